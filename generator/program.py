@@ -1,0 +1,82 @@
+"""Straight-line programs of named sympy expressions: what every back end prints."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+
+
+class Assignment(NamedTuple):
+    symbol: Symbol
+    value: Expr
+    comment: str = ""
+
+
+Program = list[Assignment]
+
+
+def symbol(name: str) -> Symbol:
+    return Symbol(name, real=True)
+
+
+def symbols(names: str | Iterable[str]) -> list[Symbol]:
+    return [symbol(name) for name in (names.split() if isinstance(names, str) else names)]
+
+
+def let(program: Program, name: str, value: Expr | float, comment: str = "") -> Symbol:
+    program.append(Assignment(symbol(name), sympy.S(value), comment))
+    return program[-1].symbol
+
+
+def choose(condition: sympy.Basic, then: Expr | float, otherwise: Expr | float) -> Expr:
+    return sympy.Piecewise((then, condition), (otherwise, True), evaluate=False)
+
+
+def clip(value: Expr, low: Expr | float, high: Expr | float) -> Expr:
+    return sympy.Piecewise((low, value < low), (high, value > high), (value, True), evaluate=False)
+
+
+def needed(program: Program, outputs: Iterable[Expr]) -> Program:
+    """Without the assignments that the outputs do not use."""
+    wanted = {name for output in outputs for name in output.free_symbols}
+    kept = []
+    for assignment in reversed(program):
+        if assignment.symbol in wanted:
+            wanted |= assignment.value.free_symbols
+            kept.append(assignment)
+    return kept[::-1]
+
+
+def split(program: Program, inputs: Iterable[Symbol]) -> tuple[Program, Program]:
+    """The assignments that do not depend on the inputs, and those that do."""
+    varying = set(inputs)
+    fixed: Program = []
+    rest: Program = []
+    for assignment in program:
+        if assignment.value.free_symbols & varying:
+            varying.add(assignment.symbol)
+        (rest if assignment.symbol in varying else fixed).append(assignment)
+    return fixed, rest
+
+
+def jacobian(program: Program, outputs: Sequence[Symbol], inputs: Sequence[Symbol]) -> tuple[Program, list[list[Expr]]]:
+    """The chain rule, assignment by assignment: the extended program, and d outputs[i] / d inputs[j].
+
+    An input that the program itself assigns is treated as if something were added to it.
+    """
+    tangents: list[dict[Symbol, Expr]] = [{name: sympy.S.One} for name in inputs]
+    extended = list(program)
+    for name, value, _ in program:
+        operands = sorted(value.free_symbols, key=str)
+        partials = {x: _partial(value, x) for x in operands if any(x in tangent for tangent in tangents)}
+        for column, tangent in enumerate(tangents):
+            total = sympy.Add(*(partial * tangent[x] for x, partial in partials.items() if x in tangent))
+            if name not in tangent and total != 0:
+                tangent[name] = total if total.is_Atom else let(extended, f"d{column}_{name}", total)
+    return extended, [[tangent.get(output, sympy.S.Zero) for tangent in tangents] for output in outputs]
+
+
+def _partial(value: Expr, by: Symbol) -> Expr:
+    # Skipping the summands without it makes long polynomials many times faster to differentiate.
+    return sympy.Add(*(part.diff(by) for part in sympy.Add.make_args(value) if by in part.free_symbols))

@@ -1,0 +1,44 @@
+"""The Jinja environment, and the filters that keep users' text as text."""
+
+import functools
+import re
+import textwrap
+from typing import Any
+
+import jinja2
+
+
+def comment_text(text: str) -> str:
+    """Safe inside a C block comment: one line of ASCII, with no comment mark, trigraph or line splice."""
+    escaped = " ".join(text.split()).encode("ascii", "backslashreplace").decode()
+    return re.sub(
+        r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)|(?<=\\)(?= |$)", "_", re.sub(r"[\x00-\x1f\x7f]", " ", escaped)
+    )
+
+
+def xml_text(text: str) -> str:
+    """XML 1.0 has no way to write most control characters. Autoescaping does the rest."""
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
+
+
+@functools.cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("shipgen.templates", "."),
+        autoescape=jinja2.select_autoescape(("xml.j2", "html.j2")),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {
+        "comment": lambda text: "\n * ".join(textwrap.wrap(comment_text(text), 110, break_long_words=False)),
+        "xml_text": xml_text,
+        "python": ascii,
+        "values_of": lambda row: list(row.values()),
+    }
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(f"{template}.j2").render(**values)

@@ -1,0 +1,1 @@
+"""Example ship files, which every command finds by name."""
