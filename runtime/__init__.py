@@ -1,0 +1,39 @@
+"""shipgen: from a ship file and trial logs to an embeddable manoeuvring model.
+
+Names are imported on first use, so that the command line starts fast and the generator stands alone.
+"""
+
+import importlib
+from typing import Any
+
+_HOMES = {
+    "ShipgenError": "generator.errors",
+    "Ship": "generator.description",
+    "load_ship": "generator.description",
+    "Log": "logs.log",
+    "read_logs": "logs.reading",
+    "Objective": "fit.objective",
+    "identify": "fit.identification",
+    "Model": "model",
+    "load_model": "model_file",
+    "mmg_model": "model",
+    "simulate": "simulation",
+    "evaluate": "scores",
+    "export": "exports",
+    "find_mismatches": "logs.checks",
+    "Sea": "trials",
+    "write_trials": "trials",
+    "run_study": "study.runner",
+    "write_report": "report.page",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'shipgen' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"shipgen.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

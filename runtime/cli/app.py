@@ -1,0 +1,44 @@
+"""The `shipgen` command."""
+
+import os
+import signal
+import sys
+
+import typer
+
+from shipgen.cli import building, fitting, logs, running
+from shipgen.generator.errors import ShipgenError
+
+app = typer.Typer(
+    help="From a ship file and trial logs to an embeddable manoeuvring model.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    logs.init,
+    logs.inspect,
+    fitting.identify,
+    running.evaluate,
+    running.simulate,
+    running.maneuver,
+    building.export,
+    building.terms,
+    building.compile,
+    logs.trials,
+    fitting.study,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    # Nothing here gains from BLAS threads, and starting them costs time in every command.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a long search saves its state
+    try:
+        app(prog_name="shipgen")
+    except ShipgenError as error:
+        print(f"Error: {error}".replace("\x1b", "?"), file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,55 @@
+"""Arguments that several commands share."""
+
+import contextlib
+import math
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from shipgen.generator.errors import ShipgenError
+
+BUILD = Path("build")
+LAST_SHIP = BUILD / ".last-ship"
+
+ShipFile = Annotated[str, Argument(metavar="SHIP", help="A ship file, or an example's name such as vectwin.")]
+ModelFile = Annotated[str, Argument(metavar="MODEL", help="A model.json, or a ship file for its MMG model.")]
+Logs = Annotated[list[Path], Argument(metavar="LOG...", help="Log files, or folders of them.")]
+Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
+BuildFolder = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Default: build/NAME.")]
+AsJson = Annotated[bool, Option("--json", help="Print only JSON.")]
+Force = Annotated[bool, Option("--force", help="Go on although the logs' channels disagree.")]
+Seed = Annotated[int, Option(min=0, help="The same seed gives the same result.")]
+LogCurrent = Annotated[
+    str | None, Option(metavar="SPEED,TO|estimate", help="A steady current in m/s and degrees, or fit one to each run.")
+]
+SetCurrent = Annotated[str | None, Option(metavar="SPEED,TO", help="A steady current in m/s and degrees.")]
+
+
+def speed_and_direction(option: str, text: str | None) -> tuple[float, float]:
+    try:
+        speed, degrees = map(float, (text or "0,0").split(","))
+        if 0 <= speed < math.inf and math.isfinite(degrees):
+            return speed, math.radians(degrees)
+    except ValueError:
+        pass
+    raise ShipgenError(f"{option}: {text!r} is not a speed and a direction. Write m/s and degrees, such as 0.5,90.")
+
+
+def log_current(text: str | None) -> tuple[float, float] | str:
+    return text if text == "estimate" else speed_and_direction("--current", text)
+
+
+def remember_ship(path: Path) -> None:
+    from shipgen.generator.files import write_atomically
+
+    with contextlib.suppress(ShipgenError):  # a read-only folder is no reason to fail a compile
+        write_atomically(LAST_SHIP, str(path.resolve()))
+
+
+def last_ship() -> str:
+    if not LAST_SHIP.is_file():
+        raise ShipgenError(
+            "No ship was named, and none was compiled here. Try 'shipgen identify vectwin', or name a .toml file."
+        )
+    return LAST_SHIP.read_text("utf-8")

@@ -1,0 +1,75 @@
+"""Commands that generate code: terms, compile and export."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, ModelFile, ShipFile, remember_ship
+from shipgen.cli.output import say
+
+
+def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
+    """Show the equations of a ship's model."""
+    import textwrap
+
+    from shipgen.generator.bundle import terms_document
+    from shipgen.generator.derive import derive
+    from shipgen.generator.description import load_ship
+
+    ship = load_ship(ship_file)
+    structure = derive(ship)
+    if as_json:
+        return say(json.dumps(terms_document(structure), indent=1))
+    say(f"{ship.name}: {structure.label}, {len(structure.parameter_names)} parameters")
+    for axis, spelled in structure.spelled_terms.items():
+        joined = " + ".join(f"[{term}]".replace(" ", "\0") for term in spelled) + " + wind" * bool(ship.wind)
+        say(f"\n{axis}, {len(spelled)} terms, each with its own coefficient:")
+        say(
+            textwrap.fill(joined, 100, initial_indent="  ", subsequent_indent="  ", break_long_words=False).replace(
+                "\0", " "
+            )
+        )
+    if structure.conditions:
+        say("\nEach submodel has its own coefficients (angles in degrees):")
+        say("\n".join(f"  @{number}  {label}" for number, label in enumerate(structure.submodel_labels, 1)))
+    if None in (ship.model.terms, ship.model.order, ship.model.submodels):
+        say("\nThe ship file leaves the structure open, so 'identify' tries this one and others.")
+
+
+def compile(ship_file: ShipFile, output: BuildFolder = None) -> None:
+    """Derive a ship's terms, write its C and compile its kernels."""
+    from shipgen.generator.bundle import write_bundle
+    from shipgen.generator.derive import derive
+    from shipgen.generator.description import find_example, load_ship
+
+    structure = derive(load_ship(ship_file))
+    name = structure.ship.name
+    folder = output or BUILD / name
+    write_bundle(structure, folder)
+    remember_ship(find_example(ship_file))
+    say(f"{name}: {structure.label}, {len(structure.parameter_names)} parameters")
+    say(f"Wrote terms.json, {name}.c, {name}.h and kernels/ to {folder}")
+
+
+def export(
+    model_file: ModelFile,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="PATH", help="A folder for c; a file for fmu and casadi.")
+    ],
+    format: Annotated[str, Option(metavar="c|fmu|casadi")] = "c",
+    single: Annotated[bool, Option("--single", help="c: use float, not double.")] = False,
+    fmi: Annotated[int, Option(metavar="2|3", help="fmu: the FMI version.")] = 2,
+    cross: Annotated[bool, Option("--cross", help="fmu: add binaries for Windows, macOS and Linux.")] = False,
+    smoothing: Annotated[float, Option(help="casadi: blend submodels and moduli over this share, such as 0.02.")] = 0.0,
+) -> None:
+    """Write a model as C, an FMU or a CasADi module."""
+    from shipgen import exports, wording
+    from shipgen.model_file import load_model
+
+    model = load_model(model_file)
+    for path in exports.export(model, format, output, single=single, fmi=fmi, cross=cross, smoothing=smoothing):
+        say(f"Wrote {path}")
+    if model.synthetic:
+        say(wording.SYNTHETIC)

@@ -1,0 +1,164 @@
+"""Commands that fit: identify and study."""
+
+import itertools
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, Force, Seed, last_ship
+from shipgen.cli.output import progress, say, say_json, table, warn
+
+if TYPE_CHECKING:
+    from shipgen.model import Model
+
+COLD = "With --method cma: "
+
+
+def identify(
+    inputs: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[SHIP] [LOG...]", help="Default ship: the last compiled here. Default logs: synthetic trials."
+        ),
+    ] = None,
+    output: BuildFolder = None,
+    method: Annotated[
+        str,
+        Option(metavar="auto|gauss-newton|cma", help="gauss-newton is the quickest; cma is the paper's cold search."),
+    ] = "auto",
+    seed: Seed = 0,
+    threads: Annotated[int | None, Option(min=1, help="Default: every core. The result is the same.")] = None,
+    validation: Annotated[
+        list[Path] | None, Option(metavar="LOG", help="Validate on these, instead of cross-validating.")
+    ] = None,
+    alpha: Annotated[float, Option(help="The weight of the deviation penalty.")] = 0.0,
+    l1: Annotated[float, Option("--lambda", help="The weight of the L1 penalty.")] = 0.0,
+    generations: Annotated[
+        int | None, Option(min=1, help="The budget of CMA-ES, counted over all resumed runs.")
+    ] = None,
+    seconds: Annotated[float | None, Option(help=f"{COLD}the time budget of this run.")] = None,
+    box: Annotated[str, Option(metavar="auto|paper", help=f"{COLD}the bounds.")] = "auto",
+    force: Force = False,
+) -> None:
+    """Fit a model to trial logs, and write model.json and report.html."""
+    from shipgen.fit import identification
+    from shipgen.generator.description import load_ship
+    from shipgen.generator.files import require_writable
+    from shipgen.logs.reading import read_logs
+    from shipgen.scores import with_test_scores
+    from shipgen.study.plan import StudyData, synthetic_data
+
+    names = list(inputs or [])
+    ship = load_ship(names.pop(0) if names and _names_a_ship(names[0]) else last_ship())
+    folder = output or BUILD / ship.name
+    require_writable(folder)
+    options = {"method": method, "seed": seed, "threads": threads, "alpha": alpha, "l1": l1, "force": force}
+    options |= {"generations": generations, "seconds": seconds, "box": box, "checkpoint": folder / "checkpoint.npz"}
+    with progress() as step:
+        step("Reading the logs" if names else "No logs were given: simulating synthetic trials")
+        data = StudyData(read_logs(ship, names), [], {}) if names else synthetic_data(ship, folder / "trials", seed)
+        held_out = read_logs(ship, validation) if validation else data.validation
+        try:
+            model = identification.identify(
+                ship,
+                data.train,
+                held_out,
+                **options,
+                progress=step,
+                save_best=lambda best: best.save(folder / "model.json"),
+            )
+        except KeyboardInterrupt:
+            if method == "cma":
+                warn(f"Stopped. The best model so far is {folder / 'model.json'}; the same command resumes the search.")
+            raise Exit(130) from None
+        model = with_test_scores(model, data.tests)
+        model.save(folder / "model.json")
+        step("Writing the report")
+        from shipgen.report.page import write_report
+
+        write_report(model, [*data.train, *held_out], folder / "report.html")
+    _summarise(model)
+    _name_results(model, folder)
+
+
+def _names_a_ship(name: str) -> bool:
+    """A bare word is an example's name, unless it is a log or a folder and no example."""
+    from shipgen.generator.description import examples
+
+    path = Path(name)
+    return (
+        path.suffix.lower() == ".toml"
+        or name in examples()
+        or (path.name == name and not path.suffix and not path.exists())
+    )
+
+
+def _summarise(model: "Model") -> None:
+    from shipgen import wording
+    from shipgen.uncertainty import next_trials
+
+    made, scores = model.provenance, model.scores["validation"]
+    rows = [
+        [row["structure"], row["parameters"], row["error"], row["stress"]["diverged"]] for row in made["candidates"]
+    ]
+    table("Structures", ["", "Parameters", "Held-out error", "Diverged under stress"], rows)
+    errors = [stage["error"] for stage in made["stages"]]
+    gains = [
+        "",
+        *(f"{1 - after / before:+.1%}" if before else "" for before, after in itertools.pairwise(errors)),
+    ]
+    rows = [[*stage.values(), gain] for stage, gain in zip(made["stages"], gains, strict=True)]
+    table(f"Stages of {model.structure.label}", ["", "Held-out error", "Gain"], rows)
+    title = f"Scores on {scores['windows']} windows of {scores['window']:g} s, by {made['validation']}"
+    table(title, wording.SCORE_HEADERS, wording.score_rows(model.scores))
+    say(f"\nThe model predicts held-out data {wording.grade(scores['relative_error'])}.")
+    for finding in wording.calibration_findings(model):
+        say(finding)
+    if trials := next_trials(model, 2):
+        say(f"It is least certain when {'; and when '.join(condition for condition, _ in trials)}.")
+    for warning in model.warnings:
+        warn(warning)
+
+
+def _name_results(model: "Model", folder: Path) -> None:
+    from shipgen.wording import SYNTHETIC
+
+    if model.synthetic:
+        say(SYNTHETIC)
+    say(f"\nModel:  {folder / 'model.json'}\nReport: {folder / 'report.html'}")
+
+
+def study(
+    study_file: Annotated[
+        str, Argument(metavar="STUDY", help="A study file, or an example's name: paper, paper_seeds.")
+    ],
+    output: BuildFolder = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    workers: Annotated[int | None, Option(min=1, help="Local processes. Default: one for each core.")] = None,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a grid of structures, penalties and seeds, and rank them."""
+    from shipgen.report.page import write_report
+    from shipgen.scores import trace_logs
+    from shipgen.study.plan import load_plan
+    from shipgen.study.runner import run_study
+
+    plan = load_plan(study_file)
+    folder = output or BUILD / plan.name
+    with progress() as step:
+        result = run_study(plan, folder, scheduler=scheduler, workers=workers, force=force, progress=step)
+        data = result.data
+        judged = [log for logs in data.tests.values() for log in logs] or data.validation or data.train
+        write_report(result.winner, judged, folder / "report.html", trace_logs(result.winner, judged))
+    if as_json:
+        return say_json({"cases": result.rows, "baseline": result.baseline, "synthetic": result.winner.synthetic})
+    headers = list(result.rows[0])
+    rows = [[row.get(key, "") for key in headers] for row in filter(None, [*result.rows, result.baseline])]
+    table(
+        f"Loss L′, ranked by validation ({result.reused} of {len(result.rows)} cases were already finished)",
+        headers,
+        rows,
+    )
+    _name_results(result.winner, folder)

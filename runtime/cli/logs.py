@@ -1,0 +1,85 @@
+"""Commands about logs: init, inspect and trials."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from shipgen.cli.arguments import AsJson, Folder, Logs, Seed, SetCurrent, ShipFile, speed_and_direction
+from shipgen.cli.output import say, say_json, table
+from shipgen.generator.errors import ShipgenError
+
+
+def init(
+    log: Annotated[Path, Argument(metavar="LOG", help="One log file.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The ship file to write.")] = Path(
+        "ship.toml"
+    ),
+    name: Annotated[str | None, Option(help="The ship's name. Default: the ship file's.")] = None,
+) -> None:
+    """Write a first ship file from the columns of a log."""
+    from shipgen.generator.files import write_atomically
+    from shipgen.logs.guess import guess_ship_file
+    from shipgen.logs.reading import list_sources
+
+    if output.exists():
+        raise ShipgenError(f"{output}: this exists already and was left alone. Choose another name with -o.")
+    text = guess_ship_file(list_sources(log)[0], name or output.stem)
+    write_atomically(output, text)
+    say(f"Wrote {output}. Complete its lines marked FILL IN, confirm those marked CHECK, and run 'shipgen inspect'.")
+
+
+def inspect(ship_file: ShipFile, paths: Logs, as_json: AsJson = False) -> None:
+    """Show what is read from logs, and check it. Exits with 2 on a mismatch."""
+    from shipgen.generator.description import load_ship
+    from shipgen.logs.inspection import inspect_logs
+    from shipgen.logs.reading import read_logs
+    from shipgen.wording import SYNTHETIC, range_rows
+
+    ship = load_ship(ship_file)
+    found = inspect_logs(ship, read_logs(ship, paths))
+    if as_json:
+        say_json(found)
+    else:
+        table(
+            "Columns",
+            ["Channel", "Read from"],
+            [[name, "; ".join(places)] for name, places in found["columns"].items()],
+        )
+        rows = [
+            [log["name"], log["rows"], log["seconds"], log["rate"], "; ".join(log["notes"])] for log in found["logs"]
+        ]
+        table("Logs", ["", "Rows", "Seconds", "Hz", "Dropped, repaired or assumed"], rows)
+        if found["ranges"]:
+            table("Coverage", ["", "From", "To", "Unit"], range_rows(ship, found["ranges"]))
+            table("Quadrants", ["", "Seconds"], found["quadrants"].items())
+        say()
+        for line in [SYNTHETIC] * found["synthetic"] + found["overlaps"] + found["warnings"]:
+            say(line)
+        for mismatch in found["mismatches"]:
+            say(f"MISMATCH in {mismatch}")
+        if not found["mismatches"]:
+            say("The channels agree wherever they can be compared.")
+    if found["mismatches"]:
+        raise Exit(2)
+
+
+def trials(
+    ship_file: ShipFile,
+    output: Folder,
+    seed: Seed = 0,
+    noise: Annotated[float, Option(help="Sensor noise, as a multiple of the usual.")] = 1.0,
+    current: SetCurrent = None,
+    misalignment: Annotated[float, Option(min=-45, max=45, help="Degrees that the compass reads too high.")] = 0.0,
+    lag: Annotated[float, Option(help="Seconds of lag in every actuator; the logs then hold orders.")] = 0.0,
+) -> None:
+    """Write synthetic logs from a ship's MMG model."""
+    from shipgen.generator.description import load_ship
+    from shipgen.trials import Sea, write_trials
+
+    ship = load_ship(ship_file)
+    sea = Sea(seed, noise, speed_and_direction("--current", current), math.radians(misalignment), lag)
+    count = sum(map(len, write_trials(ship, output, sea).values()))
+    source = "its [mmg] table" if ship.mmg else "a plausible MMG model of its size, as it has no [mmg] table"
+    say(f"Wrote {count} synthetic logs of {ship.name} to {output}, simulated from {source}.")

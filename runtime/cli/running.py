@@ -1,0 +1,190 @@
+"""Commands that run a model: simulate, evaluate and maneuver."""
+
+import math
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from shipgen.cli.arguments import (
+    AsJson,
+    Folder,
+    LogCurrent,
+    Logs,
+    ModelFile,
+    SetCurrent,
+    log_current,
+    speed_and_direction,
+)
+from shipgen.cli.output import say, say_json, table, warn
+from shipgen.generator.errors import ShipgenError, suggest
+
+if TYPE_CHECKING:
+    from shipgen.logs.log import Log
+    from shipgen.maneuvers.pilot import Maneuver
+    from shipgen.model import Model
+
+MANEUVERS = ("imo", "turning", "zigzag", "crash-stop", "spiral", "crabbing", "schedule")
+
+
+def _load(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
+    from shipgen.logs.reading import read_logs
+    from shipgen.model_file import load_model
+    from shipgen.wording import SYNTHETIC
+
+    model = load_model(model_file)
+    logs = read_logs(model.ship, paths) if paths else []
+    for log in logs:
+        for warning in log.warnings:
+            warn(f"{log.name}: {warning}")
+    if model.synthetic or any(log.synthetic for log in logs):
+        warn(SYNTHETIC)
+    return model, logs
+
+
+def simulate(model_file: ModelFile, paths: Logs, output: Folder, current: LogCurrent = None) -> None:
+    """Replay the actuators and wind of logs through a model."""
+    from shipgen import simulation
+
+    flow = log_current(current)
+    model, logs = _load(model_file, paths)
+    targets, sources = [output / f"{log.name}.csv" for log in logs], {s.resolve() for log in logs for s in log.sources}
+    for target in targets:
+        if target.resolve() in sources:
+            raise ShipgenError(f"{target}: the result would replace the log itself. Choose another folder with -o.")
+        if targets.count(target) > 1:
+            raise ShipgenError(
+                f"{target}: two logs have this name. Rename one, or simulate them into separate folders."
+            )
+    for log, target in zip(logs, targets, strict=True):
+        result = simulation.simulate(model, log, flow)
+        for warning in result.warnings:
+            warn(f"{log.name}: {warning}")
+        say(f"Wrote {simulation.write_csv(target, result.columns)}")
+
+
+def evaluate(
+    model_file: ModelFile,
+    paths: Logs,
+    window: Annotated[float | None, Option(metavar="S", help="Seconds. Default: the model's own window.")] = None,
+    current: LogCurrent = None,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Also write an HTML report.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score a model on logs."""
+    from shipgen import wording
+    from shipgen.scores import holding, score, trace_logs
+
+    flow = log_current(current)
+    model, logs = _load(model_file, paths)
+    traces = trace_logs(model, logs, window, flow)
+    scores = asdict(score(traces))
+    if report:
+        from shipgen.report.page import write_report
+
+        write_report(model, logs, report, traces)
+    if as_json:
+        return say_json(scores | {"synthetic": model.synthetic or any(log.synthetic for log in logs)})
+    rows = wording.score_rows({"validation": scores, "holding": asdict(score(holding(traces)))})
+    table(f"Scores on {scores['windows']} windows of {scores['window']:g} s", wording.SCORE_HEADERS, rows)
+    say("\nRMSE: u {u:.3g} m/s, v {v:.3g} m/s, r {r:.3g} rad/s".format(**scores["rmse"]))
+    if report:
+        say(f"Report: {report}")
+
+
+def maneuver(
+    model_file: ModelFile,
+    kind: Annotated[str, Argument(metavar="KIND", help=", ".join(MANEUVERS))] = "imo",
+    angle: Annotated[
+        float | None, Option(help="Helm in degrees, negative to port. Default: 35, or 10 for zigzag.")
+    ] = None,
+    heading: Annotated[
+        float | None, Option(help="zigzag: reverse the helm at this heading. Default: the angle.")
+    ] = None,
+    commands: Annotated[Path | None, Option(metavar="CSV", help="schedule: a table of t and each channel.")] = None,
+    wind: Annotated[str | None, Option(metavar="SPEED,FROM", help="A steady wind in m/s and degrees.")] = None,
+    current: SetCurrent = None,
+    rudder_rate: Annotated[float | None, Option(help="Degrees per second.")] = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A channel on the approach.")
+    ] = None,
+    scale: Annotated[float | None, Option(help="Full size over the ship's size. Default: hull.scale.")] = None,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write a CSV and a plot here.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a standard manoeuvre, or all of the IMO criteria."""
+    from shipgen import wording
+    from shipgen.maneuvers import imo, pilot, schedule, standard
+
+    if kind not in MANEUVERS:
+        raise ShipgenError(f"{kind!r} is not a manoeuvre. {suggest(kind, MANEUVERS)}")
+    if (kind == "schedule") != bool(commands):
+        raise ShipgenError("The manoeuvre 'schedule' and the option --commands FILE go together. Give both.")
+    model, _ = _load(model_file, [])
+    env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
+    if env[0] and not model.ship.wind:
+        warn("this model has no wind forces, so --wind changes nothing")
+    conditions = pilot.Conditions(
+        env, rudder_rate and math.radians(rudder_rate), _settings(model, settings or []), scale
+    )
+    helm = math.radians(angle if angle is not None else 10 if kind == "zigzag" else 35)
+    criteria: list[imo.Criterion] = []
+    if kind == "imo":
+        criteria, runs = imo.imo_criteria(model, conditions)
+    elif commands:
+        runs = [schedule.follow_schedule(model, commands, conditions)]
+    elif kind == "zigzag":
+        runs = [standard.zigzag(model, helm, heading and math.radians(heading), conditions)]
+    elif kind == "crash-stop":
+        runs = [standard.crash_stop(model, conditions)]
+    else:
+        runs = [
+            {"turning": standard.turning_circle, "spiral": standard.spiral, "crabbing": standard.crabbing}[kind](
+                model, helm, conditions
+            )
+        ]
+
+    written = [path for run in runs for path in _write_maneuver(model, run, output)] if output else []
+    for run in runs:
+        if run.outside:
+            warn(f"{run.name} leaves the range of the data: {'; '.join(run.outside)}")
+    if as_json:
+        figures = [{"name": run.name, "figures": run.figures, "outside": run.outside} for run in runs]
+        return say_json({"maneuvers": figures, "criteria": [asdict(one) | {"met": one.met} for one in criteria]})
+    if criteria:
+        speed, _ = runs[0].figures["approach speed"]
+        title = f"IMO MSC.137(76), from {speed:.3g} m/s at a scale of 1:{scale or model.ship.hull.scale:g}"
+        table(title, wording.CRITERION_HEADERS, map(wording.criterion_row, criteria))
+    else:
+        table(
+            runs[0].name,
+            ["", "Value", "Unit"],
+            [[name, float(value), unit] for name, (value, unit) in runs[0].figures.items()],
+        )
+    for path in written:
+        say(f"Wrote {path}")
+
+
+def _settings(model: "Model", texts: list[str]) -> dict[str, float]:
+    settings = {}
+    for text in texts:
+        match = re.fullmatch(r"\s*(\w+)\s*=\s*([-+]?(\d{1,9}\.?\d*|\.\d+))\s*", text)
+        if not match:
+            raise ShipgenError(f"--set: {text!r} is not a setting. Write it like {model.ship.channel_names[0]}=10.")
+        settings[match[1]] = math.radians(float(match[2])) if model.ship.variables.get(match[1]) else float(match[2])
+    return settings
+
+
+def _write_maneuver(model: "Model", run: "Maneuver", folder: Path) -> list[Path]:
+    from shipgen.generator.files import write_atomically
+    from shipgen.report import images, plots
+    from shipgen.simulation import write_csv
+
+    stem = re.sub(r"[^a-z0-9]+", "_", run.name.lower()).strip("_")
+    title = f"{model.ship.name}{' (synthetic)' * model.synthetic}"
+    picture = images.png_side_by_side(
+        [plots.tracks(model.ship, {"track": run.states}, title), plots.maneuver_history(model.ship, run)]
+    )
+    return [write_csv(folder / f"{stem}.csv", run.columns(model)), write_atomically(folder / f"{stem}.png", picture)]

@@ -1,0 +1,1 @@
+"""Identification: from logs and candidate structures to the coefficients that validate best."""

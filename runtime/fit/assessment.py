@@ -1,0 +1,76 @@
+"""From a fit to a model that carries its own scores, limits and history."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from shipgen.fit.least_squares import Fit, Fitter
+from shipgen.fit.options import Options
+from shipgen.logs.coverage import coverage_warnings
+from shipgen.logs.log import Log
+from shipgen.model import Model, mmg_model
+from shipgen.scores import Trace, holding, score, trace_stretch
+from shipgen.uncertainty import calibrate_bands
+
+POOR_SKILL = 0.6
+
+
+def bare_model(fitter: Fitter, parameters: np.ndarray, options: Options) -> Model:
+    data = fitter.data
+    provenance = {"shipgen": version("shipgen"), "synthetic": data.split.synthetic}
+    provenance |= {name: getattr(options, name) for name in ("method", "seed", "alpha", "l1")}
+    calibration = replace(data.calibration, currents={})
+    structure = replace(fitter.structure, ship=data.ship)
+    return Model(
+        structure, parameters, data.scales.step, calibration, data.envelope, data.scales.window, {}, provenance
+    )
+
+
+def assess(
+    fit: Fit, refits: tuple[np.ndarray, ...], logs: Sequence[Log], options: Options, record: dict[str, Any]
+) -> Model:
+    """Held-out windows are scored as a new log would be: by a fit that never saw them, and with no current known."""
+    data, split = fit.fitter.data, fit.fitter.data.split
+    model = replace(bare_model(fit.fitter, fit.parameters, options), refits=refits)
+    held_out = {fold: split.stretches_in(fold) for fold in split.held_out}
+    window = min(data.scales.window, max(s.duration for stretches in held_out.values() for _, s in stretches))
+
+    def traces(models: dict[int, Model]) -> list[Trace]:
+        return [
+            t for fold, own in held_out.items() for name, s in own for t in trace_stretch(models[fold], name, s, window)
+        ]
+
+    validation = traces({fold: model.with_parameters(parameters) for fold, parameters in fit.without.items()})
+    scores = {"validation": asdict(score(validation)), "holding": asdict(score(holding(validation)))}
+    if data.ship.mmg:
+        scores["mmg"] = asdict(score(traces(dict.fromkeys(held_out, mmg_model(data.ship)))))
+    if refits:
+        scores["bands"] = calibrate_bands(model, validation)
+
+    warnings = [*coverage_warnings(data.ship, split.stretches), *record.pop("notes")]
+    warnings += [
+        f"{warning} ({sum(warning in log.warnings for log in logs)} of {len(logs)} logs)."
+        for warning in sorted({w for log in logs for w in log.warnings})
+    ]
+    if not scores["validation"]["relative_error"] < POOR_SKILL:
+        warnings.append(
+            "The model predicts held-out runs poorly. Check the logs with 'shipgen inspect', and add livelier runs."
+        )
+    currents = [
+        {
+            "log": split.names[i],
+            "speed": float(np.hypot(north, east)),
+            "to": float(np.arctan2(east, north) % (2 * np.pi)),
+        }
+        for i, (north, east) in data.calibration.currents.items()
+    ]
+    provenance = model.provenance | {
+        "validation": split.method,
+        "logs": [{"name": log.name, "seconds": round(log.duration, 3)} for log in logs],
+        "currents": currents,
+        **record,
+    }
+    return replace(model, scores=scores, provenance=provenance, warnings=tuple(warnings), validation=tuple(validation))

@@ -1,0 +1,108 @@
+"""A split's samples, smoothed targets and windows: everything about a fit that no structure changes."""
+
+import itertools
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+from types import ModuleType
+
+import numpy as np
+
+from shipgen.envelope import Envelope, find_envelope
+from shipgen.fit.samples import Calibration, Samples, make_samples, named_columns
+from shipgen.fit.split import Piece, Split
+from shipgen.generator.description import Ship
+from shipgen.generator.rows import TRACKED
+from shipgen.logs.signals import smooth
+from shipgen.scales import Scales
+
+POINTS_PER_LENGTH = 4  # residuals for each ship length travelled; more add time and no accuracy
+
+
+@dataclass(frozen=True)
+class Window:
+    piece: Piece
+    first: int
+    blocks: int  # of `stride` steps, each ending in a residual
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    ship: Ship
+    split: Split
+    scales: Scales
+    calibration: Calibration
+    module: ModuleType  # any of this ship's kernels, for the actuator model
+
+    @cached_property
+    def samples(self) -> Samples:
+        return make_samples(self.ship, self.split.stretches, self.scales.step, self.calibration, self.module)
+
+    @cached_property
+    def stride(self) -> int:
+        shortest = min(self.scales.time / POINTS_PER_LENGTH, self.scales.window / 10)
+        return max(1, round(shortest / self.scales.step))
+
+    @cached_property
+    def targets(self) -> np.ndarray:
+        """u, v, r and psi, smoothed so that one residual stands for the samples around it."""
+        targets = self.samples.rows[:, :TRACKED].copy()
+        for first, stop in self.samples.spans():
+            for column in range(3):
+                targets[first:stop, column] = smooth(targets[first:stop, column], self.stride)
+        return targets
+
+    @cached_property
+    def training_rows(self) -> np.ndarray:
+        return np.concatenate([np.arange(*self.rows_of(p)) for p in self.split.pieces if p.fold in self.split.training])
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        return find_envelope(
+            named_columns(self.ship, self.samples.rows[self.training_rows]), self.ship.hull.length, self.scales.time
+        )
+
+    @cached_property
+    def settings(self) -> np.ndarray:
+        return np.array([*self.envelope.tops, self.envelope.time, self.scales.step])
+
+    @cached_property
+    def spread(self) -> np.ndarray:
+        """The standard deviations of u, v and r over all training data, kept away from zero."""
+        least = 0.02 * self.scales.speed * np.array([1, 1, 2 / self.ship.hull.length])
+        return np.maximum(self.targets[self.training_rows, :3].std(axis=0), least)
+
+    def recalibrated(self, calibration: Calibration) -> "Dataset":
+        return replace(self, calibration=calibration)
+
+    def perturbed(self, calibration: Calibration) -> "Dataset":
+        """With this one's guard kept, so that costs under different calibrations compare."""
+        other = self.recalibrated(calibration)
+        other.__dict__["settings"] = self.settings
+        return other
+
+    def rows_of(self, piece: Piece) -> tuple[int, int]:
+        first, stop = self.samples.bounds[piece.stretch : piece.stretch + 2].tolist()
+        start, end = piece.rows(stop - first)
+        return first + start, first + end
+
+    def windows(self, seconds: float, folds: Collection[int]) -> list[Window]:
+        """Windows of about this length that cover all of each piece."""
+        windows = []
+        for piece in self.split.pieces:
+            first, stop = self.rows_of(piece)
+            blocks = (stop - first - 1) // self.stride
+            if piece.fold in folds and blocks > 0:
+                count = min(blocks, max(1, round(blocks * self.stride * self.scales.step / seconds)))
+                edges = [blocks * number // count for number in range(count + 1)]
+                windows += [Window(piece, first + a * self.stride, b - a) for a, b in itertools.pairwise(edges)]
+        return windows
+
+    def sigma(self, window: Window, floor: float) -> np.ndarray:
+        """σ over one scoring window around this one, with a floor for straight runs."""
+        first, stop = self.rows_of(window.piece)
+        size = round(self.scales.window / self.scales.step)
+        start = max(first, min(window.first + (window.blocks * self.stride - size) // 2, stop - size))
+        return np.hypot(
+            self.targets[start : min(stop, start + size) : self.stride, :3].std(axis=0), floor * self.spread
+        )

@@ -1,0 +1,97 @@
+"""What is believed of the coefficients before any data: small, alike across submodels, and passive."""
+
+import copy
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from shipgen.fit import regressors
+from shipgen.fit.dataset import Dataset
+from shipgen.fit.normal import FREE, Normal
+from shipgen.fit.samples import named_columns
+from shipgen.generator.channels import VELOCITIES
+from shipgen.generator.structure import Structure
+from shipgen.generator.terms import Term
+
+SUBMODEL_PULL = 3.0  # how much more a submodel is held to the mean of all than that mean to zero
+INTERACTION_SHRINK = 3.0
+WIND_SIZE = 2.0
+PASSIVITY_STATES, PASSIVITY_WEIGHT, LEAST_DRAG = 600, 1000.0, 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    structure: Structure
+    data: Dataset
+
+    @cached_property
+    def centre(self) -> np.ndarray:
+        return regressors.neutral_parameters(self.structure)
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """The expected size of each free parameter."""
+        structure, rows = self.structure, self.data.training_rows
+        logged = named_columns(structure.ship, self.data.samples.rows[rows[:: max(1, len(rows) // 3000)]])
+        sizes = regressors.natural_sizes(structure, self.data.envelope, logged)
+        sizes /= INTERACTION_SHRINK ** np.array([_interactions(term) for _, term in structure.terms])
+        return np.concatenate([np.tile(sizes, structure.submodels), np.full(len(structure.wind_names), WIND_SIZE)])
+
+    @cached_property
+    def precision(self) -> np.ndarray:
+        count, terms = self.structure.submodels, len(self.structure.terms)
+        between = np.eye(count) / count + SUBMODEL_PULL * (np.eye(count) - 1 / count)
+        precision = np.eye(len(self.sizes))
+        precision[: count * terms, : count * terms] = np.kron(between, np.eye(terms))
+        return precision / np.outer(self.sizes, self.sizes)
+
+    @cached_property
+    def _power(self) -> tuple[np.ndarray, np.ndarray]:
+        """A and b such that A θ + b is the relative rate at which a ship with stopped propellers gains energy."""
+        structure, envelope = self.structure, self.data.envelope
+        values = regressors.random_states(structure.ship, envelope, PASSIVITY_STATES)
+        values |= {c.name: np.zeros(PASSIVITY_STATES) for c in structure.ship.channels if c.role == "rev"}
+        # Cubing favours states near the axes and near rest, where a lack of drag shows first.
+        velocity = np.column_stack(
+            [values[name] ** 3 / top**2 for name, top in zip(VELOCITIES, envelope.tops, strict=True)]
+        )
+        values |= dict(zip(VELOCITIES, velocity.T, strict=True))
+        masses = regressors.masses(structure.ship)
+        energy = velocity**2 @ masses
+        unit = (energy + 1e-3 * energy.mean()) / envelope.time
+        power = regressors.term_values(structure, values) * velocity[:, regressors.term_axes(structure)] / unit[:, None]
+        active = regressors.active_submodels(structure, values)
+        blocks = [power * (active == submodel)[:, None] for submodel in range(structure.submodels)]
+        munk = (masses[1] - masses[0]) * velocity.prod(axis=1) / unit
+        drag = LEAST_DRAG * np.sqrt(energy / energy.max())
+        return np.hstack([*blocks, np.zeros((PASSIVITY_STATES, len(structure.wind_names)))]), munk + drag
+
+    def shifted(self, shift: np.ndarray) -> "Prior":
+        other = copy.copy(self)
+        other.__dict__["centre"] = self.centre + shift
+        return other
+
+    def cost(self, parameters: np.ndarray, ridge: float) -> np.ndarray:
+        """For each residual point; of one vector, or of each row of a population."""
+        offset = (parameters - self.centre)[..., FREE]
+        gain = np.maximum(parameters[..., FREE] @ self._power[0].T + self._power[1], 0)
+        return ridge * np.sum(offset @ self.precision * offset, axis=-1) + PASSIVITY_WEIGHT * np.mean(gain**2, axis=-1)
+
+    def linearise(self, parameters: np.ndarray, ridge: float) -> Normal:
+        offset = (parameters - self.centre)[FREE]
+        gain = self._power[0] @ parameters[FREE] + self._power[1]
+        active, weight = self._power[0][gain > 0], PASSIVITY_WEIGHT / PASSIVITY_STATES
+        return Normal(
+            float(self.cost(parameters, ridge)),
+            ridge * self.precision + weight * active.T @ active,
+            ridge * self.precision @ offset + weight * active.T @ gain[gain > 0],
+        )
+
+
+def _interactions(term: Term) -> int:
+    """How many lesser effects a term stands for: a product of sines and cosines, or drift at an actuator."""
+    trigonometric = sum(factor.function in ("sin", "cos") for factor in term.factors)
+    lateral = sum(factor.variable in ("v", "r") for factor in term.factors)
+    actuated = any(factor.variable not in VELOCITIES for factor in term.factors)
+    return (trigonometric > 1) + actuated * min(lateral, 2)

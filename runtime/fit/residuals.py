@@ -1,0 +1,123 @@
+"""The simulation error of one structure on a set of windows, as a robust sum of squares."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import groupby
+from operator import add
+from types import ModuleType
+
+import numpy as np
+
+from shipgen.fit.dataset import Dataset, Window
+from shipgen.fit.normal import Normal
+from shipgen.generator.rows import TRACKED
+from shipgen.generator.structure import INERTIAS
+from shipgen.native import call, in_parallel
+
+CAUCHY_SCALE = 1.5  # in σ; larger errors count less and less
+BATCH_POINTS = 350  # fixed, so that sums are the same for any thread count
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Windows of one fold, for one call of the kernel."""
+
+    fold: int
+    windows: Sequence[Window]
+    first: np.ndarray
+    blocks: np.ndarray
+    points: np.ndarray  # the row of each residual
+    weights: np.ndarray  # 1/σ of u, v and r at each point
+    counts: np.ndarray  # how often each point counts
+
+
+def make_batches(
+    data: Dataset, windows: Sequence[Window], floor: float, counts: Mapping[int, int] | None = None
+) -> list[Batch]:
+    """`counts` says how often each group of runs was drawn."""
+    batches = []
+    drawn = [window for window in windows if counts is None or counts.get(window.piece.group)]
+    for fold, members in groupby(sorted(drawn, key=lambda window: window.piece.fold), lambda window: window.piece.fold):
+        own = list(members)
+        parts = min(len(own), 1 + sum(window.blocks for window in own) // BATCH_POINTS)
+        for number in range(parts):
+            part = own[len(own) * number // parts : len(own) * (number + 1) // parts]
+            blocks = np.array([window.blocks for window in part])
+            batches.append(
+                Batch(
+                    fold=fold,
+                    windows=part,
+                    first=np.array([window.first for window in part]),
+                    blocks=blocks,
+                    points=np.concatenate([w.first + data.stride * np.arange(1, w.blocks + 1) for w in part]),
+                    weights=np.repeat([1 / data.sigma(window, floor) for window in part], blocks, axis=0),
+                    counts=np.repeat([counts[w.piece.group] if counts else 1 for w in part], blocks)[:, None],
+                )
+            )
+    return batches
+
+
+def robust_cost(residuals: np.ndarray, batch: Batch) -> float:
+    return float(CAUCHY_SCALE**2 * np.sum(batch.counts * np.log1p((residuals / CAUCHY_SCALE) ** 2)))
+
+
+def normal_of(residuals: np.ndarray, jacobian: np.ndarray, batch: Batch, scaled: np.ndarray | float = 1.0) -> Normal:
+    """Reweights for the Cauchy loss. `scaled` is what the Jacobian's rows still lack."""
+    robust = np.sqrt(batch.counts / (1 + (residuals / CAUCHY_SCALE) ** 2))
+    rows = (jacobian * (robust * scaled)[:, :, None]).reshape(residuals.size, -1)
+    gradient = rows.T @ (residuals * robust).ravel()
+    # Most windows visit few submodels, and the product costs the square of the columns.
+    used = np.flatnonzero(gradient)
+    if len(used) > 0.8 * len(gradient):
+        return Normal(robust_cost(residuals, batch), rows.T @ rows, gradient)
+    matrix, rows = np.zeros((len(gradient), len(gradient))), rows.take(used, axis=1)
+    matrix[np.ix_(used, used)] = rows.T @ rows
+    return Normal(robust_cost(residuals, batch), matrix, gradient)
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    kernel: ModuleType
+    data: Dataset
+    batches: Sequence[Batch]
+    threads: int | None
+    pinned: bool = False  # evaluate the forces at the logged states, which makes the problem linear
+
+    def points(self, folds: Collection[int]) -> int:
+        return sum(int(batch.counts.sum()) for batch in self.batches if batch.fold in folds)
+
+    def of(self, parameters: np.ndarray, batch: Batch) -> np.ndarray:
+        states = np.empty((len(batch.points), TRACKED))
+        call(self.kernel, "track", *self._arguments(parameters, batch), states)
+        return self._weighted(states, batch)
+
+    def with_jacobian(self, parameters: np.ndarray, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
+        """The Jacobian is by the free parameters, and not yet divided by σ."""
+        states = np.empty((len(batch.points), TRACKED))
+        jacobian = np.empty((*states.shape, len(parameters)))
+        scratch = np.empty(self.data.stride * self.kernel.lib.scratch_per_step())
+        call(self.kernel, "sensitivities", *self._arguments(parameters, batch), self.pinned, scratch, states, jacobian)
+        return self._weighted(states, batch), jacobian[:, :3, len(INERTIAS) :]
+
+    def cost(self, parameters: np.ndarray, folds: Collection[int]) -> float:
+        batches = [batch for batch in self.batches if batch.fold in folds]
+        return sum(in_parallel(lambda batch: robust_cost(self.of(parameters, batch), batch), batches, self.threads))
+
+    def linearise(self, parameters: np.ndarray, folds: Collection[int]) -> dict[int, Normal]:
+        def one(batch: Batch) -> tuple[int, Normal]:
+            with np.errstate(all="ignore"):
+                return batch.fold, normal_of(*self.with_jacobian(parameters, batch), batch, batch.weights)
+
+        results = in_parallel(one, [batch for batch in self.batches if batch.fold in folds], self.threads)
+        return {
+            fold: reduce(add, (normal for _, normal in own)) for fold, own in groupby(results, lambda pair: pair[0])
+        }
+
+    def _arguments(self, parameters: np.ndarray, batch: Batch) -> tuple[object, ...]:
+        data = self.data
+        windows = len(batch.first), batch.first, batch.blocks, data.targets[batch.first]
+        return parameters, data.settings, data.samples.rows, *windows, data.stride, data.scales.step
+
+    def _weighted(self, states: np.ndarray, batch: Batch) -> np.ndarray:
+        return np.fmin(np.fmax((states[:, :3] - self.data.targets[batch.points, :3]) * batch.weights, -1e6), 1e6)

@@ -1,0 +1,47 @@
+"""pycma in whitened coordinates: theta = mean + shape z. It has no public way to set a covariance."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+
+class Strategy:
+    def __init__(
+        self, mean: np.ndarray, shape: np.ndarray, size: int, seed: Sequence[int], diagonal: bool = False
+    ) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            import cma
+
+        random = np.random.default_rng(seed)
+        self.origin, self.shape = mean, shape
+        # A seed of NaN leaves numpy's global generator alone; pycma would read 0 as "from the clock".
+        options = {
+            "popsize": size,
+            "seed": np.nan,
+            "randn": lambda *count: random.standard_normal(count),
+            "verbose": -9,
+        }
+        options |= {"CMA_diagonal": True} if diagonal else {"CMA_diagonal_decoding": 1}
+        self._search: Any = cma.CMAEvolutionStrategy(np.zeros(shape.shape[1]), 1.0, options)
+        self._asked: list[np.ndarray] = []
+
+    def ask(self) -> np.ndarray:
+        self._asked = self._search.ask()
+        return self.origin + np.array(self._asked) @ self.shape.T
+
+    def tell(self, values: np.ndarray) -> None:
+        self._search.tell(self._asked, values.tolist())
+
+    @property
+    def mean(self) -> np.ndarray:
+        return self.origin + self.shape @ self._search.mean
+
+    def learnt_shape(self) -> np.ndarray:
+        """A factor of the search distribution's covariance, from which a new strategy can go on."""
+        search = self._search
+        values, vectors = np.linalg.eigh(search.sm.covariance_matrix)
+        root = vectors * np.sqrt(np.maximum(values, 1e-14 * values.max())) @ vectors.T
+        return self.shape * (search.sigma * search.sigma_vec.scaling) @ root

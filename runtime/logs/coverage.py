@@ -1,0 +1,56 @@
+"""How well logs cover speeds, quadrants and the actuators' ranges."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from shipgen.generator.channels import VELOCITIES
+from shipgen.generator.description import Ship
+from shipgen.generator.submodels import holds, thrust_expression
+from shipgen.logs.log import Stretch
+
+QUADRANTS = (
+    "going ahead with thrust ahead",
+    "going ahead with thrust astern",
+    "going astern with thrust ahead",
+    "going astern with thrust astern",
+)
+UNVISITED = 0.002  # of the logged time
+
+
+def logged_values(ship: Ship, stretches: Sequence[Stretch]) -> dict[str, np.ndarray]:
+    table = np.concatenate([np.column_stack([s.velocity, s.controls, s.wind[:, 0]]) for s in stretches])
+    return dict(zip((*VELOCITIES, *ship.channel_names, "wind_speed"), table.T, strict=True))
+
+
+def quadrant_seconds(ship: Ship, stretches: Sequence[Stretch]) -> dict[str, float]:
+    values, thrust = logged_values(ship, stretches), thrust_expression(ship)
+    astern = values["u"] < -0.02 * np.abs(values["u"]).max()  # noise at rest is not going astern
+    quadrant = 2 * astern + (holds(ship, f"{thrust} < 0", values) if thrust else 0)
+    seconds = np.bincount(quadrant, np.repeat([s.dt for s in stretches], [len(s) for s in stretches]), 4)
+    return dict(zip(QUADRANTS, seconds.tolist(), strict=True))
+
+
+def coverage_warnings(ship: Ship, stretches: Sequence[Stretch]) -> list[str]:
+    values, warnings = logged_values(ship, stretches), []
+    for channel in ship.channels:
+        low, high = values[channel.name].min(), values[channel.name].max()
+        if high - low <= 0.02 * max(abs(low), abs(high)):
+            warnings.append(
+                f"{channel.name} never changes in the logs, so the model cannot know what changing it does."
+            )
+        elif channel.range and high - low < 0.6 * (channel.range[1] - channel.range[0]):
+            share = (high - low) / (channel.range[1] - channel.range[0])
+            warnings.append(f"The logs use only {share:.0%} of the range of {channel.name}. The rest is extrapolation.")
+    seconds = quadrant_seconds(ship, stretches)
+    reversible = any(c.role != "angle" and (not c.range or c.range[0] < 0) for c in ship.channels)
+    unvisited = [
+        label
+        for label in (QUADRANTS if reversible else QUADRANTS[::2])
+        if seconds[label] < UNVISITED * sum(seconds.values())
+    ]
+    if unvisited:
+        warnings.append(
+            f"The logs never show the ship {', or '.join(unvisited)}. There the model is stable, but a guess."
+        )
+    return warnings

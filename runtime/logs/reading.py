@@ -1,0 +1,169 @@
+"""From paths, folders and DataFrames to logs, joining the files that make up one run."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shipgen.generator.description import Ship
+from shipgen.generator.errors import ShipgenError
+from shipgen.logs import motion
+from shipgen.logs.columns import Channels, match_columns, missing_column, quantities, read_channels, unit_of
+from shipgen.logs.log import Log
+from shipgen.logs.resampling import in_order
+from shipgen.logs.sheet import Sheet
+from shipgen.logs.tables import SUFFIXES, open_sheet
+
+SYNTHETIC_COLUMN = "synthetic"
+EPOCH = 1e8  # s; later times are dates
+
+
+@dataclass
+class _File:
+    source: Any
+    label: str
+    channels: Channels
+    columns: dict[str, str]
+    notes: list[str]
+    synthetic: bool
+
+
+def list_sources(sources: Any) -> list[Any]:
+    """Folders stand for the logs in and below them, in the order of their names."""
+    single = isinstance(sources, str | os.PathLike) or hasattr(sources, "columns") or not isinstance(sources, Iterable)
+    listed: list[Any] = []
+    for source in [sources] if single else sources:
+        if not isinstance(source, str | os.PathLike):
+            listed.append(source)
+        elif (path := Path(source)).is_dir():
+            found = [
+                file for file in sorted(path.rglob("*")) if _looks_like_log(file.relative_to(path)) and file.is_file()
+            ]
+            if not found:
+                raise ShipgenError(f"{path}: no logs in this folder. It is searched for {', '.join(SUFFIXES)}.")
+            listed += found
+        else:
+            listed.append(path)
+    if not listed:
+        raise ShipgenError("No logs were given. Name files or folders.")
+    return list({source.resolve() if isinstance(source, Path) else id(source): source for source in listed}.values())
+
+
+def _looks_like_log(path: Path) -> bool:
+    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
+    return (
+        path.suffix.lower() in SUFFIXES
+        and not hidden
+        and not path.stem.lower().startswith(("readme", "licen", "notes"))
+    )
+
+
+def read_logs(ship: Ship, paths: Any) -> list[Log]:
+    """Read files, folders or DataFrames by the ship's column mapping."""
+    files = [_read_file(ship, source, number) for number, source in enumerate(list_sources(paths), 1)]
+    return [_make_log(ship, run) for run in _group_into_runs(ship, files)]
+
+
+def _read_file(ship: Ship, source: Any, number: int) -> _File:
+    sheet = open_sheet(source, ship.log, f"DataFrame {number}")
+    matches = match_columns(ship, sheet)
+    channels, notes = read_channels(ship, sheet, matches)
+    kinds = quantities(ship)
+    columns = {
+        name: sheet.describe(match.column) + (f" in {unit}" if (unit := unit_of(sheet, match, kinds[name])) else "")
+        for name, match in matches.items()
+    }
+    return _File(source, sheet.source, channels, columns, notes, SYNTHETIC_COLUMN in sheet.headers)
+
+
+def _group_into_runs(ship: Ship, files: list[_File]) -> list[list[_File]]:
+    """A file with the first actuator starts a run. Others join one by folder, time and likeness of name."""
+    runs = [[file] for file in files if ship.channel_names[0] in file.channels]
+    for file in files:
+        if ship.channel_names[0] in file.channels:
+            continue
+        near = [run for run in runs if _belong_together(run[0], file)]
+        if not near or {*ship.channel_names[1:2], *motion.motion_channels(file.channels)} & near[0][0].channels.keys():
+            runs.append([file])
+            continue
+        max(near, key=lambda run: _likeness(run[0].label, file.label)).append(file)
+    return runs
+
+
+def _belong_together(one: _File, other: _File) -> bool:
+    first, second = one.channels["t"], other.channels["t"]
+    same_folder = Path(one.label).parent == Path(other.label).parent
+    return same_folder and first.min() <= second.max() and second.min() <= first.max()
+
+
+def _likeness(one: str, other: str) -> int:
+    return len(os.path.commonprefix([one, other])) + len(os.path.commonprefix([one[::-1], other[::-1]]))
+
+
+def _joined(run: list[_File]) -> Channels:
+    """One row for each row of each file, with the other files' channels empty."""
+    owners: dict[str, _File] = {}
+    for file in run:
+        for name in file.channels.keys() - {"t"}:
+            if owners.setdefault(name, file) is not file:
+                raise ShipgenError(
+                    f"{owners[name].label} and {file.label} cover the same time and both hold {name}. Give each run "
+                    f'its own folder, or say which file counts: {name} = {{ column = ..., file = "part of its name" }}.'
+                )
+    times = np.unique(np.concatenate([file.channels["t"] for file in run]))
+    joined = {"t": times}
+    for name, file in sorted(owners.items()):
+        joined[name] = np.full(len(times), np.nan)
+        joined[name][np.searchsorted(times, file.channels["t"])] = file.channels[name]
+    return joined
+
+
+def _make_log(ship: Ship, run: list[_File]) -> Log:
+    notes = [note for file in run for note in file.notes]
+    channels = run[0].channels if len(run) == 1 else _joined(run)
+    warnings = _check_complete(ship, run, channels)
+    origin = float(np.floor(channels["t"].min())) if channels["t"].min() > EPOCH else 0.0
+    if origin:
+        channels = channels | {"t": np.round(channels["t"] - origin, 6)}
+    stems = [Path(file.label).stem for file in run]
+    name = os.path.commonprefix(stems).rstrip("_-. ") if len(run) > 1 else stems[0]
+    return Log(
+        ship=ship,
+        name=name if len(name) > 2 or len(run) == 1 else Path(run[0].label).absolute().parent.name,
+        sources=tuple(file.source for file in run),
+        parts=tuple(in_order(ship, channels, notes)),
+        origin=origin,
+        columns={name: place for file in run for name, place in file.columns.items()},
+        reading_notes=tuple(notes),
+        warnings=tuple(warnings),
+        synthetic=any(file.synthetic for file in run),
+    )
+
+
+def _check_complete(ship: Ship, run: list[_File], channels: Channels) -> list[str]:
+    """Raises for what no run can do without, and returns warnings for the rest."""
+
+    def missing(name: str, need: str = "") -> ShipgenError:
+        sheets: list[Sheet] = [open_sheet(file.source, ship.log, file.label) for file in run]
+        return missing_column(ship, sheets, name, need)
+
+    for name in ship.channel_names:
+        if name not in channels:
+            raise missing(name)
+    unfound = [name for name in ship.log.columns if name not in channels]
+    if not motion.motion_channels(channels):
+        name = next(name for name in [*unfound, "u", "v", "psi"] if name not in channels)
+        raise missing(name, "Motion needs u, v and r, or psi with one of u/v, x_dot/y_dot, sog/cog, x/y, lat/lon. ")
+    warnings = [f"no column for {', '.join(unfound)}, although the ship file maps it"] if unfound else []
+    wind = motion.first_pair(channels, motion.WIND_PAIRS)
+    if ship.wind and not wind:
+        for pair in motion.WIND_PAIRS:
+            if absent := [name for name in pair if name not in channels][: any(name in channels for name in pair)]:
+                raise missing(absent[0], "Wind needs both a speed and a direction. ")
+        warnings.append("no wind columns, so calm air is assumed")
+    if ship.wind and wind == motion.WIND_PAIRS[0] and "psi" not in channels:
+        raise missing("psi", "True wind needs the heading. ")
+    return warnings

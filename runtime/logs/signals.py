@@ -1,0 +1,84 @@
+"""Filters for uniformly sampled signals. Plain numpy, because importing scipy.signal takes longer than a simulation."""
+
+import functools
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+
+def wrap(angle: np.ndarray) -> np.ndarray:
+    return (angle + np.pi) % (2 * np.pi) - np.pi
+
+
+def rotate(x: np.ndarray | float, y: np.ndarray | float, angle: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+    cos, sin = np.cos(angle), np.sin(angle)
+    return x * cos - y * sin, x * sin + y * cos
+
+
+def integrate(rate: np.ndarray, dt: float | np.ndarray) -> np.ndarray:
+    return np.concatenate([[0.0], np.cumsum((rate[1:] + rate[:-1]) / 2 * dt)])
+
+
+def running_median(values: np.ndarray, half: int) -> np.ndarray:
+    half = min(half, (len(values) - 1) // 2)
+    return np.sort(sliding_window_view(np.pad(values, half, "reflect"), 2 * half + 1), axis=1)[:, half]
+
+
+def noise_level(values: np.ndarray) -> float:
+    """The standard deviation of white noise on a smooth signal, from its third differences."""
+    rough = np.abs(np.diff(values, 3))
+    return float(np.quantile(rough, 0.8) / 1.2816 / np.sqrt(20)) if len(rough) else 0.0
+
+
+@functools.lru_cache(64)
+def _savitzky_golay(half: int, derivative: int) -> np.ndarray:
+    """Row i gives a cubic's value or slope at sample i of a window, from all of the window's samples."""
+    at = np.linspace(-1, 1, 2 * half + 1)[:, None]
+    powers = np.arange(min(4, 2 * half + 1))
+    basis = at**powers
+    shown = powers * at ** np.maximum(powers - 1, 0) / half if derivative else basis
+    return shown @ np.linalg.pinv(basis)
+
+
+def smooth(values: np.ndarray, half: int, derivative: int = 0) -> np.ndarray:
+    """A local cubic over 2 half + 1 samples: its value, or its slope per sample."""
+    half = min(half, (len(values) - 1) // 2, 400)
+    if half < 1:
+        return np.full_like(values, values[-1] - values[0]) if derivative else values
+    weights = _savitzky_golay(half, derivative)
+    size = len(weights)
+    middle = np.correlate(values, weights[half], "valid")
+    return np.concatenate([weights[:half] @ values[:size], middle, weights[half + 1 :] @ values[-size:]])
+
+
+def differentiate(values: np.ndarray, dt: float, longest: float, tolerance: float) -> np.ndarray:
+    """Smooths just enough to bring the slope's noise down to `tolerance`, over at most `longest` seconds each way."""
+    noise, half = noise_level(values), 2
+    while (half + 1) * dt < longest and noise / dt * np.sqrt(9.4 / half**3) > tolerance:
+        half += 1 + half // 8
+    return smooth(values, half, derivative=1) / dt
+
+
+def without_spikes(values: np.ndarray, half: int = 3, floor: float = 0.0) -> tuple[np.ndarray, int]:
+    """A Hampel filter: the repaired values, and how many were replaced."""
+    median = running_median(values, half)
+    low, high = np.quantile(median, [0.02, 0.98])
+    spike = np.abs(values - median) > max(8 * noise_level(values), 0.15 * (high - low), floor, 1e-12)
+    return np.where(spike, median, values), int(spike.sum())
+
+
+def without_jumps(positions: np.ndarray, floor: float) -> tuple[np.ndarray, int]:
+    """Removes both outliers and lasting steps, as spikes in the increments."""
+    if len(positions) < 8:
+        return positions, 0
+    increments = np.diff(positions)
+    repaired, count = without_spikes(increments, 5, floor)
+    return positions + np.concatenate([[0.0], np.cumsum(repaired - increments)]), count
+
+
+def bad_headings(angles: np.ndarray) -> np.ndarray:
+    """Samples far from their neighbours on the circle, as a logger makes when it averages across north."""
+    if len(angles) < 8:
+        return np.zeros(len(angles), bool)
+    usual = np.arctan2(running_median(np.sin(angles), 4), running_median(np.cos(angles), 4))
+    return np.abs(wrap(angles - usual)) > np.radians(2) + 2.5 * np.quantile(np.abs(wrap(np.diff(angles))), 0.95)

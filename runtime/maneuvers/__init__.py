@@ -1,0 +1,1 @@
+"""Standard manoeuvres of a model, and the IMO criteria on them."""

@@ -1,0 +1,99 @@
+"""What "ahead", "helm to starboard" and "astern" mean for any list of actuators."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from shipgen.generator.description import GRAVITY
+from shipgen.generator.errors import ShipgenError, suggest
+from shipgen.model import Model
+
+FULL_HELM = math.radians(35)
+
+
+@dataclass(frozen=True, eq=False)
+class Helm:
+    model: Model
+    ahead: np.ndarray
+    speed: float  # steady, on a straight course
+    steering: np.ndarray  # the change of each channel for one radian of helm to starboard
+
+    @staticmethod
+    def of(model: Model, settings: Mapping[str, float] | None = None) -> "Helm":
+        """The most power whose steady speed the data covers. `settings` fix channels instead, in SI units."""
+        ship, settings = model.ship, settings or {}
+        for name in settings.keys() - set(ship.channel_names):
+            raise ShipgenError(f"{name!r} is not an actuator channel. {suggest(name, ship.channel_names)}")
+        logged = (
+            np.array([model.envelope.ranges[n] for n in ship.channel_names]) if model.envelope else model.control_ranges
+        )
+        fastest = 1.02 * model.envelope.ranges["u"][1] if model.envelope else math.inf
+        main = _main_channels(model)
+        for share in np.linspace(1, 0.3, 15):
+            ahead = np.where(main, np.clip(share * logged[:, 1], *logged.T), 0.0)
+            ahead = np.array([settings.get(name, value) for name, value in zip(ship.channel_names, ahead, strict=True)])
+            if (speed := _steady_speed(model, ahead)) <= fastest:
+                break
+        if speed <= 0:
+            raise ShipgenError(
+                f"{ship.name}: the model makes no headway at these settings. Set the propellers with --set."
+            )
+        return Helm(model, ahead, speed, _steering(model, ahead, speed))
+
+    def turned(self, angle: float) -> np.ndarray:
+        """Without rudders or pods, 35° of helm stops the inner propeller. Declared ranges are the stops."""
+        stops = np.array([channel.range or (-math.inf, math.inf) for channel in self.model.ship.channels])
+        return np.clip(self.ahead + angle * self.steering, *stops.T)
+
+    @property
+    def astern(self) -> np.ndarray:
+        """Reversed pitch or revolutions; failing that, pods turned round or wide-angle rudders closed; else stopped."""
+        ship, orders = self.model.ship, self.ahead.copy()
+        kinds = {actuator.name: actuator.kind for actuator in ship.actuator}
+        reaches = [
+            max(c.range, key=abs) if c.range else math.pi * (kinds[c.actuator] == "azimuth") for c in ship.channels
+        ]
+        wide = [i for i, c in enumerate(ship.channels) if c.role == "angle" and abs(reaches[i]) > math.pi / 2]
+        for index in np.flatnonzero(_main_channels(self.model)):
+            channel = ship.channels[index]
+            if kinds[channel.actuator] == "cpp" and channel.role == "rev":
+                continue
+            lowest = channel.range[0] if channel.range else 0.0 if kinds[channel.actuator] == "azimuth" else -math.inf
+            if lowest < 0 or not wide:
+                orders[index] = max(lowest, -abs(orders[index]))
+        if np.array_equal(orders, self.ahead):
+            orders[wide] = np.clip(reaches, -math.pi, math.pi)[wide]
+        return orders
+
+
+def _main_channels(model: Model) -> np.ndarray:
+    tunnels = {tunnel.name for tunnel in model.ship.of_kind("tunnel")}
+    return np.array([channel.role != "angle" and channel.actuator not in tunnels for channel in model.ship.channels])
+
+
+def _steady_speed(model: Model, controls: np.ndarray) -> float:
+    top = 2 * model.envelope.tops[0] if model.envelope else 2 * math.sqrt(GRAVITY * model.ship.hull.length)
+    states = np.zeros((4000, 6))
+    states[:, 3] = np.linspace(0, top, len(states))
+    gain = model.derivative(states, controls)[:, 3]
+    # A model may have further equilibria outside its data; the one nearest the data counts.
+    crossings = np.flatnonzero((gain[:-1] > 0) & (gain[1:] <= 0))
+    if not len(crossings):
+        return 0.0
+    usual = np.mean(model.envelope.ranges["u"]) if model.envelope else 0.0
+    at = min(crossings, key=lambda index: abs(states[index, 3] - usual))
+    return float(np.interp(0, -gain[at : at + 2], states[at : at + 2, 3]))
+
+
+def _steering(model: Model, ahead: np.ndarray, speed: float) -> np.ndarray:
+    """Each channel's sense comes from the model's own response, so the signs of the logs do not matter."""
+    angles = np.array([channel.role == "angle" for channel in model.ship.channels])
+    sizes = angles * 1.0 if angles.any() else np.abs(ahead) / FULL_HELM
+    if not angles.any() and np.count_nonzero(sizes) < 2:
+        sizes = np.where(_main_channels(model), 0.0, model.control_ranges[:, 1] / FULL_HELM)
+    state, nudges = [0, 0, 0, speed, 0, 0], 0.2 * np.diag(sizes)
+    return sizes * np.sign(
+        model.derivative(state, ahead + nudges)[:, 5] - model.derivative(state, ahead - nudges)[:, 5]
+    )

@@ -1,0 +1,55 @@
+"""The manoeuvrability criteria of IMO resolution MSC.137(76)."""
+
+import math
+from dataclasses import dataclass
+
+from shipgen.maneuvers.helm import FULL_HELM
+from shipgen.maneuvers.pilot import Conditions, Maneuver
+from shipgen.maneuvers.standard import crash_stop, turning_circle, zigzag
+from shipgen.model import Model
+
+
+@dataclass(frozen=True)
+class Criterion:
+    name: str
+    value: float  # NaN where the ship never gets there
+    limit: float
+    unit: str
+    outside: tuple[str, ...]
+
+    @property
+    def met(self) -> bool:
+        return self.value <= self.limit
+
+
+def overshoot_limits(length_over_speed: float) -> tuple[float, float]:
+    """For the 10/10 zigzag, in degrees, from L/V in seconds at full scale."""
+    return min(max(5 + 0.5 * length_over_speed, 10), 20), min(max(17.5 + 0.75 * length_over_speed, 25), 40)
+
+
+def imo_criteria(model: Model, conditions: Conditions | None = None) -> tuple[list[Criterion], list[Maneuver]]:
+    """Each criterion to either side, and the manoeuvres that they were read from."""
+    conditions = conditions or Conditions()
+    criteria, maneuvers = [], []
+
+    def judge(maneuver: Maneuver, label: str, limits: dict[str, float]) -> None:
+        maneuvers.append(maneuver)
+        for figure, limit in limits.items():
+            value, unit = maneuver.figures[figure]
+            criteria.append(Criterion(f"{label}: {figure}", float(value), limit, unit, maneuver.outside))
+
+    for sign, side in ((1, "starboard"), (-1, "port")):
+        judge(
+            turning_circle(model, sign * FULL_HELM, conditions),
+            f"35° turn to {side}",
+            {"advance": 4.5, "tactical diameter": 5.0},
+        )
+        small = zigzag(model, sign * math.radians(10), None, conditions)
+        hull = model.ship.hull
+        first, second = overshoot_limits(
+            hull.length / small.figures["approach speed"][0] * math.sqrt(conditions.scale or hull.scale)
+        )
+        judge(small, f"10/10 to {side}", {"initial turning": 2.5, "first overshoot": first, "second overshoot": second})
+        judge(zigzag(model, sign * math.radians(20), None, conditions), f"20/20 to {side}", {"first overshoot": 25.0})
+    judge(crash_stop(model, conditions), "Crash stop", {"track reach": 15.0})
+    return criteria, maneuvers

@@ -1,0 +1,87 @@
+"""Sail a model from order to order, and keep the record."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from shipgen.generator.channels import STATE
+from shipgen.generator.errors import ShipgenError
+from shipgen.maneuvers.helm import Helm
+from shipgen.model import CALM, Model
+from shipgen.simulation import excursions
+
+FULL_SCALE_RUDDER_RATE = math.radians(2.32)  # per second: 35° to 30° on the other side in 28 s
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """In SI units and radians."""
+
+    env: tuple[float, float, float, float] = CALM
+    rudder_rate: float | None = None  # default: the ship's or the model's own, else the usual one at the ship's scale
+    settings: dict[str, float] = field(default_factory=dict)  # of channels on the approach
+    scale: float | None = None  # default: the ship file's
+
+    def __post_init__(self) -> None:
+        for name in ("rudder_rate", "scale"):
+            if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
+                raise ShipgenError(f"{name} is {value}. Give a positive number.")
+
+
+@dataclass(frozen=True, eq=False)
+class Maneuver:
+    name: str
+    t: np.ndarray
+    states: np.ndarray
+    orders: np.ndarray
+    controls: np.ndarray
+    figures: dict[str, tuple[float, str]]  # each value with its unit; NaN where the ship never gets there
+    outside: tuple[str, ...]  # where it leaves the range of the data
+
+    def columns(self, model: Model) -> dict[str, np.ndarray]:
+        names = ("t", *STATE, *model.ship.channel_names)
+        return dict(zip(names, (self.t, *self.states.T, *self.controls.T), strict=True))
+
+
+class Pilot:
+    """Starts at the origin, heading north, at the approach speed through the water."""
+
+    def __init__(self, model: Model, conditions: Conditions, at_rest: bool = False) -> None:
+        self.model, self.env, self.dt = model, np.array(conditions.env), model.max_step
+        self.helm = Helm.of(model, conditions.settings)
+        self.length = model.ship.hull.length
+        self.time = self.length / self.helm.speed
+        usual = FULL_SCALE_RUDDER_RATE * math.sqrt(conditions.scale or model.ship.hull.scale)
+        rudders = {rudder.name for rudder in model.ship.of_kind("rudder")}
+        self.lags = []
+        for channel, (lag, rate) in zip(model.ship.channels, model.calibration.lags, strict=True):
+            own = rate or channel.rate or (usual if channel.name in rudders and not lag else 0.0)
+            self.lags.append(
+                (lag or channel.lag or 0.0, conditions.rudder_rate or own if channel.role == "angle" else own)
+            )
+        drift = self.env[2] * np.array([math.cos(self.env[3]), math.sin(self.env[3])])
+        start = np.clip(0.0, *model.control_ranges.T) if at_rest else self.helm.ahead
+        self.state = np.array([0, 0, 0, drift[0] + self.helm.speed * (not at_rest), drift[1], 0])
+        self.position = start
+        self._rows: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+
+    def hold(
+        self, order: np.ndarray, seconds: float, until: Callable[[np.ndarray], np.ndarray] | None = None
+    ) -> np.ndarray:
+        """The states while one order stands: for some seconds, or up to the first state that meets `until`."""
+        orders = np.vstack([self.position, np.tile(order, (max(1, round(seconds / self.dt)) + 1, 1))])
+        positions = self.model.positions(orders, self.dt, self.lags)[1:]
+        states = self.model.run(self.state, positions, self.env, self.dt)
+        met = np.flatnonzero(until(states[1:])) + 1 if until else ()
+        end = met[0] if len(met) else len(states) - 1
+        self._rows.append((states[:end], orders[1 : end + 1], positions[:end]))
+        self.state, self.position = states[end], positions[end - 1]
+        return states[: end + 1]
+
+    def finish(self, name: str, figures: dict[str, tuple[float, str]]) -> Maneuver:
+        last = self.state[None], self._rows[-1][1][-1:], self.position[None]
+        states, orders, controls = (np.concatenate(parts) for parts in zip(*self._rows, last, strict=True))
+        outside = tuple(excursions(self.model, states, controls, self.env))
+        return Maneuver(name, self.dt * np.arange(len(states)), states, orders, controls, figures, outside)

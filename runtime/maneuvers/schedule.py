@@ -1,0 +1,50 @@
+"""A manoeuvre from a table of commands."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from shipgen.generator.errors import ShipgenError
+from shipgen.generator.limits import MAX_LOG_ROWS
+from shipgen.logs.columns import match_columns, missing_column, read_channels
+from shipgen.logs.resampling import values_at
+from shipgen.logs.tables import open_sheet
+from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
+from shipgen.model import Model
+
+
+def follow_schedule(model: Model, path: str | Path, conditions: Conditions | None = None) -> Maneuver:
+    """From rest, or from the first row's u, v and r. Orders stand until the next row; the last row ends it."""
+    ship = model.ship
+    sheet = open_sheet(Path(path), ship.log)
+    channels, _ = read_channels(ship, sheet, match_columns(ship, sheet))
+    for name in ship.channel_names:
+        if name not in channels:
+            raise missing_column(ship, [sheet], name)
+    t = channels["t"]
+    if len(t) < 2 or np.any(np.diff(t) <= 0):
+        raise ShipgenError(f"{path}: a schedule needs two or more rows with rising times. Its last row marks the end.")
+    if (t[-1] - t[0]) / model.max_step > MAX_LOG_ROWS:
+        raise ShipgenError(
+            f"{path}: {t[-1] - t[0]:g} s is over the limit of {MAX_LOG_ROWS:,} steps. Check the unit of t."
+        )
+    pilot = Pilot(model, conditions or Conditions(), at_rest=True)
+    orders = np.column_stack([values_at(ship, channels, name, t) for name in ship.channel_names])
+    pilot.position = orders[0]
+    pilot.state[3:] = [
+        np.nan_to_num(channels.get(name, [value])[0]) for name, value in zip("uvr", pilot.state[3:], strict=True)
+    ]
+    for order, steps in zip(orders, np.diff(np.round((t - t[0]) / pilot.dt)), strict=False):
+        if steps:
+            pilot.hold(order, steps * pilot.dt)
+    if t[-1] - t[0] < pilot.dt:
+        pilot.hold(orders[0], pilot.dt)
+    x, y, psi, u, v, _ = pilot.state
+    figures = {
+        "north": (x, "m"),
+        "east": (y, "m"),
+        "heading": (math.degrees(psi), "°"),
+        "speed": (math.hypot(u, v), "m/s"),
+    }
+    return pilot.finish(f"Schedule {Path(path).name}", figures)

@@ -1,0 +1,52 @@
+"""Calling compiled code with numpy arrays, on one thread or several."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from types import ModuleType
+from typing import Any, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def call(module: ModuleType, function: str, *arguments: Any) -> Any:
+    """Arrays that C writes to must be contiguous float64 already; the rest are converted."""
+
+    def convert(argument: Any) -> Any:
+        if not isinstance(argument, np.ndarray):
+            return argument
+        if argument.dtype.kind in "iu":
+            return module.ffi.from_buffer("long[]", np.ascontiguousarray(argument, np.long))
+        return module.ffi.from_buffer("double[]", np.ascontiguousarray(argument, float))
+
+    return getattr(module.lib, function)(*map(convert, arguments))
+
+
+def follow_orders(module: ModuleType, orders: np.ndarray, dt: Any, lags: Iterable[tuple[float, float]]) -> np.ndarray:
+    """The positions of actuators that start at their first order."""
+    positions = np.array(orders.T, float, order="C")
+    for column, (lag, rate) in enumerate(lags):
+        if lag or rate:
+            intervals = np.broadcast_to(dt, len(orders))
+            call(module, "follow_orders", len(orders), orders[:, column], intervals, lag, rate, positions[column])
+    return positions.T
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    # Keyed on the process, because a forked child inherits a pool without its threads.
+    return ThreadPoolExecutor(threads, thread_name_prefix="shipgen")
+
+
+def in_parallel(function: Callable[[T], R], items: Iterable[T], threads: int | None) -> Iterable[R]:
+    """Results in the items' order, so that sums of them do not depend on the thread count."""
+    threads = threads or core_count()
+    return map(function, items) if threads == 1 else _pool(threads, os.getpid()).map(function, items)

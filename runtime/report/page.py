@@ -1,0 +1,143 @@
+"""report.html: one offline file, with the verdict first."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shipgen import uncertainty, wording
+from shipgen.generator.errors import ShipgenError
+from shipgen.generator.files import write_atomically
+from shipgen.generator.rendering import render
+from shipgen.generator.structure import GUARD_FULL, GUARD_START, Structure
+from shipgen.logs.coverage import logged_values, quadrant_seconds
+from shipgen.logs.log import Log
+from shipgen.maneuvers.imo import imo_criteria
+from shipgen.model import Model, mmg_model
+from shipgen.report import plots
+from shipgen.report.images import svg_address
+from shipgen.scales import stretches_of
+from shipgen.scores import Trace, evaluate, holding, score, trace_logs
+
+MOST_STUDY_BARS = 12
+
+
+def write_report(model: Model, logs: Sequence[Log], path: str | Path, traces: Sequence[Trace] | None = None) -> Path:
+    """Judges a model fresh from `identify` by its held-out windows, and any other by `traces`, or else by the logs."""
+    ship, held_out = model.ship, traces is None and bool(model.validation)
+    traces = model.validation if held_out else traces or trace_logs(model, logs)
+    scores = model.scores
+    if not held_out:
+        scores = {"validation": asdict(score(traces)), "holding": asdict(score(holding(traces)))}
+        if ship.mmg and isinstance(model.structure, Structure):
+            scores["mmg"] = asdict(evaluate(mmg_model(ship), logs, scores["validation"]["window"]))
+    fitted_on = {log["name"] for log in model.provenance.get("logs", ())}
+    ranked = sorted(traces, key=lambda trace: np.nan_to_num(trace.loss, nan=np.inf))
+    shown = {"A typical window": ranked[len(ranked) // 2]} | (
+        {"The worst window": ranked[-1]} if len(ranked) > 1 else {}
+    )
+    bands = uncertainty.bands(model, list(shown.values()))
+    page = render(
+        "report.html",
+        model=model,
+        ship=ship,
+        wording=wording,
+        synthetic=model.synthetic or any(log.synthetic for log in logs),
+        held_out=held_out,
+        seen=[] if held_out else sorted(fitted_on & {trace.name for trace in traces}),
+        scores=scores,
+        coverage=None if held_out else uncertainty.band_coverage(model, traces),
+        banded=bands is not None,
+        windows={
+            label: [
+                svg_address(plots.window_track(ship, trace)),
+                svg_address(plots.time_history(trace, bands and bands[i])),
+            ]
+            for i, (label, trace) in enumerate(shown.items())
+        },
+        errors=svg_address(plots.error_histograms(traces)),
+        fitting=_fitting_figures(model),
+        **_data(model, logs),
+        next_trials=uncertainty.next_trials(model),
+        guard=(GUARD_START, GUARD_FULL),
+        **_maneuvers(model),
+        equations=_equations(model),
+    )
+    return write_atomically(Path(path), page)
+
+
+def _fitting_figures(model: Model) -> dict[str, str]:
+    made, figures = model.provenance, {}
+    curves = made.get("curves", {})
+    if rows := made.get("study", [])[:MOST_STUDY_BARS]:
+        bars = {
+            f"{row['case']}: {row['structure']}, α {row['alpha']:g}, λ {row['lambda']:g}": row["validation"]
+            for row in rows
+        }
+        figures["The best cases of the study"] = plots.comparison(bars, "Validation loss of the best cases")
+    elif len(made.get("candidates", ())) > 1:
+        bars = {f"{row['structure']} ({row['parameters']})": row["error"] for row in made["candidates"]}
+        figures["Comparison of structures"] = plots.comparison(bars, "Held-out error (and number of parameters)")
+    if "generation" in curves:
+        losses = {name: curves[name] for name in ("training", "validation")}
+        figures["Learning curve"] = plots.learning_curve(losses, curves["generation"], "CMA-ES", "generation")
+    for key, title, unit in (
+        ("levenberg_marquardt", "Levenberg-Marquardt: short, then long windows", "iteration"),
+        ("cma", "CMA-ES", "generation"),
+    ):
+        if curves.get(key):
+            figures[f"Learning curve of {title}"] = plots.learning_curve({"training": curves[key]}, None, title, unit)
+    return {label: svg_address(figure) for label, figure in figures.items()}
+
+
+def _data(model: Model, logs: Sequence[Log]) -> dict[str, Any]:
+    stretches, series = stretches_of(logs), {}
+    for name, values in logged_values(model.ship, stretches).items():
+        unit, factor = wording.display_unit(model.ship, name)
+        if name != "wind_speed" or model.ship.wind:
+            series[f"{name} [{unit}]" if unit else name] = factor * values
+    labels = list(series)
+    groups = [("Motion", labels[:3]), *(("Actuators and wind", labels[i : i + 3]) for i in range(3, len(labels), 3))]
+    return {
+        "distributions": [
+            svg_address(plots.histograms({label: series[label] for label in own}, title)) for title, own in groups
+        ],
+        "quadrants": [
+            [label, wording.number(seconds)] for label, seconds in quadrant_seconds(model.ship, stretches).items()
+        ],
+        "logged": (len(logs), sum(log.duration for log in logs)),
+    }
+
+
+def _maneuvers(model: Model) -> dict[str, Any]:
+    try:
+        criteria, maneuvers = imo_criteria(model)
+    except ShipgenError as error:
+        return {"criteria": [], "maneuvers": [], "approach": None, "no_maneuvers": str(error)}
+    circles = plots.tracks(
+        model.ship, {"starboard": maneuvers[0].states, "port": maneuvers[3].states}, "Turning circles at 35°"
+    )
+    return {
+        "criteria": [wording.criterion_row(criterion) for criterion in criteria],
+        "maneuvers": [svg_address(circles), svg_address(plots.maneuver_history(model.ship, maneuvers[2], brief=True))],
+        "approach": maneuvers[0].figures["approach speed"][0],
+    }
+
+
+def _equations(model: Model) -> dict[str, list[tuple[str, str, str, bool]]]:
+    """Term, value, standard error and whether it is undetermined, by force and submodel."""
+    errors, open_ = uncertainty.standard_errors(model), set(uncertainty.undetermined(model))
+    labels = model.structure.submodel_labels if isinstance(model.structure, Structure) else ()
+    groups: dict[str, list[tuple[str, str, str, bool]]] = {}
+    for index, (name, value) in enumerate(model.coefficients.items()):
+        heading, term = "Other parameters (the inertias are estimates, not measurements)", name
+        if "[" in name:
+            term, _, submodel = name[2:].partition("]")
+            heading = name[0] + (f", {labels[int(submodel[1:]) - 1]}" if submodel else "")
+        error = (
+            wording.number(float(errors[index]), 2) if errors is not None and errors[index] > 1e-12 * abs(value) else ""
+        )
+        groups.setdefault(heading, []).append((term, wording.number(value, 4), error, name in open_))
+    return dict(sorted(groups.items(), key=lambda group: group[0].startswith("Other")))

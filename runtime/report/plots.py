@@ -1,0 +1,153 @@
+"""Each function returns a matplotlib Figure, small enough to read on a phone."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from shipgen.generator.description import Ship
+from shipgen.logs.signals import rotate
+from shipgen.maneuvers.pilot import Maneuver
+from shipgen.scores import Trace
+
+MEASURED, MODEL, OTHER = "#222222", "#0b6bcb", "#c2570c"
+DEGREES = 180 / np.pi
+VELOCITY_LABELS = (("u [m/s]", 1.0), ("v [m/s]", 1.0), ("r [°/s]", DEGREES))
+WIDTH = 4.4
+
+
+def _figure(
+    rows: int, height: float, title: str = "", left: float = 0.17, shared: bool = True
+) -> tuple[Figure, list[Axes]]:
+    # Fixed margins: a layout engine would draw every figure twice.
+    figure = Figure((WIDTH, height))
+    margins = {
+        "left": left,
+        "right": 0.97,
+        "top": 1 - 0.32 / height,
+        "bottom": 0.5 / height,
+        "hspace": 0.12 if shared else 0.6,
+    }
+    axes = list(figure.subplots(rows, 1, sharex=shared, squeeze=False, gridspec_kw=margins)[:, 0])
+    for ax in axes:
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.xaxis.set_major_locator(MaxNLocator(5))
+        ax.yaxis.set_major_locator(MaxNLocator(3 if rows > 1 else 5))
+    figure.text(0.5, 1 - 0.2 / height, title[:48], ha="center", parse_math=False)
+    return figure, axes
+
+
+def _thin(values: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(np.clip(values[:: 1 + len(values) // 400], -1e9, 1e9))
+
+
+def _draw_track(ax: Axes, ship: Ship, states: np.ndarray, colour: str, label: str) -> None:
+    length, beam = ship.hull.length, ship.hull.section[0]
+    along, across = length * np.array([0.5, 0.3, -0.5, -0.5, 0.3]), beam * np.array([0, 0.5, 0.5, -0.5, -0.5])
+    states = _thin(states)
+    ax.plot(states[:, 1], states[:, 0], color=colour, linewidth=1.2, label=label)
+    hulls = []
+    for x, y, psi in states[np.linspace(0, len(states) - 1, 7).astype(int), :3]:
+        north, east = rotate(along, across, psi)
+        hulls.append(np.column_stack([y + east, x + north]))
+    ax.add_collection(PolyCollection(hulls, facecolors="none", edgecolors=colour, linewidths=0.7))
+
+
+def tracks(ship: Ship, runs: Mapping[str, np.ndarray], title: str = "") -> Figure:
+    """States by label, with hull outlines at equal times."""
+    figure, (ax,) = _figure(1, 3.9, title)
+    colours = (MEASURED, MODEL, OTHER) if "measured" in runs else (MODEL, OTHER, MEASURED)
+    for (label, states), colour in zip(runs.items(), colours, strict=False):
+        _draw_track(ax, ship, states, colour, label)
+    ax.set(xlabel="east [m]", ylabel="north [m]")
+    ax.set_aspect("equal", adjustable="datalim")
+    if len(runs) > 1:
+        ax.legend(frameon=False, fontsize=9)
+    return figure
+
+
+def window_track(ship: Ship, trace: Trace) -> Figure:
+    origin = np.pad(trace.measured.state[0, :2], (0, 4))
+    return tracks(ship, {"measured": trace.measured.state - origin, "model": trace.simulated - origin}, trace.name)
+
+
+def time_history(trace: Trace, band: np.ndarray | None = None) -> Figure:
+    figure, axes = _figure(3, 3.9, f"Measured (black) and model (blue), L′ {trace.loss:.2g}")
+    t = _thin(trace.measured.t - trace.measured.t[0])
+    for column, (ax, (label, factor)) in enumerate(zip(axes, VELOCITY_LABELS, strict=True)):
+        simulated = factor * _thin(trace.simulated[:, 3 + column])
+        if band is not None:
+            half = factor * _thin(band[:, column])
+            ax.fill_between(t, simulated - half, simulated + half, color=MODEL, alpha=0.15, linewidth=0)
+        ax.plot(t, factor * _thin(trace.measured.state[:, 3 + column]), color=MEASURED, linewidth=0.9)
+        ax.plot(t, simulated, color=MODEL, linewidth=1.3)
+        ax.set_ylabel(label)
+    axes[-1].set_xlabel("time [s]")
+    return figure
+
+
+def learning_curve(
+    curves: Mapping[str, Sequence[Any]], steps: Sequence[float] | None, title: str, xlabel: str
+) -> Figure:
+    figure, (ax,) = _figure(1, 2.9, title)
+    values = np.array(list(curves.values()), float)
+    wide = np.nanmax(values) > 30 * np.nanmin(values) > 0
+    for label, curve, colour in zip(curves, values, (MODEL, OTHER), strict=False):
+        ax.plot(steps or range(1, len(curve) + 1), np.log10(curve) if wide else curve, ".-", color=colour, label=label)
+    ax.set(xlabel=xlabel, ylabel="log₁₀ loss" if wide else "training loss" if len(curves) == 1 else "loss")
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    if len(curves) > 1:
+        ax.legend(frameon=False, fontsize=9)
+    return figure
+
+
+def comparison(values: Mapping[str, float], title: str) -> Figure:
+    """Labelled bars, the lowest in blue."""
+    figure, (ax,) = _figure(1, 0.9 + 0.46 * len(values), title, left=0.04)
+    sizes = np.array(list(values.values()), float)
+    sizes = np.fmin(sizes, 10 * np.nanmin(sizes))
+    ax.barh(-np.arange(len(sizes)), sizes, 0.36, color=[MODEL if size == sizes.min() else "#aab4c0" for size in sizes])
+    for place, label in enumerate(values):
+        ax.text(0, 0.27 - place, f" {label}", fontsize=9, parse_math=False)
+    ax.set(yticks=[], ylim=(0.6 - len(sizes), 0.7))
+    return figure
+
+
+def histograms(series: Mapping[str, np.ndarray], title: str) -> Figure:
+    figure, axes = _figure(len(series), 0.6 + 1.0 * len(series), title, left=0.06, shared=False)
+    for ax, (label, values) in zip(axes, series.items(), strict=True):
+        values = np.nan_to_num(np.clip(values, -1e9, 1e9))
+        low, high = np.quantile(values, [0.001, 0.999])
+        margin = max(1e-3 * max(abs(low), abs(high)), 1e-9)
+        ax.stairs(*np.histogram(values, 40, (low - margin, high + margin)), fill=True, color=MODEL, alpha=0.8)
+        ax.set_yticks([])
+        ax.spines["left"].set_visible(False)
+        ax.text(1, 1, label, transform=ax.transAxes, ha="right", parse_math=False)
+    return figure
+
+
+def error_histograms(traces: Sequence[Trace]) -> Figure:
+    errors = np.concatenate([trace.errors for trace in traces])
+    return histograms(
+        {label: factor * errors[:, i] for i, (label, factor) in enumerate(VELOCITY_LABELS)}, "Model minus measured"
+    )
+
+
+def maneuver_history(ship: Ship, maneuver: Maneuver, brief: bool = False) -> Figure:
+    """Heading with the first steering angle and, unless brief, the velocities."""
+    figure, axes = _figure(1 if brief else 4, 3.9 if brief else 5.2, maneuver.name)
+    t = _thin(maneuver.t)
+    axes[0].plot(t, DEGREES * _thin(maneuver.states[:, 2]), color=MODEL, label="heading")
+    for index, channel in [(i, channel) for i, channel in enumerate(ship.channels) if channel.role == "angle"][:1]:
+        axes[0].plot(t, DEGREES * _thin(maneuver.controls[:, index]), color=OTHER, linewidth=1, label=channel.name)
+    axes[0].set_ylabel("angle [°]")
+    axes[0].legend(frameon=False, fontsize=9)
+    for column, (ax, (label, factor)) in enumerate(zip(axes[1:], VELOCITY_LABELS, strict=False)):
+        ax.plot(t, factor * _thin(maneuver.states[:, 3 + column]), color=MODEL)
+        ax.set_ylabel(label)
+    axes[-1].set_xlabel("time [s]")
+    return figure

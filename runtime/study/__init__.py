@@ -1,0 +1,1 @@
+"""A grid of fits on the same data, run locally or on a cluster, and ranked."""

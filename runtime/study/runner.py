@@ -1,0 +1,147 @@
+"""Run a study's unfinished cases, rank all of them by validation loss, and keep the winner."""
+
+import csv
+import hashlib
+import io
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shipgen.fit.candidates import candidate_structures
+from shipgen.fit.identification import identify
+from shipgen.fit.options import Options
+from shipgen.generator.description import Ship
+from shipgen.generator.errors import ShipgenError
+from shipgen.generator.files import write_atomically
+from shipgen.logs.checks import require_consistent
+from shipgen.model import Model
+from shipgen.model_file import load_model, model_document, model_from_document
+from shipgen.scales import stretches_of
+from shipgen.scores import with_test_scores
+from shipgen.study.executors import run_locally, run_on_cluster
+from shipgen.study.plan import Case, Plan, StudyData, load_data, load_plan
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    rows: list[dict[str, Any]]  # the best first
+    baseline: dict[str, Any] | None  # the MMG model's row
+    winner: Model
+    data: StudyData
+    reused: int
+
+
+def run_study(
+    plan: Plan | str | Path,
+    folder: str | Path,
+    *,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    force: bool = False,
+    progress: Callable[[str], None] = lambda message: None,
+) -> Study:
+    """Writes model.json, table.csv and one model for each case into `folder`."""
+    plan, folder = plan if isinstance(plan, Plan) else load_plan(plan), Path(folder)
+    progress("Reading the logs")
+    data = load_data(plan, folder)
+    if not force:
+        require_consistent([*data.train, *data.validation])
+    for case in plan.cases:
+        Options(**dict(case.options))
+    for choices in {case.choices for case in plan.cases}:
+        candidate_structures(plan.ship.with_model(**dict(choices)), stretches_of(data.train))
+
+    fitted = _digest(plan.ship, data)
+    paths = {
+        case: folder / "cases" / f"{hashlib.sha256(repr((fitted, case)).encode()).hexdigest()[:16]}.json"
+        for case in plan.cases
+    }
+    # Only local workers can keep a checkpoint: a cluster's need not share our files.
+    waiting = {
+        str(path): (case, None if scheduler else path.with_suffix(".npz"))
+        for case, path in paths.items()
+        if not _is_finished(path)
+    }
+    shared = plan.ship, replace(data, tests={})  # the test logs never reach a fit
+    results = (
+        run_on_cluster(_fit_case, shared, waiting, scheduler)
+        if scheduler
+        else run_locally(_fit_case, shared, waiting, workers)
+    )
+    progress(f"{len(paths) - len(waiting)} of {len(paths)} cases done")
+    for done, (path, text) in enumerate(results if waiting else (), len(paths) - len(waiting) + 1):
+        model_from_document(json.loads(text), path).save(path)
+        Path(path).with_suffix(".npz").unlink(missing_ok=True)
+        progress(f"{done} of {len(paths)} cases done")
+
+    progress("Scoring on the test logs")
+    models = sorted(
+        ((number, with_test_scores(load_model(path), data.tests)) for number, path in enumerate(paths.values(), 1)),
+        key=lambda numbered: (_loss(numbered[1].scores["validation"]), numbered[0]),
+    )
+    rows = [_row(number, model) for number, model in models]
+    winner = replace(models[0][1], provenance=models[0][1].provenance | {"study": rows})
+    winner.save(folder / "model.json")
+    study = Study(rows, _baseline(winner), winner, data, len(paths) - len(waiting))
+    _write_table(study, folder / "table.csv")
+    return study
+
+
+def _fit_case(shared: tuple[Ship, StudyData], task: tuple[Case, Path | None]) -> str:
+    (ship, data), (case, checkpoint) = shared, task
+    options = dict(case.options) | {"threads": 1, "force": True, "checkpoint": checkpoint}
+    return json.dumps(
+        model_document(identify(ship.with_model(**dict(case.choices)), data.train, data.validation, **options))
+    )
+
+
+def _digest(ship: Ship, data: StudyData) -> str:
+    digest = hashlib.sha256(repr((version("shipgen"), ship.model_dump_json(), len(data.train))).encode())
+    for stretch in stretches_of([*data.train, *data.validation]):
+        digest.update(np.column_stack([stretch.t, stretch.state, stretch.controls, stretch.wind]).tobytes())
+    return digest.hexdigest()
+
+
+def _is_finished(path: Path) -> bool:
+    try:
+        return "validation" in load_model(path).scores
+    except ShipgenError:
+        return False
+
+
+def _loss(scores: dict[str, Any]) -> float:
+    return np.inf if scores["loss"] is None else float(scores["loss"])
+
+
+def _row(number: int, model: Model) -> dict[str, Any]:
+    made = model.provenance
+    row = {"case": number, "structure": model.structure.label, "parameters": len(model.parameters)}
+    row |= {
+        "alpha": made["alpha"],
+        "lambda": made["l1"],
+        "seed": made["seed"],
+        "validation": _loss(model.scores["validation"]),
+    }
+    return row | {f"{name} loss": _loss(scores["model"]) for name, scores in model.scores.get("tests", {}).items()}
+
+
+def _baseline(model: Model) -> dict[str, Any] | None:
+    if "mmg" not in model.scores:
+        return None
+    tests = {f"{name} loss": _loss(scores["mmg"]) for name, scores in model.scores.get("tests", {}).items()}
+    return {"structure": "MMG model (baseline)", "validation": _loss(model.scores["mmg"])} | tests
+
+
+def _write_table(study: Study, path: Path) -> None:
+    names = [*study.rows[0], "synthetic"]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, names, lineterminator="\n")
+    # A spreadsheet would run a test set's name that starts like a formula.
+    writer.writerow({name: f"'{name}" if name.startswith(tuple("=+-@\t\r")) else name for name in names})
+    writer.writerows(row | {"synthetic": study.winner.synthetic} for row in filter(None, [*study.rows, study.baseline]))
+    write_atomically(path, text.getvalue())
