@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from importlib.metadata import version
-from typing import Any
 
 import numpy as np
 
-from shipgen.fit.least_squares import Fit, Fitter
+from shipgen.fit.least_squares import Fitter
 from shipgen.fit.options import Options
+from shipgen.fit.warm import Outcome
 from shipgen.logs.coverage import coverage_warnings
 from shipgen.logs.log import Log
 from shipgen.model import Model, mmg_model
@@ -29,10 +29,9 @@ def bare_model(fitter: Fitter, parameters: np.ndarray, options: Options) -> Mode
     )
 
 
-def assess(
-    fit: Fit, refits: tuple[np.ndarray, ...], logs: Sequence[Log], options: Options, record: dict[str, Any]
-) -> Model:
+def assess(outcome: Outcome, logs: Sequence[Log], options: Options) -> Model:
     """Held-out windows are scored as a new log would be: by a fit that never saw them, and with no current known."""
+    fit, refits, record, notes = outcome
     data, split = fit.fitter.data, fit.fitter.data.split
     model = replace(bare_model(fit.fitter, fit.parameters, options), refits=refits)
     held_out = {fold: split.stretches_in(fold) for fold in split.held_out}
@@ -50,7 +49,7 @@ def assess(
     if refits:
         scores["bands"] = calibrate_bands(model, validation)
 
-    warnings = [*coverage_warnings(data.ship, split.stretches), *record.pop("notes")]
+    warnings = [*coverage_warnings(data.ship, split.stretches), *notes]
     warnings += [
         f"{warning} ({sum(warning in log.warnings for log in logs)} of {len(logs)} logs)."
         for warning in sorted({w for log in logs for w in log.warnings})

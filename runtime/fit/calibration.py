@@ -19,7 +19,7 @@ from shipgen.fit.residuals import Batch, Residuals, normal_of
 from shipgen.fit.samples import Calibration
 from shipgen.native import in_parallel
 
-WEIGHTS = Weights(horizon=0.3)
+WEIGHTS = Weights()
 NEEDED_GAIN = {"misalignment": 0.05, "lag": 0.04, "rate": 0.03, "current": 0.25}
 DECLARED_GAIN = 0.003  # where the ship file says that the logs hold orders
 NUDGE = 1e-4

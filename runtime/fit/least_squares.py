@@ -1,6 +1,7 @@
 """Fit one structure: linear least squares, then Levenberg-Marquardt on ever longer windows, then validation."""
 
 from collections.abc import Collection, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from operator import add
@@ -16,13 +17,14 @@ from shipgen.generator.extension import load_extension
 from shipgen.generator.structure import Structure
 
 VALIDATION_FLOOR = 0.3
-REFIT_ITERATIONS = 3
+SHORT_HORIZON = 0.12
+ITERATIONS = 12
 
 
 @dataclass(frozen=True)
 class Weights:
-    ridge: float = 1e-3
-    horizon: float = 0.4  # the length of the fitted windows, as a share of the scoring window
+    ridge: float = 3e-4
+    horizon: float = 0.3  # the length of the fitted windows, as a share of the scoring window
     floor: float = 0.4  # under each window's σ, as a share of σ over all data
 
     def __str__(self) -> str:
@@ -33,9 +35,10 @@ class Weights:
 class Fit:
     fitter: "Fitter"
     weights: Weights
-    parameters: np.ndarray  # from all training folds
+    parameters: np.ndarray  # the mean of `without`, until the chosen fit is trained on everything
     without: dict[int, np.ndarray]  # from all but each held-out fold
-    averaged: int = 1
+    starts: dict[int, np.ndarray] = field(default_factory=dict)
+    curve: list[float] = field(default_factory=list)
 
     @cached_property
     def errors(self) -> np.ndarray:
@@ -53,7 +56,6 @@ class Fitter:
     prior: Prior
     threads: int | None
     l1: float = 0.0  # on the mean cost of a residual point
-    curve: list[float] = field(default_factory=list)
     _residuals: dict[tuple[float, float], Residuals] = field(default_factory=dict)
 
     @cached_property
@@ -76,30 +78,41 @@ class Fitter:
             return made if counts else self._residuals.setdefault(key, made)
         return self._residuals[key]
 
-    def linear_starts(self, weights: Weights, without: Collection[int | None]) -> list[np.ndarray]:
+    def linear_starts(self, weights: Weights, without: Collection[int]) -> dict[int, np.ndarray]:
         """Fits the change of velocity over short windows, so that no noisy signal is differentiated.
 
-        One solution for each fold to leave out, where None leaves out none.
+        There is one solution for each fold to leave out.
         """
         short = replace(weights, horizon=3 * self.data.stride * self.data.scales.step / self.data.scales.window)
         residuals, centre = replace(self.residuals(short), pinned=True), self.prior.centre
-        by_fold, starts = residuals.linearise(centre, self.data.split.training), []
+        by_fold, starts = residuals.linearise(centre, self.data.split.training), {}
         for left_out in without:
-            folds = [fold for fold in by_fold if fold != left_out] or list(by_fold)
+            folds = [fold for fold in by_fold if fold != left_out]
             normal = reduce(add, (by_fold[fold] for fold in folds)) * (1 / residuals.points(folds))
-            starts.append(centre.copy())
-            starts[-1][FREE] += replace(normal, matrix=normal.matrix + weights.ridge / 10 * self.prior.precision).step()
+            starts[left_out] = self._regularised(normal, weights.ridge / 10)
         return starts
 
-    def total(self, by_fold: Mapping[int, Normal], points: int, parameters: np.ndarray, ridge: float) -> Normal:
+    def _regularised(self, normal: Normal, ridge: float) -> np.ndarray:
+        """The data's part is exactly quadratic here, so iterating on the prior costs no pass over the data."""
+        prior = self.prior
+
+        def linearise(parameters: np.ndarray) -> Normal:
+            offset = (parameters - prior.centre)[FREE]
+            gradient = normal.gradient + normal.matrix @ offset
+            moved = Normal(normal.cost + offset @ (normal.gradient + gradient), normal.matrix, gradient)
+            return moved + prior.linearise(parameters, ridge)
+
+        return levenberg_marquardt(prior.centre, linearise, lambda parameters: linearise(parameters).cost, 8)
+
+    def linearise(self, residuals: Residuals, parameters: np.ndarray, ridge: float, folds: Collection[int]) -> Normal:
         """The data's mean cost, the prior and the L1 term, the last as the parabola that touches it here."""
-        normal = reduce(add, by_fold.values()) * (1 / points) + self.prior.linearise(parameters, ridge)
+        normal = reduce(add, residuals.linearise(parameters, folds).values()) * (1 / residuals.points(folds))
+        normal += self.prior.linearise(parameters, ridge)
         if not self.l1:
             return normal
-        curvature = self.l1 / 2 / np.maximum(np.abs(parameters[FREE]), 1e-6 * self.prior.sizes)
-        return normal + Normal(
-            self.l1 * np.abs(parameters[FREE]).sum(), np.diag(curvature), curvature * parameters[FREE]
-        )
+        values = parameters[FREE]
+        curvature = self.l1 / 2 / np.maximum(np.abs(values), 1e-6 * self.prior.sizes)
+        return normal + Normal(self.l1 * np.abs(values).sum(), np.diag(curvature), curvature * values)
 
     def cost(self, residuals: Residuals, parameters: np.ndarray, ridge: float, folds: Collection[int]) -> float:
         penalties = float(self.prior.cost(parameters, ridge)) + self.l1 * np.abs(parameters[FREE]).sum()
@@ -112,48 +125,49 @@ class Fitter:
         ridge: float,
         folds: Collection[int],
         iterations: int,
-        at_start: Mapping[int, Normal] | None = None,
         curve: list[float] | None = None,
     ) -> np.ndarray:
-        def linearise(parameters: np.ndarray) -> Normal:
-            known = (
-                {fold: at_start[fold] for fold in at_start if fold in folds}
-                if at_start and parameters is start
-                else None
-            )
-            return self.total(
-                known or residuals.linearise(parameters, folds), residuals.points(folds), parameters, ridge
-            )
-
         return levenberg_marquardt(
             start,
-            linearise,
+            lambda parameters: self.linearise(residuals, parameters, ridge, folds),
             lambda parameters: self.cost(residuals, parameters, ridge, folds),
             iterations,
             observe=(curve if curve is not None else []).append,
         )
 
-    def train(self, weights: Weights, start: np.ndarray | None = None) -> np.ndarray:
-        folds = self.data.split.training
-        if start is None:
-            short = self.residuals(replace(weights, horizon=min(weights.horizon, 0.12)))
-            start = self.minimise(
-                short, self.linear_starts(weights, [None])[0], weights.ridge, folds, 4, curve=self.curve
-            )
-        return self.minimise(self.residuals(weights), start, weights.ridge, folds, 15, curve=self.curve)
+    def train(
+        self, weights: Weights, folds: Collection[int], start: np.ndarray, cold: bool, curve: list[float] | None = None
+    ) -> np.ndarray:
+        """From a `cold`, linear start, short windows come first, in which a poor model cannot stray far."""
+        if cold and weights.horizon > SHORT_HORIZON:
+            short = self.residuals(replace(weights, horizon=SHORT_HORIZON))
+            start = self.minimise(short, start, weights.ridge, folds, 1, curve)
+        return self.minimise(self.residuals(weights), start, weights.ridge, folds, ITERATIONS, curve)
 
-    def fit(self, weights: Weights, start: np.ndarray | None = None) -> Fit:
-        """Each fold's fit starts from the full one, whose linearisation gives its first step for nothing."""
-        split, residuals = self.data.split, self.residuals(weights)
-        parameters = self.train(weights, start)
-        shared = residuals.linearise(parameters, split.training) if split.training & set(split.held_out) else {}
-        without = {
-            fold: self.minimise(residuals, parameters, weights.ridge, split.training - {fold}, REFIT_ITERATIONS, shared)
-            if fold in shared and len(shared) > 1
-            else parameters
-            for fold in split.held_out
-        }
-        return Fit(self, weights, parameters, without)
+    def validate(self, weights: Weights, earlier: Fit | None = None) -> Fit:
+        """One fit without each held-out fold.
+
+        Each starts from its own linear solution or its own `earlier` fit. Starting from a fit to all the data would be
+        quicker, but that remembers the held-out runs and makes a weak ridge look better than it is.
+        """
+        split = self.data.split
+        starts = earlier.without if earlier else self.linear_starts(weights, split.held_out)
+        curves: dict[int, list[float]] = {fold: [] for fold in starts}
+
+        def train(fold: int) -> np.ndarray:
+            return self.train(weights, split.training - {fold}, starts[fold], not earlier, curves[fold])
+
+        # The folds share the kernels' threads, and fill the gaps that each other's serial steps leave.
+        with ThreadPoolExecutor(1 if self.threads == 1 else len(starts)) as pool:
+            without = dict(zip(starts, pool.map(train, starts), strict=True))
+        parameters = np.mean(list(without.values()), axis=0)
+        return Fit(self, weights, parameters, without, starts, curves[split.held_out[0]])
+
+    def on_everything(self, fit: Fit) -> np.ndarray:
+        split = self.data.split
+        if not split.training & set(split.held_out):
+            return fit.parameters
+        return self.train(fit.weights, split.training, fit.parameters, cold=False)
 
     def window_errors(self, parameters: np.ndarray, fold: int) -> np.ndarray:
         residuals = self.residuals(Weights(horizon=1.0, floor=VALIDATION_FLOOR))

@@ -9,6 +9,7 @@ from shipgen.generator.structure import INERTIAS
 
 # With wind and centripetal terms free, logs cannot tell the inertias apart, so they stay at their estimates.
 FREE = slice(len(INERTIAS), None)
+LEAST_DAMPING = 2e-7  # just above the rounding of a matrix formed in single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +24,10 @@ class Normal:
     def __mul__(self, factor: float) -> "Normal":
         return Normal(self.cost * factor, self.matrix * factor, self.gradient * factor)
 
-    def step(self, damping: float = 0.0) -> np.ndarray:
+    def step(self, damping: float = LEAST_DAMPING) -> np.ndarray:
         scale = 1 / np.sqrt(np.maximum(np.diag(self.matrix), 1e-300))
         scaled = self.matrix * scale * scale[:, None]
-        scaled[np.diag_indices_from(scaled)] += damping + 1e-13
+        scaled[np.diag_indices_from(scaled)] += damping
         return -scale * np.linalg.solve(scaled, scale * self.gradient)
 
 
@@ -35,11 +36,11 @@ def levenberg_marquardt(
     linearise: Callable[[np.ndarray], Normal],
     cost: Callable[[np.ndarray], float],
     iterations: int,
-    tolerance: float = 3e-3,
+    tolerance: float = 8e-3,
     observe: Callable[[float], None] = lambda cost: None,
 ) -> np.ndarray:
     """Steps apply to the vector's last entries, as many as the linearisation has."""
-    point, damping = start, 1e-7
+    point, damping = start, 1e-6
     for _ in range(iterations):
         normal = linearise(point)
         if not (np.isfinite(normal.matrix).all() and np.isfinite(normal.gradient).all()):
@@ -52,7 +53,7 @@ def levenberg_marquardt(
             damping = max(damping * 12, 1e-5)
         else:
             break
-        point, damping = trial, damping / 6
+        point, damping = trial, max(damping / 6, LEAST_DAMPING)
         observe(lower)
         if normal.cost - lower < tolerance * normal.cost:
             break

@@ -15,7 +15,7 @@ from shipgen.generator.extension import load_extension
 from shipgen.generator.structure import Structure
 
 POPULATION = 31  # with the mean, whole vectors at any width
-GENERATIONS, GENERATIONS_WITH_PENALTY = 60, 400
+GENERATIONS, GENERATIONS_WITH_PENALTY = 40, 400
 SPREAD = 0.01  # the first candidates cost this share more than their mean
 NEEDED_GAIN = 0.005
 
@@ -64,10 +64,9 @@ def _search(
     def objective(population: np.ndarray) -> np.ndarray:
         return norm(population) / norm.duration + charges(population) + fitter.prior.cost(population, weights.ridge)
 
-    residuals = fitter.residuals(weights)
-    normal = fitter.total(residuals.linearise(start, folds), residuals.points(folds), start, weights.ridge)
+    normal = fitter.linearise(fitter.residuals(weights), start, weights.ridge, folds)
     scale = 1 / np.sqrt(np.diag(normal.matrix))
-    factor = np.linalg.cholesky(normal.matrix * scale * scale[:, None] + 1e-10 * np.eye(len(scale)))
+    factor = np.linalg.cholesky(normal.matrix * scale * scale[:, None] + 1e-4 * np.eye(len(scale)))
     best, curve = start, [float(objective(start[None])[0])]
     shape = np.zeros((len(start), len(scale)))
     shape[FREE] = scale[:, None] * np.linalg.inv(factor).T * np.sqrt(SPREAD * curve[0] / len(scale))

@@ -10,7 +10,10 @@ from shipgen.fit.normal import FREE
 
 
 def refit_resampled(fit: Fit, count: int, seed: int) -> tuple[np.ndarray, ...]:
-    """Each also draws its own prior centre, so that the refits disagree where no run says anything."""
+    """How far each refit lies from their mean.
+
+    Each also draws its own prior centre, so that they disagree where no run says anything.
+    """
     fitter, split = fit.fitter, fit.fitter.data.split
     groups = sorted(
         {
@@ -28,6 +31,5 @@ def refit_resampled(fit: Fit, count: int, seed: int) -> tuple[np.ndarray, ...]:
         residuals = fitter.residuals(fit.weights, Counter(random.choice(groups, len(groups)).tolist()))
         shift = np.concatenate([np.zeros(FREE.start), usual * prior.sizes * random.standard_normal(len(prior.sizes))])
         drawn = replace(fitter, prior=prior.shifted(shift))
-        refits.append(drawn.minimise(residuals, fit.parameters, fit.weights.ridge, split.training, 2))
-    # An averaged or polished fit is not the minimum that the refits scatter round.
-    return tuple(refits - np.mean(refits, axis=0) + fit.parameters)
+        refits.append(drawn.minimise(residuals, fit.parameters, fit.weights.ridge, split.training, 1))
+    return tuple(refits - np.mean(refits, axis=0))

@@ -65,12 +65,13 @@ def robust_cost(residuals: np.ndarray, batch: Batch) -> float:
 def normal_of(residuals: np.ndarray, jacobian: np.ndarray, batch: Batch, scaled: np.ndarray | float = 1.0) -> Normal:
     """Reweights for the Cauchy loss. `scaled` is what the Jacobian's rows still lack."""
     robust = np.sqrt(batch.counts / (1 + (residuals / CAUCHY_SCALE) ** 2))
-    rows = (jacobian * (robust * scaled)[:, :, None]).reshape(residuals.size, -1)
-    gradient = rows.T @ (residuals * robust).ravel()
+    # Single precision halves the time of the product. Its error only bends a step that is then checked in double.
+    rows = np.multiply(jacobian, (robust * scaled)[:, :, None], dtype=np.float32).reshape(residuals.size, -1)
+    gradient = (rows.T @ (residuals * robust).astype(np.float32).ravel()).astype(float)
     # Most windows visit few submodels, and the product costs the square of the columns.
     used = np.flatnonzero(gradient)
-    if len(used) > 0.8 * len(gradient):
-        return Normal(robust_cost(residuals, batch), rows.T @ rows, gradient)
+    if len(used) > 0.6 * len(gradient):
+        return Normal(robust_cost(residuals, batch), (rows.T @ rows).astype(float), gradient)
     matrix, rows = np.zeros((len(gradient), len(gradient))), rows.take(used, axis=1)
     matrix[np.ix_(used, used)] = rows.T @ rows
     return Normal(robust_cost(residuals, batch), matrix, gradient)

@@ -9,9 +9,9 @@ import numpy as np
 from shipgen.generator.errors import ShipgenError
 from shipgen.logs.log import Log, Stretch
 from shipgen.logs.overlap import find_overlaps
-from shipgen.scales import Scales
+from shipgen.scales import Scales, stretches_of
 
-FOLDS = 5
+FOLDS = 4
 CONTAINED = 0.9  # a log with this share inside another adds nothing
 
 
@@ -61,17 +61,22 @@ def without_copies(logs: Sequence[Log]) -> tuple[list[Log], list[int]]:
     return [logs[index] for index in kept], [groups[index] for index in kept]
 
 
+def _enough_seconds(logs: Sequence[Log], scales: Scales) -> float:
+    total = sum(log.duration for log in logs)
+    if total < 4 * scales.time or sum(map(len, stretches_of(logs))) < 50:
+        raise ShipgenError(
+            f"{logs[0].name}: the logs hold only {total:.4g} s of motion. This ship needs 50 rows and "
+            f"{4 * scales.time:.3g} s at the very least, and about {300 * scales.time:,.0f} s for a good model."
+        )
+    return total
+
+
 def cross_validation(logs: Sequence[Log], scales: Scales) -> Split:
     logs, groups = without_copies(sorted(logs, key=lambda log: log.name))
     owned = [(log.name, stretch, group) for log, group in zip(logs, groups, strict=True) for stretch in log.stretches]
-    total = sum(log.duration for log in logs)
-    if total < 4 * scales.time or sum(len(stretch) for _, stretch, _ in owned) < 50:
-        raise ShipgenError(
-            f"{logs[0].name}: the logs hold only {total:.4g} s of motion. Identifying this ship needs 50 rows and "
-            f"{4 * scales.time:.3g} s at the very least, and about {300 * scales.time:.2g} s for a good model."
-        )
+    total = _enough_seconds(logs, scales)
     durations = np.bincount(groups, [log.duration for log in logs])
-    whole = np.count_nonzero(durations) >= FOLDS - 1 and durations.max() < total / 2
+    whole = np.count_nonzero(durations) >= FOLDS and durations.max() < total / 2
     pieces: list[Piece] = []
     for index, (_, stretch, group) in enumerate(owned):
         if whole or (groups.count(group) > 1 and len(set(groups)) > 1):
@@ -95,7 +100,9 @@ def cross_validation(logs: Sequence[Log], scales: Scales) -> Split:
     )
 
 
-def explicit(training: Sequence[Log], validation: Sequence[Log]) -> Split:
+def explicit(training: Sequence[Log], validation: Sequence[Log], scales: Scales) -> Split:
+    for logs in (training, validation):
+        _enough_seconds(logs, scales)
     owned = [
         (log.name, s, fold) for fold, logs in enumerate((training, validation)) for log in logs for s in log.stretches
     ]

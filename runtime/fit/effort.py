@@ -1,0 +1,56 @@
+"""How much a default fit may try. Budgets count work and never the clock, so that results repeat."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from shipgen.fit.dataset import POINTS_PER_LENGTH
+from shipgen.fit.split import Split
+from shipgen.generator.structure import Structure
+from shipgen.scales import Scales
+
+PASSES_PER_FOLD = 8
+FEWEST_REFITS, MOST_REFITS = 5, 20
+
+
+class Budget(NamedTuple):
+    """In rough core-seconds."""
+
+    structures: float  # beyond the first
+    weights: float
+    refits: float
+
+
+BUDGETS = {"auto": Budget(12.0, 9.0, 2.5), "gauss-newton": Budget(12.0, 1.2, 0.5), "cma": Budget(0.0, 0.0, 0.0)}
+
+
+@dataclass(frozen=True)
+class Effort:
+    budget: Budget
+    split: Split
+    scales: Scales
+
+    def affordable(self, structures: list[Structure]) -> list[Structure]:
+        kept, left = structures[:1], self.budget.structures
+        for structure in structures[1:]:
+            if (cost := self._validation(structure)) <= left:
+                kept.append(structure)
+                left -= cost
+        return kept
+
+    def weight_trials(self, structure: Structure) -> int:
+        return int(self.budget.weights / self._validation(structure))
+
+    def refits(self, structure: Structure) -> int:
+        return min(max(int(self.budget.refits / self._pass(structure)), FEWEST_REFITS), MOST_REFITS)
+
+    def _validation(self, structure: Structure) -> float:
+        return self._pass(structure) * PASSES_PER_FOLD * max(len(self.split.held_out) - 1, 1)
+
+    def _pass(self, structure: Structure) -> float:
+        """One iteration of Levenberg-Marquardt over all the data."""
+        seconds = sum(stretch.duration for stretch in self.split.stretches)
+        steps = seconds / self.scales.step
+        points = min(steps, seconds / self.scales.time * POINTS_PER_LENGTH)
+        terms, parameters = len(structure.terms), len(structure.parameter_names)
+        products = 3 * points * parameters * (5e-9 + 2e-11 * terms)
+        return steps * (2e-7 + 2.5e-9 * terms) + products + 5e-11 * parameters**3

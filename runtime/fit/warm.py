@@ -1,0 +1,98 @@
+"""The default method: least squares on several structures, the best of their averages, then CMA-ES from there."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shipgen.fit.blend import Blend, best_average, union, with_partner
+from shipgen.fit.calibration import calibrate
+from shipgen.fit.dataset import Dataset
+from shipgen.fit.effort import Effort
+from shipgen.fit.least_squares import Fit, Fitter, Weights
+from shipgen.fit.options import Options
+from shipgen.fit.polish import polish
+from shipgen.fit.prior import Prior
+from shipgen.fit.refits import refit_resampled
+from shipgen.fit.search import Search
+from shipgen.fit.stress import Stress
+from shipgen.generator.extension import Kind
+from shipgen.generator.structure import Structure
+
+RIDGE_PER_ERROR = 8.0
+CompileAhead = Callable[[Kind, Structure], None]
+
+
+class Outcome(NamedTuple):
+    fit: Fit
+    refits: tuple[np.ndarray, ...]
+    record: dict[str, Any]  # for the model's provenance
+    notes: list[str]
+
+
+def fit_warm(
+    structures: list[Structure], data: Dataset, effort: Effort, options: Options, compile_ahead: CompileAhead
+) -> Outcome:
+    options.progress("Looking for actuator lag, misalignment and current")
+    data, weights = _pilot(structures[0], data, options)
+
+    def fitter_of(structure: Structure) -> Fitter:
+        return Fitter(
+            Prior(structure, data), options.threads, options.l1 / (len(data.training_rows) * data.scales.step)
+        )
+
+    search = Search(Stress(data, options.seed), options.progress)
+    first, *others = search.rank_structures(list(map(fitter_of, structures)), weights)
+    structure = first.fitter.structure
+    partner = next((fit for fit in others if fit.fitter.structure.ship.model.terms != structure.ship.model.terms), None)
+    joint = partner and union(structure, partner.fitter.structure)
+    compile_ahead(*(("sensitivity", joint) if joint else ("simulator", structure)))
+
+    fits = search.rank_weights(first, effort.weight_trials(structure))
+    stages = {"linear least squares": replace(first, without=first.starts).error, "Levenberg-Marquardt": first.error}
+    if len(fits) > 1:
+        stages[f"best of {len(fits)} weightings"] = fits[0].error
+    blend = best_average(fits)
+    if len(blend.members) > 1:
+        stages[f"average of {len(blend.members)} fits"] = blend.fit.error
+    if partner and joint and (joined := with_partner(blend, partner, fitter_of(joint))) is not blend:
+        blend, stages[f"blend with {partner.fitter.structure.label}"] = joined, joined.fit.error
+
+    for kind in ("population", "simulator")[options.method != "auto" :]:
+        compile_ahead(kind, blend.fitter.structure)
+    options.progress("Fitting to all the data")
+    fit, curves = blend.on_everything(), {"levenberg_marquardt": first.curve}
+    options.progress("Refitting on resampled runs")
+    scatter = refit_resampled(fit, effort.refits(fit.fitter.structure), options.seed)
+    if options.method == "auto":
+        options.progress("Refining with CMA-ES")
+        polished = polish(fit, options)
+        stages["CMA-ES" if polished.fit is not fit else "CMA-ES (not kept)"] = polished.error
+        fit, curves["cma"] = polished.fit, polished.curve
+    if (stress := search.stressed(fit)).diverged:
+        search.notes.append("The final fit diverged under random commands, so the first stable one was kept.")
+        fit, stress, scatter = Blend(first.fitter, [(1.0, first)]).fit, search.stressed(first), ()
+
+    record = {
+        "weights": vars(fit.weights),
+        "candidates": search.candidates,
+        "stress": stress._asdict(),
+        "curves": curves,
+    }
+    record["stages"] = [{"stage": stage, "error": error} for stage, error in stages.items()]
+    return Outcome(fit, tuple(fit.parameters + offset for offset in scatter), record, search.notes)
+
+
+def _pilot(structure: Structure, data: Dataset, options: Options) -> tuple[Dataset, Weights]:
+    """A rough fit to everything calibrates the logs, and tells how noisy they are."""
+    fitter, weights, folds = Fitter(Prior(structure, data), options.threads), Weights(), data.split.training
+    residuals = fitter.residuals(weights)
+    rough = fitter.minimise(residuals, fitter.linear_starts(weights, [-1])[-1], weights.ridge, folds, 3)
+    calibration, rough = calibrate(fitter, rough)
+    if calibration != data.calibration:
+        data = data.recalibrated(calibration)
+    error = replace(residuals, data=data).cost(rough, folds) / residuals.points(folds)
+    # As in Bayes' rule, the prior weighs more the noisier and the shorter the logs are.
+    lengths_sailed = len(data.training_rows) * data.scales.step / data.scales.time
+    return data, replace(weights, ridge=max(RIDGE_PER_ERROR * error / lengths_sailed, 1e-7))
