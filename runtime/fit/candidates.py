@@ -24,12 +24,12 @@ def candidate_structures(ship: Ship, stretches: Sequence[Stretch]) -> list[Struc
     seconds = np.array(list(quadrant_seconds(ship, stretches).values()))
     astern, reverse = (seconds[rows].sum() > RARE * seconds.sum() for rows in (slice(2, 4), slice(1, 4, 2)))
     switching = "quadrants" if reverse else "sm2" if astern else "none"
-    variations: list[dict[str, Any]] = [{}, {"submodels": switching}, {"order": 2}]
+    variations: list[dict[str, Any]] = [{}, {"submodels": switching}]
     if any(rudder.stall for rudder in ship.of_kind("rudder")):
         variations.append({"submodels": "sm4" if astern else "sm3"})
     if len(ship.of_kind("propeller", "cpp")) != 1:
         variations.append({"asymmetric": True})
-    variations.append({"terms": "paper", "submodels": switching})
+    variations += [{"terms": "paper", "submodels": switching}, {"order": 2}]
 
     structures: dict[object, Structure] = {}
     for variation in variations:

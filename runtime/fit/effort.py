@@ -20,7 +20,7 @@ class Budget(NamedTuple):
     refits: float
 
 
-BUDGETS = {"auto": Budget(12.0, 9.0, 2.5), "gauss-newton": Budget(12.0, 1.2, 0.5), "cma": Budget(0.0, 0.0, 0.0)}
+BUDGETS = {"auto": Budget(8.0, 8.0, 1.5), "gauss-newton": Budget(8.0, 1.2, 0.5), "cma": Budget(0.0, 0.0, 0.0)}
 
 
 @dataclass(frozen=True)

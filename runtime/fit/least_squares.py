@@ -19,16 +19,24 @@ from shipgen.generator.structure import Structure
 VALIDATION_FLOOR = 0.3
 SHORT_HORIZON = 0.12
 ITERATIONS = 12
+NO_FOLD = -1
 
 
 @dataclass(frozen=True)
 class Weights:
     ridge: float = 3e-4
-    horizon: float = 0.3  # the length of the fitted windows, as a share of the scoring window
+    horizon: float = (
+        0.3  # the length of the fitted windows, as a share of the scoring window; from 1, the track counts too
+    )
     floor: float = 0.4  # under each window's σ, as a share of σ over all data
 
     def __str__(self) -> str:
         return f"ridge {self.ridge:.2g}, windows of {self.horizon:.0%}, σ floor {self.floor:.2g}"
+
+
+def typical(errors: np.ndarray) -> float:
+    """A mean of roots. Holding out the one extreme run always gives a few wild windows, which must not decide."""
+    return float(np.mean(np.sqrt(errors)) ** 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +48,11 @@ class Fit:
     starts: dict[int, np.ndarray] = field(default_factory=dict)
     curve: list[float] = field(default_factory=list)
 
+    @property
+    def linear(self) -> "Fit":
+        """The linear solutions that this fit started from."""
+        return replace(self, parameters=np.mean(list(self.starts.values()), axis=0), without=self.starts)
+
     @cached_property
     def errors(self) -> np.ndarray:
         """The error of each held-out window, in σ."""
@@ -47,8 +60,8 @@ class Fit:
 
     @property
     def error(self) -> float:
-        """What every choice is made by. A mean of roots, so that one wild window does not decide alone."""
-        return float(self.errors.mean())
+        """What every choice is made by."""
+        return typical(self.errors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +87,12 @@ class Fitter:
         data, key = self.data, (weights.horizon, weights.floor)
         if counts or key not in self._residuals:
             windows = data.windows(weights.horizon * data.scales.window, data.split.training | set(data.split.held_out))
-            made = Residuals(self.kernel, data, make_batches(data, windows, weights.floor, counts), self.threads)
+            made = Residuals(
+                self.kernel,
+                data,
+                make_batches(data, windows, weights.floor, weights.horizon >= 1, counts),
+                self.threads,
+            )
             return made if counts else self._residuals.setdefault(key, made)
         return self._residuals[key]
 
@@ -167,6 +185,8 @@ class Fitter:
         split = self.data.split
         if not split.training & set(split.held_out):
             return fit.parameters
+        if fit.without is fit.starts:
+            return self.linear_starts(fit.weights, [NO_FOLD])[NO_FOLD]
         return self.train(fit.weights, split.training, fit.parameters, cold=False)
 
     def window_errors(self, parameters: np.ndarray, fold: int) -> np.ndarray:

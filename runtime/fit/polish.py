@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shipgen.fit.dataset import Dataset
-from shipgen.fit.least_squares import Fit
+from shipgen.fit.least_squares import Fit, typical
 from shipgen.fit.normal import FREE
 from shipgen.fit.options import Options
 from shipgen.fit.population import DeviationPenalty, ErrorNorm, penalties
@@ -15,9 +15,9 @@ from shipgen.generator.extension import load_extension
 from shipgen.generator.structure import Structure
 
 POPULATION = 31  # with the mean, whole vectors at any width
-GENERATIONS, GENERATIONS_WITH_PENALTY = 40, 400
+GENERATIONS, GENERATIONS_WITH_PENALTY = 30, 400
 SPREAD = 0.01  # the first candidates cost this share more than their mean
-NEEDED_GAIN = 0.005
+NEEDED_GAIN = 0.03  # in squared error; one fold is a noisy judge
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def polish(fit: Fit, options: Options) -> Polished:
     """Tried without the last held-out fold, and repeated on all the data only if that fold gains."""
     split, fold = fit.fitter.data.split, fit.fitter.data.split.held_out[-1]
     tried, curve, charges = _search(fit, fit.without[fold], split.training - {fold}, options)
-    errors = [fit.fitter.window_errors(parameters, fold).mean() for parameters in (fit.without[fold], tried)]
+    errors = [typical(fit.fitter.window_errors(parameters, fold)) for parameters in (fit.without[fold], tried)]
     before, after = np.square(errors) + charges
     error = fit.error * float(errors[1] / errors[0])
     if after > before * (1 - NEEDED_GAIN):

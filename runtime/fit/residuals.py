@@ -10,12 +10,13 @@ from types import ModuleType
 import numpy as np
 
 from shipgen.fit.dataset import Dataset, Window
-from shipgen.fit.normal import Normal
+from shipgen.fit.normal import FREE, Normal
 from shipgen.generator.rows import TRACKED
-from shipgen.generator.structure import INERTIAS
+from shipgen.logs.signals import rotate
 from shipgen.native import call, in_parallel
 
 CAUCHY_SCALE = 1.5  # in σ; larger errors count less and less
+TRACK_WEIGHT = 0.5  # a miss of two ship lengths counts as much as an error of one σ
 BATCH_POINTS = 350  # fixed, so that sums are the same for any thread count
 
 
@@ -28,15 +29,15 @@ class Batch:
     first: np.ndarray
     blocks: np.ndarray
     points: np.ndarray  # the row of each residual
-    weights: np.ndarray  # 1/σ of u, v and r at each point
+    weights: np.ndarray  # at each point: 1/σ of u, v and r, then those of north and east where the track counts
     counts: np.ndarray  # how often each point counts
 
 
 def make_batches(
-    data: Dataset, windows: Sequence[Window], floor: float, counts: Mapping[int, int] | None = None
+    data: Dataset, windows: Sequence[Window], floor: float, tracked: bool, counts: Mapping[int, int] | None = None
 ) -> list[Batch]:
     """`counts` says how often each group of runs was drawn."""
-    batches = []
+    batches, track = [], [TRACK_WEIGHT / data.ship.hull.length] * 2 * tracked
     drawn = [window for window in windows if counts is None or counts.get(window.piece.group)]
     for fold, members in groupby(sorted(drawn, key=lambda window: window.piece.fold), lambda window: window.piece.fold):
         own = list(members)
@@ -51,7 +52,7 @@ def make_batches(
                     first=np.array([window.first for window in part]),
                     blocks=blocks,
                     points=np.concatenate([w.first + data.stride * np.arange(1, w.blocks + 1) for w in part]),
-                    weights=np.repeat([1 / data.sigma(window, floor) for window in part], blocks, axis=0),
+                    weights=np.repeat([[*1 / data.sigma(window, floor), *track] for window in part], blocks, axis=0),
                     counts=np.repeat([counts[w.piece.group] if counts else 1 for w in part], blocks)[:, None],
                 )
             )
@@ -99,7 +100,14 @@ class Residuals:
         jacobian = np.empty((*states.shape, len(parameters)))
         scratch = np.empty(self.data.stride * self.kernel.lib.scratch_per_step())
         call(self.kernel, "sensitivities", *self._arguments(parameters, batch), self.pinned, scratch, states, jacobian)
-        return self._weighted(states, batch), jacobian[:, :3, len(INERTIAS) :]
+        jacobian = jacobian[:, :, FREE]
+        if batch.weights.shape[1] == 3:
+            return self._weighted(states, batch), jacobian[:, :3]
+        cos, sin = np.cos(states[:, 3]), np.sin(states[:, 3])
+        north, east = rotate(states[:, 0], states[:, 1], states[:, 3])
+        mixing = np.array([[cos, -sin, 0 * cos, -east], [sin, cos, 0 * cos, north]]).transpose(2, 0, 1)
+        track = self._travelled(mixing @ jacobian, batch)
+        return self._weighted(states, batch), np.concatenate([jacobian[:, :3], track], axis=1, dtype=np.float32)
 
     def cost(self, parameters: np.ndarray, folds: Collection[int]) -> float:
         batches = [batch for batch in self.batches if batch.fold in folds]
@@ -121,4 +129,17 @@ class Residuals:
         return parameters, data.settings, data.samples.rows, *windows, data.stride, data.scales.step
 
     def _weighted(self, states: np.ndarray, batch: Batch) -> np.ndarray:
-        return np.fmin(np.fmax((states[:, :3] - self.data.targets[batch.points, :3]) * batch.weights, -1e6), 1e6)
+        targets = self.data.targets[batch.points]
+        errors = (states - targets)[:, :3]
+        if batch.weights.shape[1] > 3:
+            with np.errstate(invalid="ignore"):
+                simulated, logged = (np.column_stack(rotate(s[:, 0], s[:, 1], s[:, 3])) for s in (states, targets))
+                errors = np.column_stack([errors, self._travelled(simulated - logged, batch)])
+        return np.fmin(np.fmax(errors * batch.weights, -1e6), 1e6)
+
+    def _travelled(self, velocities: np.ndarray, batch: Batch) -> np.ndarray:
+        """Summed from the start of each window. Logged positions stay out of it, with their jumps and currents."""
+        windows = np.split(velocities, np.cumsum(batch.blocks)[:-1])
+        return np.concatenate([np.cumsum(window, axis=0) for window in windows]) * (
+            self.data.stride * self.data.scales.step
+        )

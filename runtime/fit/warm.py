@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shipgen.fit.blend import Blend, best_average, union, with_partner
+from shipgen.fit.blend import best_average, embed, union, with_partner
 from shipgen.fit.calibration import calibrate
 from shipgen.fit.dataset import Dataset
 from shipgen.fit.effort import Effort
-from shipgen.fit.least_squares import Fit, Fitter, Weights
+from shipgen.fit.least_squares import NO_FOLD, Fit, Fitter, Weights
 from shipgen.fit.options import Options
 from shipgen.fit.polish import polish
 from shipgen.fit.prior import Prior
@@ -50,12 +50,12 @@ def fit_warm(
     compile_ahead(*(("sensitivity", joint) if joint else ("simulator", structure)))
 
     fits = search.rank_weights(first, effort.weight_trials(structure))
-    stages = {"linear least squares": replace(first, without=first.starts).error, "Levenberg-Marquardt": first.error}
+    stages = {"linear least squares": first.linear.error, "Levenberg-Marquardt": first.error}
     if len(fits) > 1:
         stages[f"best of {len(fits)} weightings"] = fits[0].error
-    blend = best_average(fits)
-    if len(blend.members) > 1:
-        stages[f"average of {len(blend.members)} fits"] = blend.fit.error
+    blend = best_average(sorted([*fits, first.linear], key=lambda fit: fit.error))
+    if blend.fit.error < fits[0].error:
+        stages[f"average of the best {len(blend.members)} so far"] = blend.fit.error
     if partner and joint and (joined := with_partner(blend, partner, fitter_of(joint))) is not blend:
         blend, stages[f"blend with {partner.fitter.structure.label}"] = joined, joined.fit.error
 
@@ -64,7 +64,8 @@ def fit_warm(
     options.progress("Fitting to all the data")
     fit, curves = blend.on_everything(), {"levenberg_marquardt": first.curve}
     options.progress("Refitting on resampled runs")
-    scatter = refit_resampled(fit, effort.refits(fit.fitter.structure), options.seed)
+    offsets = refit_resampled(first, effort.refits(structure), options.seed)
+    scatter = [embed(offset, structure, fit.fitter.structure) for offset in offsets]
     if options.method == "auto":
         options.progress("Refining with CMA-ES")
         polished = polish(fit, options)
@@ -72,7 +73,7 @@ def fit_warm(
         fit, curves["cma"] = polished.fit, polished.curve
     if (stress := search.stressed(fit)).diverged:
         search.notes.append("The final fit diverged under random commands, so the first stable one was kept.")
-        fit, stress, scatter = Blend(first.fitter, [(1.0, first)]).fit, search.stressed(first), ()
+        fit, stress, scatter = first, search.stressed(first), list(offsets)
 
     record = {
         "weights": vars(fit.weights),
@@ -88,7 +89,7 @@ def _pilot(structure: Structure, data: Dataset, options: Options) -> tuple[Datas
     """A rough fit to everything calibrates the logs, and tells how noisy they are."""
     fitter, weights, folds = Fitter(Prior(structure, data), options.threads), Weights(), data.split.training
     residuals = fitter.residuals(weights)
-    rough = fitter.minimise(residuals, fitter.linear_starts(weights, [-1])[-1], weights.ridge, folds, 3)
+    rough = fitter.minimise(residuals, fitter.linear_starts(weights, [NO_FOLD])[NO_FOLD], weights.ridge, folds, 3)
     calibration, rough = calibrate(fitter, rough)
     if calibration != data.calibration:
         data = data.recalibrated(calibration)
