@@ -68,6 +68,14 @@ def _angle_factors(ship: Ship, actuator: Actuator) -> list[Monomial]:
     return [(sin,), (cos,), (sin, cos)] + [(sin, sin)] * (wide or order > 3)
 
 
+def _drivers(ship: Ship, steering: Actuator) -> list[Actuator]:
+    """The actuators whose flow meets a rudder or a pod."""
+    if steering.kind == "azimuth":
+        return [steering]
+    screws = [screw for screw in ship.of_kind("propeller", "cpp") if steering.behind in (None, screw.name)]
+    return screws + [tunnel for tunnel in ship.of_kind("tunnel") if tunnel.coupled]
+
+
 def _actuator_monomials(ship: Ship, actuator: Actuator, hull: list[Monomial]) -> list[Monomial]:
     own = _revolutions(ship, actuator)
     monomials = _flow(own, hull) + own[:2] * bool(ship.model.linear)
@@ -75,11 +83,7 @@ def _actuator_monomials(ship: Ship, actuator: Actuator, hull: list[Monomial]) ->
     if actuator.coupled:
         monomials += [one + other for screw in screws for one, other in product(own, _revolutions(ship, screw))]
     if actuator.kind in ("rudder", "azimuth"):
-        if actuator.kind == "azimuth":
-            drivers = [actuator]
-        else:
-            drivers = [screw for screw in screws if actuator.behind in (None, screw.name)]
-            drivers += [tunnel for tunnel in ship.of_kind("tunnel") if tunnel.coupled]
+        drivers = _drivers(ship, actuator)
         flows = _pairs(hull) + [flow for driver in drivers for flow in _flow(_revolutions(ship, driver), hull)]
         flows += own[:1] * bool(ship.model.linear)
         monomials += [flow + factor for factor in _angle_factors(ship, actuator) for flow in flows]
@@ -89,12 +93,14 @@ def _actuator_monomials(ship: Ship, actuator: Actuator, hull: list[Monomial]) ->
 def _lopsided(ship: Ship, surge: list[Monomial], parity: int) -> list[Monomial]:
     """What breaks the symmetry of a force: the walk of a single screw and, on request, any unevenness of the ship."""
     screws = ship.of_kind("propeller", "cpp")
-    if ship.model.asymmetric:
-        flows = [flow for actuator in ship.actuator for flow in _flow(_revolutions(ship, actuator), surge)]
-        return _pairs(surge) + flows if parity == ODD else [U + V, U + R] + _paired(ship, flows)
-    return _flow(_revolutions(ship, screws[0]), surge) if parity == ODD and len(screws) == 1 else []
-
-
-def _paired(ship: Ship, monomials: list[Monomial]) -> list[Monomial]:
-    paired = {channel.name for channel in ship.channels if channel.mirror != channel.name}
-    return [monomial for monomial in monomials if any(factor.variable in paired for factor in monomial)]
+    if not ship.model.asymmetric:
+        return _flow(_revolutions(ship, screws[0]), surge) if parity == ODD and len(screws) == 1 else []
+    monomials = _pairs(surge) if parity == ODD else []
+    for actuator in ship.actuator:
+        own = _revolutions(ship, actuator)
+        if actuator.kind != "tunnel" or actuator.coupled or parity == ODD:
+            monomials += _flow(own, [*surge, _modulus(V), _modulus(R)] if parity == ODD else [*surge, V, R])
+        if actuator.kind == "rudder":
+            races = [flow for screw in _drivers(ship, actuator) for flow in _pairs(_revolutions(ship, screw))]
+            monomials += [(*race, Factor(actuator.name, "cos" if parity == ODD else "sin")) for race in races]
+    return monomials

@@ -107,10 +107,9 @@ class JointFit:
             number, batch = numbered
             residuals, jacobian = here.with_jacobian(parameters, batch)
             extra = np.zeros((*residuals.shape, len(values)))
-            stretch = np.repeat([window.piece.stretch for window in batch.windows], batch.blocks)
             for entries, changed in zip(directions, moved, strict=True):
-                columns = entries[stretch] if len(entries) > 1 else entries[0]
-                extra[np.arange(len(stretch)), :, columns] = (changed[number] - residuals) / NUDGE
+                columns = entries[batch.stretches] if len(entries) > 1 else entries[0]
+                extra[np.arange(len(residuals)), :, columns] = (changed[number] - residuals) / NUDGE
             return normal_of(residuals, np.concatenate([jacobian * batch.weights[:, :, None], extra], axis=2), batch)
 
         data = reduce(add, in_parallel(one, enumerate(batches), self.fitter.threads)) * (

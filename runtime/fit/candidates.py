@@ -27,9 +27,7 @@ def candidate_structures(ship: Ship, stretches: Sequence[Stretch]) -> list[Struc
     variations: list[dict[str, Any]] = [{}, {"submodels": switching}]
     if any(rudder.stall for rudder in ship.of_kind("rudder")):
         variations.append({"submodels": "sm4" if astern else "sm3"})
-    if len(ship.of_kind("propeller", "cpp")) != 1:
-        variations.append({"asymmetric": True})
-    variations += [{"terms": "paper", "submodels": switching}, {"order": 2}]
+    variations += [{"terms": "paper", "submodels": switching}, {"asymmetric": True}, {"order": 2}]
 
     structures: dict[object, Structure] = {}
     for variation in variations:

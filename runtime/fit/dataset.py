@@ -1,8 +1,9 @@
 """A split's samples, smoothed targets and windows: everything about a fit that no structure changes."""
 
 import itertools
+import threading
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import ModuleType
 
@@ -16,7 +17,10 @@ from shipgen.generator.rows import TRACKED
 from shipgen.logs.signals import smooth
 from shipgen.scales import Scales
 
-POINTS_PER_LENGTH = 4  # residuals for each ship length travelled; more add time and no accuracy
+TRACK_WEIGHT = 0.5  # a miss of two ship lengths counts as much as an error of one σ
+BATCH_POINTS = 450  # fixed, so that sums are the same for any thread count
+POINTS_PER_LENGTH = 3  # residuals for each ship length travelled; more add time and no accuracy
+_BATCHING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,28 @@ class Window:
 
 
 @dataclass(frozen=True, eq=False)
+class Batch:
+    """Windows of one fold, for one call of a kernel."""
+
+    fold: int
+    first: np.ndarray
+    blocks: np.ndarray
+    # One row for each residual point:
+    points: np.ndarray  # its row of the samples
+    stretches: np.ndarray
+    groups: np.ndarray
+    weights: np.ndarray  # 1/σ of u, v and r, then those of north and east where the track counts
+    counts: np.ndarray  # how often it counts
+
+
+@dataclass(frozen=True, eq=False)
 class Dataset:
     ship: Ship
     split: Split
     scales: Scales
     calibration: Calibration
     module: ModuleType  # any of this ship's kernels, for the actuator model
+    _batches: dict[tuple[float, float], list[Batch]] = field(default_factory=dict, init=False)
 
     @cached_property
     def samples(self) -> Samples:
@@ -98,7 +118,33 @@ class Dataset:
                 windows += [Window(piece, first + a * self.stride, b - a) for a, b in itertools.pairwise(edges)]
         return windows
 
-    def sigma(self, window: Window, floor: float) -> np.ndarray:
+    def batches(self, horizon: float, floor: float) -> list[Batch]:
+        """Of every fold, with windows of `horizon` scoring windows. The track counts in whole ones."""
+        with _BATCHING:
+            if (horizon, floor) not in self._batches:
+                batches = self._batches[horizon, floor] = []
+                for fold in sorted({*self.split.training, *self.split.held_out}):
+                    own = self.windows(horizon * self.scales.window, {fold})
+                    parts = min(len(own), 1 + sum(window.blocks for window in own) // BATCH_POINTS)
+                    edges = [len(own) * number // max(parts, 1) for number in range(parts + 1)]
+                    batches += [self._batch(own[a:b], floor, horizon >= 1) for a, b in itertools.pairwise(edges)]
+            return self._batches[horizon, floor]
+
+    def _batch(self, windows: list[Window], floor: float, tracked: bool) -> Batch:
+        blocks = np.array([window.blocks for window in windows])
+        track = [TRACK_WEIGHT / self.ship.hull.length] * 2 * tracked
+        return Batch(
+            fold=windows[0].piece.fold,
+            first=np.array([window.first for window in windows]),
+            blocks=blocks,
+            points=np.concatenate([w.first + self.stride * np.arange(1, w.blocks + 1) for w in windows]),
+            stretches=np.repeat([window.piece.stretch for window in windows], blocks),
+            groups=np.repeat([window.piece.group for window in windows], blocks),
+            weights=np.repeat([[*1 / self._sigma(window, floor), *track] for window in windows], blocks, axis=0),
+            counts=np.ones((blocks.sum(), 1)),
+        )
+
+    def _sigma(self, window: Window, floor: float) -> np.ndarray:
         """σ over one scoring window around this one, with a floor for straight runs."""
         first, stop = self.rows_of(window.piece)
         size = round(self.scales.window / self.scales.step)

@@ -20,7 +20,7 @@ class Budget(NamedTuple):
     refits: float
 
 
-BUDGETS = {"auto": Budget(8.0, 8.0, 1.5), "gauss-newton": Budget(8.0, 1.2, 0.5), "cma": Budget(0.0, 0.0, 0.0)}
+BUDGETS = {"auto": Budget(5.5, 6.0, 1.0), "gauss-newton": Budget(5.5, 1.2, 0.5), "cma": Budget(0.0, 0.0, 0.0)}
 
 
 @dataclass(frozen=True)

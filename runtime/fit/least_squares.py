@@ -1,6 +1,6 @@
 """Fit one structure: linear least squares, then Levenberg-Marquardt on ever longer windows, then validation."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
@@ -12,7 +12,7 @@ import numpy as np
 from shipgen.fit.dataset import Dataset
 from shipgen.fit.normal import FREE, Normal, levenberg_marquardt
 from shipgen.fit.prior import Prior
-from shipgen.fit.residuals import Residuals, make_batches
+from shipgen.fit.residuals import Residuals
 from shipgen.generator.extension import load_extension
 from shipgen.generator.structure import Structure
 
@@ -69,7 +69,6 @@ class Fitter:
     prior: Prior
     threads: int | None
     l1: float = 0.0  # on the mean cost of a residual point
-    _residuals: dict[tuple[float, float], Residuals] = field(default_factory=dict)
 
     @cached_property
     def kernel(self) -> ModuleType:
@@ -83,18 +82,8 @@ class Fitter:
     def data(self) -> Dataset:
         return self.prior.data
 
-    def residuals(self, weights: Weights, counts: Mapping[int, int] | None = None) -> Residuals:
-        data, key = self.data, (weights.horizon, weights.floor)
-        if counts or key not in self._residuals:
-            windows = data.windows(weights.horizon * data.scales.window, data.split.training | set(data.split.held_out))
-            made = Residuals(
-                self.kernel,
-                data,
-                make_batches(data, windows, weights.floor, weights.horizon >= 1, counts),
-                self.threads,
-            )
-            return made if counts else self._residuals.setdefault(key, made)
-        return self._residuals[key]
+    def residuals(self, weights: Weights) -> Residuals:
+        return Residuals(self.kernel, self.data, self.data.batches(weights.horizon, weights.floor), self.threads)
 
     def linear_starts(self, weights: Weights, without: Collection[int]) -> dict[int, np.ndarray]:
         """Fits the change of velocity over short windows, so that no noisy signal is differentiated.

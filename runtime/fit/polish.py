@@ -36,7 +36,7 @@ def norm_over(
 
 
 def polish(fit: Fit, options: Options) -> Polished:
-    """Tried without the last held-out fold, and repeated on all the data only if that fold gains."""
+    """Tried without the last held-out fold, and its step carried over to the final fit only if that fold gains."""
     split, fold = fit.fitter.data.split, fit.fitter.data.split.held_out[-1]
     tried, curve, charges = _search(fit, fit.without[fold], split.training - {fold}, options)
     errors = [typical(fit.fitter.window_errors(parameters, fold)) for parameters in (fit.without[fold], tried)]
@@ -44,7 +44,7 @@ def polish(fit: Fit, options: Options) -> Polished:
     error = fit.error * float(errors[1] / errors[0])
     if after > before * (1 - NEEDED_GAIN):
         return Polished(fit, error, curve)
-    final = _search(fit, fit.parameters, split.training, options)[0] if fold in split.training else tried
+    final = fit.parameters + tried - fit.without[fold]
     return Polished(replace(fit, parameters=final, without=fit.without | {fold: tried}), error, curve)
 
 

@@ -1,6 +1,5 @@
 """Refits on resampled runs. Their spread is the uncertainty of the coefficients."""
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -15,20 +14,17 @@ def refit_resampled(fit: Fit, count: int, seed: int) -> tuple[np.ndarray, ...]:
     Each also draws its own prior centre, so that they disagree where no run says anything.
     """
     fitter, split = fit.fitter, fit.fitter.data.split
-    groups = sorted(
-        {
-            w.piece.group
-            for batch in fitter.residuals(fit.weights).batches
-            for w in batch.windows
-            if batch.fold in split.training
-        }
-    )
+    logged = fitter.residuals(fit.weights)
+    batches = [batch for batch in logged.batches if batch.fold in split.training]
+    groups = np.unique(np.concatenate([batch.groups for batch in batches]))
     random = np.random.default_rng([seed, 2])
     prior = fitter.prior
     usual = np.median(np.abs((fit.parameters - prior.centre)[FREE] / prior.sizes)) / 0.675
     refits = []
     for _ in range(count):
-        residuals = fitter.residuals(fit.weights, Counter(random.choice(groups, len(groups)).tolist()))
+        counts = np.bincount(random.choice(groups, len(groups)), minlength=groups[-1] + 1)
+        resampled = [replace(batch, counts=counts[batch.groups, None]) for batch in batches]
+        residuals = replace(logged, batches=[batch for batch in resampled if batch.counts.any()])
         shift = np.concatenate([np.zeros(FREE.start), usual * prior.sizes * random.standard_normal(len(prior.sizes))])
         drawn = replace(fitter, prior=prior.shifted(shift))
         refits.append(drawn.minimise(residuals, fit.parameters, fit.weights.ridge, split.training, 1))

@@ -1,6 +1,6 @@
 """The simulation error of one structure on a set of windows, as a robust sum of squares."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
@@ -9,54 +9,13 @@ from types import ModuleType
 
 import numpy as np
 
-from shipgen.fit.dataset import Dataset, Window
+from shipgen.fit.dataset import Batch, Dataset
 from shipgen.fit.normal import FREE, Normal
 from shipgen.generator.rows import TRACKED
 from shipgen.logs.signals import rotate
 from shipgen.native import call, in_parallel
 
 CAUCHY_SCALE = 1.5  # in σ; larger errors count less and less
-TRACK_WEIGHT = 0.5  # a miss of two ship lengths counts as much as an error of one σ
-BATCH_POINTS = 350  # fixed, so that sums are the same for any thread count
-
-
-@dataclass(frozen=True, eq=False)
-class Batch:
-    """Windows of one fold, for one call of the kernel."""
-
-    fold: int
-    windows: Sequence[Window]
-    first: np.ndarray
-    blocks: np.ndarray
-    points: np.ndarray  # the row of each residual
-    weights: np.ndarray  # at each point: 1/σ of u, v and r, then those of north and east where the track counts
-    counts: np.ndarray  # how often each point counts
-
-
-def make_batches(
-    data: Dataset, windows: Sequence[Window], floor: float, tracked: bool, counts: Mapping[int, int] | None = None
-) -> list[Batch]:
-    """`counts` says how often each group of runs was drawn."""
-    batches, track = [], [TRACK_WEIGHT / data.ship.hull.length] * 2 * tracked
-    drawn = [window for window in windows if counts is None or counts.get(window.piece.group)]
-    for fold, members in groupby(sorted(drawn, key=lambda window: window.piece.fold), lambda window: window.piece.fold):
-        own = list(members)
-        parts = min(len(own), 1 + sum(window.blocks for window in own) // BATCH_POINTS)
-        for number in range(parts):
-            part = own[len(own) * number // parts : len(own) * (number + 1) // parts]
-            blocks = np.array([window.blocks for window in part])
-            batches.append(
-                Batch(
-                    fold=fold,
-                    windows=part,
-                    first=np.array([window.first for window in part]),
-                    blocks=blocks,
-                    points=np.concatenate([w.first + data.stride * np.arange(1, w.blocks + 1) for w in part]),
-                    weights=np.repeat([[*1 / data.sigma(window, floor), *track] for window in part], blocks, axis=0),
-                    counts=np.repeat([counts[w.piece.group] if counts else 1 for w in part], blocks)[:, None],
-                )
-            )
-    return batches
 
 
 def robust_cost(residuals: np.ndarray, batch: Batch) -> float:

@@ -33,7 +33,9 @@ class Strategy:
         return self.origin + np.array(self._asked) @ self.shape.T
 
     def tell(self, values: np.ndarray) -> None:
-        self._search.tell(self._asked, values.tolist())
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="cma")  # remarks on its own internals, which no user can act on
+            self._search.tell(self._asked, values.tolist())
 
     @property
     def mean(self) -> np.ndarray:

@@ -55,7 +55,9 @@ def fit_warm(
         stages[f"best of {len(fits)} weightings"] = fits[0].error
     blend = best_average(sorted([*fits, first.linear], key=lambda fit: fit.error))
     if blend.fit.error < fits[0].error:
-        stages[f"average of the best {len(blend.members)} so far"] = blend.fit.error
+        stages[f"average of the best {len(blend.members)} fits" if blend.members[1:] else "back to the linear fit"] = (
+            blend.fit.error
+        )
     if partner and joint and (joined := with_partner(blend, partner, fitter_of(joint))) is not blend:
         blend, stages[f"blend with {partner.fitter.structure.label}"] = joined, joined.fit.error
 
