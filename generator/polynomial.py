@@ -1,6 +1,6 @@
 """The hydrodynamic forces of a polynomial structure, grouped by their monomials of u, v and r."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import sympy
@@ -66,9 +66,20 @@ def polynomial_forces(structure: Structure) -> Polynomial:
 
     sums = {key: let(program, f"{key[0]}_{_spell(key[1])}", sympy.Add(*parts)) for key, parts in summands.items()}
     for axis in AXES:
-        force = sum(total * named[_product(motion)] for (its_axis, motion), total in sums.items() if its_axis == axis)
+        force = _horner({motion: total for (its_axis, motion), total in sums.items() if its_axis == axis})
         let(program, f"{axis}_water", force, f"{axis} of hull and actuators")
     return Polynomial(program, regressors, list(sums.values()))
+
+
+def _horner(coefficients: dict[Monomial, Expr]) -> Expr:
+    """Nested by the commonest factor: one multiply-add for each monomial, in short chains that run side by side."""
+    counts = Counter(factor for monomial in coefficients for factor in dict.fromkeys(monomial))
+    if not counts:
+        return coefficients.get((), sympy.S.Zero)
+    common = counts.most_common(1)[0][0]
+    inner = {m[: m.index(common)] + m[m.index(common) + 1 :]: c for m, c in coefficients.items() if common in m}
+    rest = {monomial: value for monomial, value in coefficients.items() if common not in monomial}
+    return factor_symbol(common) * _horner(inner) + _horner(rest)
 
 
 def _product(factors: Monomial) -> Expr:

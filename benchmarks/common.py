@@ -1,0 +1,64 @@
+"""What every benchmark needs: paired timing, the real data, and Markdown tables."""
+
+import ctypes
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+import shipgen
+from shipgen.wording import number
+
+DATA = Path(os.environ.get("SHIPGEN_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
+REAL_SETS = {"esso_osaka": "esso_osaka/{}", "gunnerus": "gunnerus/{}.csv", "kvlcc2_hsva": "kvlcc2_hsva/{}"}
+SCRATCH = tempfile.TemporaryDirectory()
+
+
+class Skipped(Exception):
+    pass
+
+
+def real_path(name: str, part: str) -> Path:
+    path = DATA / REAL_SETS[name].format(part)
+    if not path.exists():
+        raise Skipped(f"{path} is absent; set SHIPGEN_DATA (see docs/benchmarks.md)")
+    return path
+
+
+def real_logs(name: str, part: str) -> list[shipgen.Log]:
+    return shipgen.read_logs(shipgen.load_ship(name), real_path(name, part))
+
+
+def scratch(name: str) -> Path:
+    return Path(tempfile.mkdtemp(prefix=name, dir=SCRATCH.name))
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def side_by_side(works: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[str, float]:
+    """Median seconds. The contestants take turns, so that a drifting machine treats them alike."""
+    rows = [{name: seconds(work) for name, work in works.items()} for _ in range(rounds)]
+    return {name: statistics.median(row[name] for row in rows) for name in works}
+
+
+def load_c(files: Mapping[str, str], flags: Sequence[str]) -> ctypes.CDLL:
+    folder = scratch("c")
+    for name, text in files.items():
+        (folder / name).write_text(text)
+    sources = [name for name in files if name.endswith(".c")]
+    command = [os.environ.get("CC", "cc"), *flags, "-shared", "-fPIC", "-fno-semantic-interposition", *sources]
+    subprocess.run([*command, "-lm", "-o", "peer.so"], cwd=folder, check=True)
+    return ctypes.CDLL(str(folder / "peer.so"))
+
+
+def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n{title}\n\n| {' | '.join(headers)} |\n|{' --- |' * len(headers)}")
+    for row in rows:
+        print(f"| {' | '.join(map(number, row))} |", flush=True)

@@ -1,0 +1,20 @@
+"""Run every benchmark, or the named ones: python benchmarks/run.py [NAME...]. The output is Markdown."""
+
+import importlib
+import os
+import sys
+
+NAMES = ("kernel", "step", "convergence", "accuracy", "growth", "commands", "promises")
+
+if __name__ == "__main__":
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from common import Skipped
+
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
+    for name in sys.argv[1:] or NAMES:
+        print(f"\n## {name}", flush=True)
+        try:
+            importlib.import_module(name).run()
+        except Skipped as reason:
+            print(f"Skipped: {reason}")
