@@ -35,7 +35,10 @@ def operations(workload: Workload) -> float:
     motion = state_motion(workload.structure)
     stepping = split(needed(motion.accelerate, FREE), [*symbols("u v r cos_psi sin_psi"), *motion.sums])[1]
     sums = [line for line in motion.accelerate if line.symbol in motion.sums]
-    per_step, per_command = (sum(sympy.count_ops(line.value) for line in part if line.symbol.name != "submodel") for part in ([line for line in stepping if line not in sums], sums))
+    per_step, per_command = (
+        sum(sympy.count_ops(line.value) for line in part if line.symbol.name != "submodel")
+        for part in ([line for line in stepping if line not in sums], sums)
+    )
     moving = np.mean(np.diff(workload.windows[:, :, 6:9], axis=1).any(axis=2))
     return float(per_step + STEP_OVERHEAD + moving * per_command)
 
@@ -50,20 +53,37 @@ def run() -> None:
     peers = {name: make(near.structure) for name, make in PEERS.items()}
     rows, shares = [], []
     for label, load in loads.items():
-        works = {"shipgen": partial(load.norm, load.population)} | {name: partial(peer, load, load.windows) for name, peer in peers.items()}
+        works = {"shipgen": partial(load.norm, load.population)} | {
+            name: partial(peer, load, load.windows) for name, peer in peers.items()
+        }
         ours = works["shipgen"]()
         for name in peers:
             theirs, calm = works[name](), ours < 1e12
             assert np.allclose(theirs[calm], ours[calm], rtol=1e-6), f"{name} gives other losses"
             assert np.all(~(theirs[~calm] < 1e12)), f"{name} lets other candidates diverge"
         times = side_by_side(works | {"peak": partial(spin, ctypes.c_long(SPINS), ctypes.c_double(0.5))})
-        rows.append([label, int((~calm).sum()), 1e9 * times["shipgen"] / load.steps, *(times[name] / times["shipgen"] for name in peers)])
+        rows.append(
+            [
+                label,
+                int((~calm).sum()),
+                1e9 * times["shipgen"] / load.steps,
+                *(times[name] / times["shipgen"] for name in peers),
+            ]
+        )
         peak = 2 * 12 * lanes * SPINS / times["peak"]
         reached = operations(load) * load.steps / times["shipgen"]
         shares.append([label, operations(load), reached / 1e9, peak / 1e9, f"{reached / peak:.0%}"])
     os.sched_setaffinity(0, cores)
-    print_table(f"One core, {lanes} lanes. Peers: their time over shipgen's", ["Population", "Diverging", "shipgen, ns a step", *peers], rows)
-    print_table("Share of the measured multiply-add peak", ["Population", "Operations a step", "GFLOP/s", "Peak", "Share"], shares[:2])
+    print_table(
+        f"One core, {lanes} lanes. Peers: their time over shipgen's",
+        ["Population", "Diverging", "shipgen, ns a step", *peers],
+        rows,
+    )
+    print_table(
+        "Share of the measured multiply-add peak",
+        ["Population", "Operations a step", "GFLOP/s", "Peak", "Share"],
+        shares[:2],
+    )
     counts = [count for count in (1, 2, 4, 8, 16) if count <= len(cores)]
     times = side_by_side({str(n): partial(replace(near.norm, threads=n), near.population) for n in counts}, 41)
     print_table("Threads", ["Threads", "Speed over one thread"], [[n, times["1"] / time] for n, time in times.items()])

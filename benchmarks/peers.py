@@ -26,7 +26,8 @@ def _forces(structure: Structure, coefficient: str, grouped: bool) -> list[str]:
         rest = "*".join(factor for factor in factors if factor not in motion)
         groups[axis].setdefault("*".join(motion), []).append(coefficient.format(index) + f"*({rest})" * bool(rest))
     return [
-        f"{axis} = " + " + ".join(f"({' + '.join(parts)})" + f"*({motion})" * bool(motion) for motion, parts in own.items())
+        f"{axis} = "
+        + " + ".join(f"({' + '.join(parts)})" + f"*({motion})" * bool(motion) for motion, parts in own.items())
         for axis, own in groups.items()
     ]
 
@@ -42,7 +43,12 @@ def _step(structure: Structure, coefficient: str, parameter: str, plain: bool = 
         lines += [f"s{k} = sin({k}*g)" for k in (1, 2, 3, 5)]
     else:
         lines += ["inv = 1/sqrt(q + 1e-16)", "c1 = ax*inv", "s1 = -ay*inv", "cc = c1*c1", "s2 = 2*s1*c1"]
-        lines += ["c3 = c1*(4*cc - 3)", "c5 = c1*(5 + cc*(16*cc - 20))", "s3 = s1*(4*cc - 1)", "s5 = s1*(1 + cc*(16*cc - 12))"]
+        lines += [
+            "c3 = c1*(4*cc - 3)",
+            "c5 = c1*(5 + cc*(16*cc - 20))",
+            "s3 = s1*(4*cc - 1)",
+            "s5 = s1*(1 + cc*(16*cc - 12))",
+        ]
     front, side = 0.6125 * ship.wind.frontal_area, 0.6125 * ship.wind.lateral_area
     return [
         *lines,
@@ -110,7 +116,9 @@ def casadi_c(structure: Structure) -> Loss:
     state, row, k, p = (casadi.SX.sym(name, size) for name, size in (("x", 4), ("row", 13), ("k", 200), ("p", 413)))
     names = dict(zip(("wx", "wy", "n", "_", "__", "ss", "cs", "sp", "cp"), casadi.vertsplit(row[4:]), strict=True))
     names |= {"u": state[0], "v": state[1], "r": state[2], "cpsi": casadi.cos(state[3]), "spsi": casadi.sin(state[3])}
-    names = _evaluate(_step(structure, "k[{}]", "p[{}]"), names | {"k": k, "p": p, "abs": casadi.fabs, "sqrt": casadi.sqrt})
+    names = _evaluate(
+        _step(structure, "k[{}]", "p[{}]"), names | {"k": k, "p": p, "abs": casadi.fabs, "sqrt": casadi.sqrt}
+    )
     rates = casadi.vertcat(names["du"], names["dv"], names["dr"])
     generator = casadi.CodeGenerator("rates")
     generator.add(casadi.Function("rates", [state, row, k, p], [rates], {"cse": True}))
@@ -130,23 +138,41 @@ def jax_scan(structure: Structure) -> Loss:
     most = jnp.array([1e80, 1e80, 2e80 / 3])
 
     def limit(values: list[Any], late: Any) -> list[Any]:
-        return [jnp.where(abs(x) <= m, x, jnp.where(x < 0, -1, 1) * (2 - late) * m) for x, m in zip(values, most, strict=True)]
+        return [
+            jnp.where(abs(x) <= m, x, jnp.where(x < 0, -1, 1) * (2 - late) * m)
+            for x, m in zip(values, most, strict=True)
+        ]
 
     def window(p: Any, rows: Any, weights: Any) -> Any:
         def step(carry: tuple[Any, ...], sample: tuple[Any, Any]) -> tuple[tuple[Any, ...], None]:
             (*velocity, psi, total), (row, late) = carry, sample
             velocity = limit(velocity, late)
-            names = dict(zip(("u", "v", "r", "wx", "wy", "n", "ss", "cs", "sp", "cp"), [*velocity, *row[4:7], *row[9:]], strict=True))
-            names = _evaluate(lines, names | {"p": p, "cpsi": jnp.cos(psi), "spsi": jnp.sin(psi), "sqrt": jnp.sqrt, "where": jnp.where})
+            names = dict(
+                zip(
+                    ("u", "v", "r", "wx", "wy", "n", "ss", "cs", "sp", "cp"),
+                    [*velocity, *row[4:7], *row[9:]],
+                    strict=True,
+                )
+            )
+            names = _evaluate(
+                lines,
+                names | {"p": p, "cpsi": jnp.cos(psi), "spsi": jnp.sin(psi), "sqrt": jnp.sqrt, "where": jnp.where},
+            )
             rates = limit([names["du"], names["dv"], names["dr"]], late)
             total += 0.1 * sum(weights[j] * (velocity[j] - row[j]) ** 2 for j in range(3))
-            return (*(x + 0.1 * rate for x, rate in zip(velocity, rates, strict=True)), psi + 0.1 * velocity[2], total), None
+            return (
+                *(x + 0.1 * rate for x, rate in zip(velocity, rates, strict=True)),
+                psi + 0.1 * velocity[2],
+                total,
+            ), None
 
         return jax.lax.scan(step, (*rows[0, :4], 0.0), (rows, jnp.arange(1000) / 1000))[0][-1]
 
     # Candidates on the last axis let XLA vectorise over them.
     whole = jax.jit(jax.vmap(jax.vmap(window, (1, None, None)), (None, 0, 0)))
-    return lambda workload, windows: np.asarray(whole(workload.population.T.copy(), windows, workload.norm.weights)).sum(0)
+    return lambda workload, windows: np.asarray(
+        whole(workload.population.T.copy(), windows, workload.norm.weights)
+    ).sum(0)
 
 
 def numba_loops(structure: Structure) -> Loss:

@@ -100,7 +100,8 @@ def _signatures(headers: Path, version: int) -> dict[str, tuple[str, str, list[s
     for returned, function, listed in re.findall(
         rf"typedef\s+([\w *]+?)\s*fmi{version}(\w+)TYPE\s*\((.*?)\);", text, re.S
     ):
-        parameters = " ".join(listed.split())
+        # One parameter of FMI 2 has no name in the header.
+        parameters = re.sub(r"(fmi2Byte) ?\[", r"\1 bytes[", " ".join(listed.split()))
         names = [re.findall(r"\w+", parameter)[-1] for parameter in parameters.split(",") if parameter != "void"]
         signatures[function] = returned, parameters, names
     return signatures

@@ -115,11 +115,9 @@ class JointFit:
         data = reduce(add, in_parallel(one, enumerate(batches), self.fitter.threads)) * (
             1 / self.base.points(self.folds)
         )
-        prior, pull = self.fitter.prior.linearise(parameters, WEIGHTS.ridge), PULL_TO_ZERO / max(len(values), 1)
-        matrix = np.diag(np.concatenate([np.zeros(len(prior.gradient)), np.full(len(values), pull)]))
-        matrix[: len(prior.gradient), : len(prior.gradient)] = prior.matrix
-        cost = prior.cost + PULL_TO_ZERO * self._pull(values)
-        return data + Normal(cost, matrix, np.concatenate([prior.gradient, pull * values]))
+        pull = np.pad(np.full(len(values), PULL_TO_ZERO / max(len(values), 1)), (self.count - FREE.start, 0))
+        pulled = Normal(PULL_TO_ZERO * self._pull(values), np.diag(pull), pull * point[FREE])
+        return data + pulled + self.fitter.prior.linearise(parameters, WEIGHTS.ridge).padded(len(values))
 
     def minimise(self, point: np.ndarray, iterations: int) -> np.ndarray:
         return levenberg_marquardt(point, self.linearise, self.cost, iterations, tolerance=2e-3)

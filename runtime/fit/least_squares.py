@@ -96,20 +96,9 @@ class Fitter:
         for left_out in without:
             folds = [fold for fold in by_fold if fold != left_out]
             normal = reduce(add, (by_fold[fold] for fold in folds)) * (1 / residuals.points(folds))
-            starts[left_out] = self._regularised(normal, weights.ridge / 10)
+            step = (normal + self.prior.linearise(centre, weights.ridge / 10)).step()
+            starts[left_out] = centre + np.pad(step, (FREE.start, 0))
         return starts
-
-    def _regularised(self, normal: Normal, ridge: float) -> np.ndarray:
-        """The data's part is exactly quadratic here, so iterating on the prior costs no pass over the data."""
-        prior = self.prior
-
-        def linearise(parameters: np.ndarray) -> Normal:
-            offset = (parameters - prior.centre)[FREE]
-            gradient = normal.gradient + normal.matrix @ offset
-            moved = Normal(normal.cost + offset @ (normal.gradient + gradient), normal.matrix, gradient)
-            return moved + prior.linearise(parameters, ridge)
-
-        return levenberg_marquardt(prior.centre, linearise, lambda parameters: linearise(parameters).cost, 8)
 
     def linearise(self, residuals: Residuals, parameters: np.ndarray, ridge: float, folds: Collection[int]) -> Normal:
         """The data's mean cost, the prior and the L1 term, the last as the parabola that touches it here."""

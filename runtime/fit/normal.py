@@ -9,6 +9,7 @@ from shipgen.generator.structure import INERTIAS
 
 # With wind and centripetal terms free, logs cannot tell the inertias apart, so they stay at their estimates.
 FREE = slice(len(INERTIAS), None)
+HINGE_ROUNDS = 8
 LEAST_DAMPING = 2e-7  # just above the rounding of a matrix formed in single precision
 
 
@@ -17,18 +18,53 @@ class Normal:
     cost: float
     matrix: np.ndarray  # JᵀJ
     gradient: np.ndarray  # Jᵀr
+    hinge: tuple[np.ndarray, np.ndarray] | None = None  # A and b of a further cost |max(A step + b, 0)|²
 
     def __add__(self, other: "Normal") -> "Normal":
-        return Normal(self.cost + other.cost, self.matrix + other.matrix, self.gradient + other.gradient)
+        sums = self.cost + other.cost, self.matrix + other.matrix, self.gradient + other.gradient
+        return Normal(*sums, self.hinge or other.hinge)
 
     def __mul__(self, factor: float) -> "Normal":
+        assert not self.hinge
         return Normal(self.cost * factor, self.matrix * factor, self.gradient * factor)
 
+    @property
+    def curvature(self) -> np.ndarray:
+        rows = self.hinge[0][self.hinge[1] > 0] if self.hinge else np.zeros((1, len(self.gradient)))
+        return self.matrix + rows.T @ rows
+
+    def padded(self, count: int) -> "Normal":
+        """With further unknowns that this cost does not depend on."""
+        hinge = self.hinge and (np.pad(self.hinge[0], ((0, 0), (0, count))), self.hinge[1])
+        return Normal(self.cost, np.pad(self.matrix, (0, count)), np.pad(self.gradient, (0, count)), hinge)
+
     def step(self, damping: float = LEAST_DAMPING) -> np.ndarray:
+        """The step to the minimum. Hinges that it would cross join in, or they would stall the whole iteration."""
         scale = 1 / np.sqrt(np.maximum(np.diag(self.matrix), 1e-300))
-        scaled = self.matrix * scale * scale[:, None]
-        scaled[np.diag_indices_from(scaled)] += damping
-        return -scale * np.linalg.solve(scaled, scale * self.gradient)
+        matrix = self.matrix * scale * scale[:, None]
+        matrix[np.diag_indices_from(matrix)] += damping
+        if not self.hinge:
+            return -scale * np.linalg.solve(matrix, scale * self.gradient)
+        slopes, levels = self.hinge[0] * scale, self.hinge[1]
+
+        def value(step: np.ndarray) -> float:
+            return step @ (matrix @ step + 2 * scale * self.gradient) + np.sum(
+                np.maximum(slopes @ step + levels, 0) ** 2
+            )
+
+        best, active = np.zeros(len(scale)), levels > 0
+        for _ in range(HINGE_ROUNDS):
+            rows = slopes[active]
+            step = -np.linalg.solve(matrix + rows.T @ rows, scale * self.gradient + rows.T @ levels[active])
+            before, crossed = value(best), slopes @ step + levels > 0
+            best = min((best + share * (step - best) for share in (1, 0.5, 0.2, 0.05, 0.01, 0)), key=value)
+            if not (crossed & ~active).any() and before - value(best) <= 0.05 * abs(value(best)):
+                break
+            if np.array_equal(crossed, active):
+                break
+            # While full steps overshoot, keep every hinge that they cross.
+            active = crossed if value(step) <= value(best) else active | crossed
+        return scale * best
 
 
 def levenberg_marquardt(

@@ -65,8 +65,9 @@ def _search(
         return norm(population) / norm.duration + charges(population) + fitter.prior.cost(population, weights.ridge)
 
     normal = fitter.linearise(fitter.residuals(weights), start, weights.ridge, folds)
-    scale = 1 / np.sqrt(np.diag(normal.matrix))
-    factor = np.linalg.cholesky(normal.matrix * scale * scale[:, None] + 1e-4 * np.eye(len(scale)))
+    curvature = normal.curvature
+    scale = 1 / np.sqrt(np.diag(curvature))
+    factor = np.linalg.cholesky(curvature * scale * scale[:, None] + 1e-4 * np.eye(len(scale)))
     best, curve = start, [float(objective(start[None])[0])]
     shape = np.zeros((len(start), len(scale)))
     shape[FREE] = scale[:, None] * np.linalg.inv(factor).T * np.sqrt(SPREAD * curve[0] / len(scale))

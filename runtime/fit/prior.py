@@ -80,12 +80,10 @@ class Prior:
 
     def linearise(self, parameters: np.ndarray, ridge: float) -> Normal:
         offset = (parameters - self.centre)[FREE]
-        gain = self._power[0] @ parameters[FREE] + self._power[1]
-        active, weight = self._power[0][gain > 0], PASSIVITY_WEIGHT / PASSIVITY_STATES
+        slopes, weight = self._power[0], np.sqrt(PASSIVITY_WEIGHT / PASSIVITY_STATES)
+        hinge = weight * slopes, weight * (slopes @ parameters[FREE] + self._power[1])
         return Normal(
-            float(self.cost(parameters, ridge)),
-            ridge * self.precision + weight * active.T @ active,
-            ridge * self.precision @ offset + weight * active.T @ gain[gain > 0],
+            float(self.cost(parameters, ridge)), ridge * self.precision, ridge * self.precision @ offset, hinge
         )
 
 
