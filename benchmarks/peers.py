@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from common import load_c, scratch
+from common import load_c
 from workload import Workload
 
 from shipgen.generator.structure import Structure
@@ -81,7 +81,8 @@ void loss(const double *population, long count, const double *rows, long windows
                 const double *k = p + (u >= 0 ? 3 : 203);
                 {body}
                 psi += 0.1 * r;
-                u += 0.1 * limit(du, 1e80, late), v += 0.1 * limit(dv, 1e80, late), r += 0.1 * limit(dr, 2e80 / 3, late);
+                u += 0.1 * limit(du, 1e80, late), v += 0.1 * limit(dv, 1e80, late);
+                r += 0.1 * limit(dr, 2e80 / 3, late);
             }}
         }}
     }}

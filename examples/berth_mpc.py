@@ -9,7 +9,6 @@ python examples/berth_mpc.py build/azimuth_ferry build/berthing.png
 import runpy
 import sys
 import tempfile
-from pathlib import Path
 
 import casadi as ca
 import numpy as np

@@ -68,7 +68,8 @@ class ScalarPrinter(C99CodePrinter):
 
     def _print_Mul(self, expr: Expr) -> str:
         factor, rest = expr.as_coeff_Mul()
-        above, below = [] if abs(factor) == 1 else [self.text(abs(factor))], []
+        above = [] if abs(factor) == 1 else [self.text(abs(factor))]
+        below: list[str] = []
         for part in sympy.Mul.make_args(rest):
             divides = part.is_Pow and part.exp.is_negative
             (below if divides else above).append(self.parenthesize(1 / part if divides else part, PRECEDENCE["Mul"]))

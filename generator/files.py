@@ -4,10 +4,12 @@ import codecs
 import itertools
 import os
 import uuid
+from collections.abc import Sequence
 from pathlib import Path
 
 from shipgen.generator.errors import ShipgenError
 
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp1254", "cp850", "mac_roman"]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,20 +31,21 @@ def check_size(path: Path, limit: int) -> None:
         )
 
 
-def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
+def read_text(path: Path, limit: int, encoding: str | None = None, expected: Sequence[str] = ()) -> str:
+    """A legacy code page is best told by finding an `expected` word in it."""
     check_size(path, limit)
     try:
         data = path.read_bytes()
     except OSError as error:
         raise ShipgenError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     try:
-        text = data.decode(encoding or _detect_encoding(data))
+        text = data.decode(encoding or _detect_encoding(data, expected))
     except (UnicodeError, LookupError) as error:
         raise ShipgenError(f"{path}: cannot be decoded ({error}). Save it as UTF-8.") from None
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x00\x1a")
 
 
-def _detect_encoding(data: bytes) -> str:
+def _detect_encoding(data: bytes, expected: Sequence[str]) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -54,12 +57,15 @@ def _detect_encoding(data: bytes) -> str:
         return "utf-8"
     except UnicodeDecodeError:
         pass
+    for page in CODE_PAGES:
+        if any(not word.isascii() and word in data[:100_000].decode(page, "replace") for word in expected):
+            return page
     # Lone accents and degree signs are Western; detectors need runs of foreign letters to tell more.
     foreign = b"\n".join(line for line in data[:100_000].splitlines() if not line.isascii())
     if sum(a > 127 and b > 127 for a, b in itertools.pairwise(foreign)) >= 3:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(foreign, cp_isolation=["cp1252", "cp1251", "cp932", "gb18030", "cp949", "cp1253"]).best()
+        best = from_bytes(foreign, cp_isolation=CODE_PAGES[:7]).best()
         if best:
             return best.encoding
     return "latin-1" if any(byte in data for byte in b"\x81\x8d\x8f\x90\x9d") else "cp1252"

@@ -17,7 +17,7 @@ U, V, R = (Factor("u"),), (Factor("v"),), (Factor("r"),)
 
 def physical_terms(ship: Ship) -> dict[str, list[Term]]:
     choice = ship.model
-    surge = [U] if choice.submodels in ("sm2", "sm3", "sm4", "quadrants") else [U, _modulus(U)]
+    surge: list[Monomial] = [U] if choice.submodels in ("sm2", "sm3", "sm4", "quadrants") else [U, _modulus(U)]
     hull = [*surge, V, R]
     shared = _pairs([*hull, _modulus(V), _modulus(R)])
     lateral: list[Monomial] = []

@@ -79,4 +79,6 @@ def jacobian(program: Program, outputs: Sequence[Symbol], inputs: Sequence[Symbo
 
 def _partial(value: Expr, by: Symbol) -> Expr:
     # Skipping the summands without it makes long polynomials many times faster to differentiate.
-    return sympy.Add(*(part.diff(by) for part in sympy.Add.make_args(value) if by in part.free_symbols))
+    slope = sympy.Add(*(part.diff(by) for part in sympy.Add.make_args(value) if by in part.free_symbols))
+    # A jump has no slope that a solver could use.
+    return slope.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero) if value.has(sympy.sign) else slope

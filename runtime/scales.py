@@ -43,7 +43,9 @@ def find_scales(ship: Ship, stretches: Sequence[Stretch]) -> Scales:
     durations = np.sort([stretch.duration for stretch in stretches])
     usual = durations[np.searchsorted(np.cumsum(durations), durations.sum() / 2)]
     window = ship.log.window or _round_down(min(WINDOW_IN_LENGTHS * time, usual))
-    return Scales(speed, time, window, _step(stretches, math.sqrt(time * length / speed) / STEPS_PER_LENGTH))
+    return Scales(
+        speed, time, window, _step(usual_interval(stretches), math.sqrt(time * length / speed) / STEPS_PER_LENGTH)
+    )
 
 
 def _round_down(value: float) -> float:
@@ -51,11 +53,13 @@ def _round_down(value: float) -> float:
     return math.floor(value / unit + 1e-9) * unit
 
 
-def _step(stretches: Sequence[Stretch], longest: float) -> float:
-    """The logs' own interval where it is fit for Euler's method, and otherwise a whole fraction or multiple of it."""
-    own = float(
-        np.quantile([s.dt for s in stretches], 0.5, weights=[s.duration for s in stretches], method="inverted_cdf")
-    )
+def usual_interval(stretches: Sequence[Stretch]) -> float:
+    intervals, durations = zip(*((stretch.dt, stretch.duration) for stretch in stretches), strict=True)
+    return float(np.quantile(intervals, 0.5, weights=durations, method="inverted_cdf"))
+
+
+def _step(own: float, longest: float) -> float:
+    """The logs' own interval where it suits Euler's method, and otherwise a whole fraction or multiple of it."""
     if own > longest:
         return own / math.ceil(own / longest)
     return own * max(1, math.floor(longest / 2 / own))

@@ -111,7 +111,7 @@ def estimate_current(model: Model, stretch: Stretch) -> Current:
         errors = np.concatenate([trace.errors for trace in trace_stretch(model, "", stretch, window, polar(flow))])
         return np.nan_to_num(np.clip(errors * weights, -10, 10), nan=10).ravel()
 
-    return polar(least_squares(residuals, [1e-3, 1e-3], diff_step=1e-3, loss="soft_l1", f_scale=0.05).x)
+    return polar(least_squares(residuals, [1e-3, 1e-3], diff_step=[1e-3, 1e-3], loss="soft_l1", f_scale=0.05).x)
 
 
 def holding(traces: Sequence[Trace]) -> list[Trace]:

@@ -52,7 +52,8 @@ def simulate(model: Model, log: Log, current: Current | str = STILL_WATER) -> Si
 
     `current` is a speed and direction, or "estimate".
     """
-    times, tables, outside = [], [], []
+    times, outside = [], []
+    tables: list[np.ndarray] = []
     for index, part in enumerate(log.parts):
         gaps = np.flatnonzero(np.diff(part["t"]) > longest_interval(log.ship, part["t"])) + 1
         for rows in np.split(np.arange(len(part["t"])), gaps):

@@ -66,8 +66,9 @@ class _Basin:
 
     def random_orders(self, rows: int) -> np.ndarray:
         """As an operator gives them: mostly anything, at times plain ahead or astern to build up speed."""
-        blocks, lengths = [], self.ship.hull.length / self.helm.speed / self.dt
-        while sum(map(len, blocks)) < rows:
+        blocks: list[np.ndarray] = []
+        lengths = self.ship.hull.length / self.helm.speed / self.dt
+        while sum(len(block) for block in blocks) < rows:
             order = self.low + np.clip(self.random.uniform(-0.1, 1.1, len(self.low)), 0, 1) * (self.high - self.low)
             choice, hold = self.random.random(), math.exp(self.random.uniform(-0.7, 1.5))
             if choice < 0.3:

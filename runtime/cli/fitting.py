@@ -2,7 +2,7 @@
 
 import itertools
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -43,6 +43,7 @@ def identify(
 ) -> None:
     """Fit a model to trial logs, and write model.json and report.html."""
     from shipgen.fit import identification
+    from shipgen.fit.options import Options
     from shipgen.generator.description import load_ship
     from shipgen.generator.files import require_writable
     from shipgen.logs.reading import read_logs
@@ -53,8 +54,16 @@ def identify(
     ship = load_ship(names.pop(0) if names and _names_a_ship(names[0]) else last_ship())
     folder = output or BUILD / ship.name
     require_writable(folder)
-    options = {"method": method, "seed": seed, "threads": threads, "alpha": alpha, "l1": l1, "force": force}
+    options: dict[str, Any] = {
+        "method": method,
+        "seed": seed,
+        "threads": threads,
+        "alpha": alpha,
+        "l1": l1,
+        "force": force,
+    }
     options |= {"generations": generations, "seconds": seconds, "box": box, "checkpoint": folder / "checkpoint.npz"}
+    Options(**options)  # so that a mistake in them shows before the logs are read
     with progress() as step:
         step("Reading the logs" if names else "No logs were given: simulating synthetic trials")
         data = StudyData(read_logs(ship, names), [], {}) if names else synthetic_data(ship, folder / "trials", seed)

@@ -6,7 +6,7 @@ from shipgen.fit.normal import FREE
 from shipgen.fit.prior import Prior
 from shipgen.generator.structure import INERTIAS, Structure
 
-REACH = 4.0  # in expected sizes
+REACH = 30.0  # in expected sizes
 LEAST_WIND = 0.05
 
 

@@ -19,7 +19,6 @@ from shipgen.fit.residuals import Batch, Residuals, normal_of
 from shipgen.fit.samples import Calibration
 from shipgen.native import in_parallel
 
-WEIGHTS = Weights()
 NEEDED_GAIN = {"misalignment": 0.05, "lag": 0.04, "rate": 0.03, "current": 0.25}
 DECLARED_GAIN = 0.003  # where the ship file says that the logs hold orders
 NUDGE = 1e-4
@@ -74,9 +73,9 @@ class Unknowns:
 class JointFit:
     """Over the coefficients followed by the unknowns, whose Jacobian columns come from finite differences."""
 
-    def __init__(self, fitter: Fitter, unknowns: Unknowns) -> None:
-        self.fitter, self.unknowns = fitter, unknowns
-        self.base = fitter.residuals(WEIGHTS)
+    def __init__(self, fitter: Fitter, weights: Weights, unknowns: Unknowns) -> None:
+        self.fitter, self.ridge, self.unknowns = fitter, weights.ridge, unknowns
+        self.base = fitter.residuals(weights)
         self.folds = fitter.data.split.training
         self.count = len(fitter.prior.centre)
 
@@ -86,7 +85,7 @@ class JointFit:
     def cost(self, point: np.ndarray) -> float:
         parameters, values = np.split(point, [self.count])
         return self.fitter.cost(
-            self._residuals(values), parameters, WEIGHTS.ridge, self.folds
+            self._residuals(values), parameters, self.ridge, self.folds
         ) + PULL_TO_ZERO * self._pull(values)
 
     def _pull(self, values: np.ndarray) -> float:
@@ -117,7 +116,7 @@ class JointFit:
         )
         pull = np.pad(np.full(len(values), PULL_TO_ZERO / max(len(values), 1)), (self.count - FREE.start, 0))
         pulled = Normal(PULL_TO_ZERO * self._pull(values), np.diag(pull), pull * point[FREE])
-        return data + pulled + self.fitter.prior.linearise(parameters, WEIGHTS.ridge).padded(len(values))
+        return data + pulled + self.fitter.prior.linearise(parameters, self.ridge).padded(len(values))
 
     def minimise(self, point: np.ndarray, iterations: int) -> np.ndarray:
         return levenberg_marquardt(point, self.linearise, self.cost, iterations, tolerance=2e-3)
@@ -140,14 +139,14 @@ def _open_effects(data: Dataset) -> dict[Effect, float]:
     return gains
 
 
-def _any_promise(fitter: Fitter, parameters: np.ndarray, gains: dict[Effect, float]) -> bool:
+def _any_promise(fitter: Fitter, weights: Weights, parameters: np.ndarray, gains: dict[Effect, float]) -> bool:
     """One linearisation near no effect at all tells whether any is worth a fit."""
     if DECLARED_GAIN in gains.values():
         return True
     unknowns = Unknowns(fitter.data, [effect for effect in gains if effect.kind != "rate"])
     values = np.zeros(unknowns.size)
     values[[at for effect, at in unknowns.offsets.items() if effect.kind == "lag"]] = -1.0
-    normal = JointFit(fitter, unknowns).linearise(np.concatenate([parameters, values]))
+    normal = JointFit(fitter, weights, unknowns).linearise(np.concatenate([parameters, values]))
     free = len(parameters[FREE])
     rest = Normal(0, normal.matrix[:free, :free], normal.gradient[:free])
     for effect, at in unknowns.offsets.items():
@@ -174,26 +173,27 @@ def _negligible(unknowns: Unknowns, values: np.ndarray, effect: Effect) -> bool:
     return False
 
 
-def calibrate(fitter: Fitter, parameters: np.ndarray) -> tuple[Calibration, np.ndarray]:
+def calibrate(fitter: Fitter, weights: Weights, parameters: np.ndarray) -> tuple[Calibration, np.ndarray]:
     """The calibration that the data supports, and the coefficients that go with it."""
     data, gains = fitter.data, _open_effects(fitter.data)
-    if not _any_promise(fitter, parameters, gains):
+    if not _any_promise(fitter, weights, parameters, gains):
         return data.calibration, parameters
     # A large effect hides the smaller ones, so once one shows, all are tried.
     unknowns, count = Unknowns(data, list(gains)), len(parameters)
-    point = JointFit(fitter, unknowns).minimise(np.concatenate([parameters, np.zeros(unknowns.size)]), 14)
-    cost = JointFit(fitter, unknowns).cost(point)
+    point = JointFit(fitter, weights, unknowns).minimise(np.concatenate([parameters, np.zeros(unknowns.size)]), 14)
+    cost = JointFit(fitter, weights, unknowns).cost(point)
     for effect in sorted(gains, key=lambda effect: effect.kind != "rate"):
         rest, values = unknowns.without(point[count:], effect)
-        residuals = replace(fitter.residuals(WEIGHTS), data=data.perturbed(rest.calibration(values)))
-        refit = fitter.minimise(residuals, point[:count], WEIGHTS.ridge, data.split.training, 2)
+        residuals = replace(fitter.residuals(weights), data=data.perturbed(rest.calibration(values)))
+        refit = fitter.minimise(residuals, point[:count], weights.ridge, data.split.training, 2)
         simpler = np.concatenate([refit, values])
         if (
             _negligible(unknowns, point[count:], effect)
-            or JointFit(fitter, rest).cost(simpler) * (1 - gains[effect]) < cost
+            or JointFit(fitter, weights, rest).cost(simpler) * (1 - gains[effect]) < cost
         ):
             unknowns, point = rest, simpler
-            cost = JointFit(fitter, unknowns).cost(point)
+            cost = JointFit(fitter, weights, unknowns).cost(point)
     if unknowns.size:
-        point = JointFit(fitter, unknowns).minimise(point, 6)
+        # The ridge shrinks forces, which a shorter lag would make up for.
+        point = JointFit(fitter, replace(weights, ridge=weights.ridge / 30), unknowns).minimise(point, 10)
     return unknowns.calibration(point[count:]), point[:count]

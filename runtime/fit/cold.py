@@ -21,7 +21,7 @@ from shipgen.generator.errors import ShipgenError
 EPOCH = 200  # generations between the means that validation chooses among
 FIRST_SIZE, LARGEST_SIZE = 64, 256
 DEFAULT_GENERATIONS = 2_000
-FIRST_SPREAD = 0.003  # of the box's width
+FIRST_SPREAD = 0.001  # of the box's width
 SIGMA_FLOOR = 0.05
 STALL_GAIN, STALLS_TO_RESTART = 1e-3, 2
 SAVE_EVERY = 20.0  # s

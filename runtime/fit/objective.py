@@ -1,6 +1,7 @@
 """The compiled loss, for any optimiser."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -16,12 +17,13 @@ from shipgen.generator.errors import ShipgenError
 from shipgen.generator.extension import load_extension
 from shipgen.logs.log import Log
 from shipgen.model import Model
-from shipgen.scales import find_scales, stretches_of
+from shipgen.scales import find_scales, stretches_of, usual_interval
 
 
 class Objective:
     """The paper's error norm L over the whole windows of some logs, for the structure that the ship file names.
 
+    As in the paper, it takes one Euler step for each row and has no stability guard.
     `sigma_floor` is a share of each velocity's σ over all logs, put under each window's own σ.
     """
 
@@ -35,7 +37,8 @@ class Objective:
         flags: Sequence[str] = (),
     ) -> None:
         stretches = stretches_of(logs)
-        self.structure, self.scales = derive(ship), find_scales(ship, stretches)
+        self.structure = derive(ship)
+        self.scales = replace(find_scales(ship, stretches), step=usual_interval(stretches))
         self._calibration = Calibration.declared(ship)
         lagging = any(map(any, self._calibration.lags))
         kernel = load_extension("population", self.structure, flags)

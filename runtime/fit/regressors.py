@@ -1,6 +1,6 @@
 """What each coefficient multiplies, over arrays of states, and the size that this gives the coefficient."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -12,7 +12,12 @@ from shipgen.generator.structure import Structure
 from shipgen.generator.submodels import holds
 
 Values = Mapping[str, np.ndarray]
-_FUNCTIONS = {"": np.asarray, "abs": np.abs, "sin": np.sin, "cos": np.cos}
+_FUNCTIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "": np.asarray,
+    "abs": np.abs,
+    "sin": np.sin,
+    "cos": np.cos,
+}
 
 
 def term_values(structure: Structure, values: Values) -> np.ndarray:

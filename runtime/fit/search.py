@@ -30,7 +30,7 @@ class Search:
 
     def rank_structures(self, fitters: Sequence[Fitter], weights: Weights) -> list[Fit]:
         """The stable ones, the best first."""
-        ranked = []
+        ranked: list[tuple[float, int, Fit]] = []
         for fitter in fitters:
             self.progress(f"Fitting {fitter.structure.label}")
             fit, stress = self._repaired(fitter.validate(weights))

@@ -61,8 +61,9 @@ def fit_warm(
     if partner and joint and (joined := with_partner(blend, partner, fitter_of(joint))) is not blend:
         blend, stages[f"blend with {partner.fitter.structure.label}"] = joined, joined.fit.error
 
-    for kind in ("population", "simulator")[options.method != "auto" :]:
-        compile_ahead(kind, blend.fitter.structure)
+    if options.method == "auto":
+        compile_ahead("population", blend.fitter.structure)
+    compile_ahead("simulator", blend.fitter.structure)
     options.progress("Fitting to all the data")
     fit, curves = blend.on_everything(), {"levenberg_marquardt": first.curve}
     options.progress("Refitting on resampled runs")
@@ -92,7 +93,7 @@ def _pilot(structure: Structure, data: Dataset, options: Options) -> tuple[Datas
     fitter, weights, folds = Fitter(Prior(structure, data), options.threads), Weights(), data.split.training
     residuals = fitter.residuals(weights)
     rough = fitter.minimise(residuals, fitter.linear_starts(weights, [NO_FOLD])[NO_FOLD], weights.ridge, folds, 3)
-    calibration, rough = calibrate(fitter, rough)
+    calibration, rough = calibrate(fitter, weights, rough)
     if calibration != data.calibration:
         data = data.recalibrated(calibration)
     error = replace(residuals, data=data).cost(rough, folds) / residuals.points(folds)

@@ -42,7 +42,7 @@ def read_moments(sheet: Sheet, column: int, time_format: str | None) -> np.ndarr
             readings.append(np.array(values))
         except (ValueError, OverflowError, re.error):
             failure = f", line {line}: cannot read the time {text[:40]!r}"
-    if len(readings) == 2 and not np.allclose(*map(np.diff, readings), rtol=0, atol=1e-3, equal_nan=True):
+    if len(readings) == 2 and not np.nanmax(np.abs(np.diff(readings[0] - readings[1])), initial=0) < 1e-3:
         readings, failure = [], f": in dates such as {cells[0][1]!r} either the day or the month could come first"
     if not readings:
         raise ShipgenError(f'{sheet.source}{failure}. Use ISO dates, or set [log] time_format = "%d/%m/%Y %H:%M:%S".')

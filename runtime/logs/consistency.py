@@ -47,7 +47,8 @@ def disagreement(channels: Channels, length: float) -> Disagreement:
     track, velocity = motion.positions(channels), motion.body_velocity(channels)
     if track and velocity and psi is not None:
         heading = psi[lag // 2 : lag // 2 + len(whole)][whole]
-        logged = rotate(*(change(integrate(rate, dt)) for rate in rotate(*velocity, psi)), -heading)
+        north, east = (change(integrate(rate, dt)) for rate in rotate(*velocity, psi))
+        logged = rotate(north, east, -heading)
         measured = rotate(change(track[0]), change(track[1]), -heading)
         noise, still = 1.5 * max(map(noise_level, track)), 0.01 * length * span
         surge = ratio(logged[0], measured[0], noise, still)

@@ -51,7 +51,7 @@ def _sniff(sample: Sequence[str]) -> str:
 class TextSheet(Sheet):
     def __init__(self, path: Path, form: LogFormat) -> None:
         self.source = str(path)
-        text = read_text(path, MAX_LOG_BYTES, form.encoding)
+        text = read_text(path, MAX_LOG_BYTES, form.encoding, [str(entry.column) for entry in form.columns.values()])
         check_row_count(self.source, text.count("\n"))
         lines = _join_quoted_breaks(text.split("\n")) if '"' in text else text.split("\n")
         filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"')]

@@ -19,7 +19,7 @@ class Overlap(NamedTuple):
 
 
 def _fingerprints(log: Log) -> np.ndarray:
-    prints = [np.empty(0)]
+    prints: list[np.ndarray] = [np.empty(0)]
     for stretch in log.stretches:
         if len(stretch) > RUN:
             mixed = stretch.state[:, 3:].astype(np.float32) @ np.sqrt([2.0, 3.0, 5.0])

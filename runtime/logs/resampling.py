@@ -50,7 +50,7 @@ def _spread_coarse_stamps(part: Channels, notes: list[str]) -> Channels:
     if not repeats:
         return part
     values = np.column_stack([column for name, column in part.items() if name != "t"] or [part["t"]])
-    differing = (np.abs(np.diff(values, axis=0)) > 0).any(axis=1)[np.diff(part["t"]) == 0].mean() > 0.5
+    differing = np.mean(np.any(np.abs(np.diff(values, axis=0)[np.diff(part["t"]) == 0]) > 0, axis=1)) > 0.5
     if len(stamps) < 3 or np.median(counts) < 2 or not differing:
         notes.append(f"{repeats} rows repeat a time stamp; the last value of each channel counts")
         return part

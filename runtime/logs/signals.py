@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 
-def wrap(angle: np.ndarray) -> np.ndarray:
-    return (angle + np.pi) % (2 * np.pi) - np.pi
+def wrap(angle: np.ndarray | float) -> np.ndarray:
+    return np.mod(angle + np.pi, 2 * np.pi) - np.pi
 
 
 def rotate(x: np.ndarray | float, y: np.ndarray | float, angle: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:

@@ -74,7 +74,7 @@ class Pilot:
         orders = np.vstack([self.position, np.tile(order, (max(1, round(seconds / self.dt)) + 1, 1))])
         positions = self.model.positions(orders, self.dt, self.lags)[1:]
         states = self.model.run(self.state, positions, self.env, self.dt)
-        met = np.flatnonzero(until(states[1:])) + 1 if until else ()
+        met = np.flatnonzero(until(states[1:])) + 1 if until else np.empty(0, int)
         end = met[0] if len(met) else len(states) - 1
         self._rows.append((states[:end], orders[1 : end + 1], positions[:end]))
         self.state, self.position = states[end], positions[end - 1]

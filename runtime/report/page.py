@@ -53,7 +53,7 @@ def write_report(model: Model, logs: Sequence[Log], path: str | Path, traces: Se
         windows={
             label: [
                 svg_address(plots.window_track(ship, trace)),
-                svg_address(plots.time_history(trace, bands and bands[i])),
+                svg_address(plots.time_history(trace, bands[i] if bands else None)),
             ]
             for i, (label, trace) in enumerate(shown.items())
         },

@@ -34,7 +34,7 @@ class Grid(Table):
     order: Several[Order] | None = None
     submodels: Several[Submodels] | None = None
     alpha: Several[NotNegative] = (0.0,)
-    l1: Several[NotNegative] = Field((0.0,), alias="lambda")
+    l1: Several[NotNegative] = Field(default=(0.0,), alias="lambda")
     seeds: Several[Count] = (0,)
 
 

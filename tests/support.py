@@ -1,0 +1,116 @@
+"""Ships, models and logs that the tests make for themselves."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas
+import pytest
+
+from shipgen.envelope import Envelope
+from shipgen.fit.samples import Calibration
+from shipgen.generator.description import Ship
+from shipgen.generator.schema import validate
+from shipgen.generator.structure import parse_structure
+from shipgen.model import Model
+
+ROOT = Path(__file__).resolve().parents[1]
+STATE = ["x", "y", "psi", "u", "v", "r"]
+SCREW_AND_RUDDER = [
+    {"name": "n", "kind": "propeller", "range": [-10, 10]},
+    {"name": "delta", "kind": "rudder", "range": [-35, 35]},
+]
+SHIP_TEXT = """name = "boat"
+[hull]
+length = 3.0
+mass = 200
+[[actuator]]
+name = "n"
+kind = "propeller"
+[[actuator]]
+name = "delta"
+kind = "rudder"
+"""
+HOSTILE = 'a "quote", a \'tick\', */ /* ??/ \\\n<script>alert(1)</script> & {{ 7*7 }} """ $x^$ [bold]ä\x01'
+
+
+def data_path(relative):
+    path = Path(os.environ.get("SHIPGEN_DATA") or ROOT.parent / "shared" / "data") / relative
+    if not path.exists():
+        pytest.skip(f"the measured data is not part of the project; set SHIPGEN_DATA to a folder with {relative}")
+    return path
+
+
+def tool(name):
+    return shutil.which(name) or pytest.skip(f"{name} is not installed")
+
+
+def run(*command, cwd=None, status=0, env=None):
+    result = subprocess.run(list(map(str, command)), cwd=cwd, env=env, capture_output=True, text=True, check=False)
+    assert result.returncode == status, result.stdout + result.stderr
+    assert "Traceback" not in result.stderr
+    return result
+
+
+def cli(*arguments, **options):
+    return run(sys.executable, "-m", "shipgen", *arguments, **options)
+
+
+def make_ship(actuators=SCREW_AND_RUDDER, **tables):
+    return validate(
+        Ship, {"name": "boat", "hull": {"length": 3.0, "mass": 200.0}, "actuator": actuators} | tables, "test"
+    )
+
+
+def hand_model(ship, forces, max_step=0.1, conditions=(), envelope=None):
+    """`forces` maps each axis to its terms' coefficients, which all submodels share."""
+    structure = parse_structure(ship, {axis: list(terms) for axis, terms in forces.items()}, conditions, "by hand")
+    values = [value for axis in "XYN" for value in forces[axis].values()]
+    wind = [0, -0.8, 0.05, 0.03, 1, 0.1, 0.1, 0.02, 0.1, 0.01] if ship.wind else []
+    parameters = np.array([*ship.hull.inertias, *values * structure.submodels, *wind], float)
+    return Model(structure, parameters, max_step, Calibration.declared(ship), envelope, 20.0)
+
+
+SMALL_FORCES = {
+    "X": {"u*abs(u)": -25.0, "n*abs(n)": 0.08, "v*r": 60.0},
+    "Y": {"v": -40.0, "v*abs(v)": -200.0, "sin(delta)*n*n": -0.03},
+    "N": {"r": -90.0, "u*v": -20.0, "sin(delta)*n*n": 0.06},
+}
+SMALL_ENVELOPE = Envelope(
+    {"u": (-0.4, 0.6), "v": (-0.1, 0.1), "r": (-0.1, 0.1), "n": (-10, 10), "delta": (-0.6, 0.6), "wind_speed": (0, 3)},
+    (0.6, 0.2, 0.1),
+    6.0,
+)
+
+
+def sail(model, rows=1200, seed=0, dt=0.1):
+    """A noise-free log of random commands, as a DataFrame."""
+    random = np.random.default_rng(seed)
+    low, high = model.control_ranges.T
+    controls = np.repeat(
+        random.uniform(np.where(low < -1, low / 3, low), high, (rows // 80 + 1, len(low))), 80, axis=0
+    )[:rows]
+    env = np.column_stack([1.5 + np.sin(np.arange(rows) / 90), 1 + np.arange(rows) / 700, np.zeros((rows, 2))])
+    states = model.run([1, 2, 0.3, 0.2, 0.01, -0.005], controls, env, dt)
+    table = np.column_stack([np.round(dt * np.arange(rows), 6), states, controls, env[:, :2]])
+    frame = pandas.DataFrame(table, columns=["t", *STATE, *model.ship.channel_names, "wind_speed", "wind_from"])
+    return frame if model.ship.wind else frame.iloc[:, :-2]
+
+
+def stress_peak(model, count, seed=123):
+    """The highest speed or yaw rate over the top logged one, in fresh random command sequences of three windows."""
+    random, ranges = np.random.default_rng(seed), model.envelope.ranges
+    low, high = model.control_ranges.T
+    rows = round(3 * model.window / model.max_step)
+    tops, peaks = [max(map(abs, ranges[name])) for name in "uvr"], []
+    for _ in range(count):
+        hold = int(random.integers(rows // 100, rows))
+        shares = np.clip(random.uniform(-0.2, 1.2, (rows // hold + 1, len(low))), 0, 1)
+        start = [0, 0, 0, *(random.uniform(*ranges[name]) * random.choice([0, 1]) for name in "uvr")]
+        env = [random.uniform(0, 1.5 * ranges["wind_speed"][1]), random.uniform(0, 7), 0, 0]
+        states = model.run(start, np.repeat(low + shares * (high - low), hold, axis=0)[:rows], env)
+        peaks += [np.hypot(states[:, 3], states[:, 4]).max() / max(tops[:2]), np.abs(states[:, 5]).max() / tops[2]]
+    return np.max(peaks)

@@ -1,0 +1,83 @@
+import ast
+import os
+import shutil
+import sys
+
+import pytest
+from support import ROOT, SMALL_FORCES, hand_model, make_ship, run, sail, tool
+
+
+def imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield "." * node.level + (node.module or "")
+
+
+def test_the_generator_never_imports_the_runtime():
+    own = {
+        name
+        for path in (ROOT / "generator").glob("*.py")
+        for name in imported_by(path)
+        if name.startswith(("shipgen", "."))
+    }
+    assert len(own) > 20 and all(name.startswith("shipgen.generator") for name in own)
+
+
+def test_help_and_a_cached_model_import_nothing_heavy(tmp_path):
+    model = hand_model(make_ship(), SMALL_FORCES)
+    model.save(tmp_path / "model.json")
+    sail(model).to_csv(tmp_path / "run.csv", index=False)
+    heavy = {"sympy", "scipy", "matplotlib", "pandas", "jinja2", "cma"}
+    for arguments, unwanted in (
+        (["--help"], heavy | {"numpy", "pydantic", "rich"}),
+        (["evaluate", "model.json", "run.csv"], heavy),
+    ):
+        lines = run(sys.executable, "-X", "importtime", "-m", "shipgen", *arguments, cwd=tmp_path).stderr.splitlines()
+        loaded = {line.rpartition("|")[2].strip() for line in lines}
+        assert "typer" in loaded and not loaded & unwanted
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_it_works_installed_outside_the_checkout(tmp_path, way):
+    source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__"))
+    work.mkdir()
+    if way == "wheel":
+        pytest.importorskip("build")
+        run(sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path / "dist", source, cwd=work)
+        package = next((tmp_path / "dist").glob("*.whl"))
+    else:
+        for command in (
+            ["init"],
+            ["add", "."],
+            ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "all"],
+        ):
+            run(tool("git"), *command, cwd=source)
+        package = f"git+{source.as_uri()}"
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-index",
+        "--target",
+        site,
+        package,
+    )
+    shutil.rmtree(source)
+
+    # Without site's start-up files, the editable install of the checkout is out of sight.
+    env = os.environ | {
+        "PYTHONPATH": os.pathsep.join([str(site), *(path for path in sys.path if path.endswith("-packages"))])
+    }
+    python = sys.executable, "-S"
+    assert run(*python, "-c", "import shipgen.ships as s; print(s.__file__)", cwd=work, env=env).stdout.startswith(
+        str(site)
+    )
+    assert "413 parameters" in run(*python, site / "bin/shipgen", "compile", "vectwin", cwd=work, env=env).stdout
+    run(*python, site / "bin/shipgen", "identify", "--method", "gauss-newton", cwd=work, env=env)
+    assert (work / "build/vectwin/report.html").exists() and (site / "shipgen/ships/studies/paper.toml").exists()

@@ -1,0 +1,41 @@
+from dataclasses import replace
+
+import pytest
+from support import HOSTILE, tool
+
+import shipgen
+
+
+def test_the_report_is_offline_quiet_narrow_and_keeps_text_as_text(fitted, trials, tmp_path):
+    playwright = pytest.importorskip("playwright.sync_api")
+    model = fitted("vectwin")
+    ship = model.ship.model_copy(update={"description": HOSTILE})
+    model = replace(model, structure=replace(model.structure, ship=ship), warnings=(HOSTILE,))
+    logs = [replace(log, name="</svg><script>$x^$") for log in shipgen.read_logs(ship, trials("vectwin", "test*"))]
+    path = shipgen.write_report(model, logs, tmp_path / "report.html")
+    assert path.stat().st_size < 5e6
+
+    events = []
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=tool("chromium"), args=["--disable-background-networking"])
+        page = browser.new_page(viewport={"width": 400, "height": 800})
+        for kind in ("console", "pageerror", "dialog"):
+            page.on(kind, lambda event: events.append(event))
+        page.on(
+            "request",
+            lambda request: (
+                request.url == path.as_uri() or request.url.startswith("data:") or events.append(request.url)
+            ),
+        )
+        page.goto(path.as_uri())
+        text = page.inner_text("body")
+        assert (
+            page.evaluate("document.scripts.length") == 0
+            and page.evaluate("document.documentElement.scrollWidth") == 400
+        )
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+    assert not events and len(widths) >= 9 and all(widths)
+    assert text.count("<script>alert(1)</script> & {{ 7*7 }}") == 2
+    assert (
+        text.index("SYNTHETIC") < text.index("This model predicts") < text.index("Accuracy") < text.index("Equations")
+    )
