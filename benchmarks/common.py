@@ -1,9 +1,12 @@
 """What every benchmark needs: paired timing, the real data, and Markdown tables."""
 
+import contextlib
 import ctypes
+import functools
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -32,6 +35,27 @@ def real_logs(name: str, part: str) -> list[shipgen.Log]:
     return shipgen.read_logs(shipgen.load_ship(name), real_path(name, part))
 
 
+@functools.cache
+def default_model(name: str) -> shipgen.Model:
+    return shipgen.identify(shipgen.load_ship(name), real_logs(name, "fit"))
+
+
+def command(*arguments: object, cache: Path) -> tuple[float, float]:
+    """The seconds and the peak megabytes of one shipgen command, as a whole process."""
+    start = time.perf_counter()
+    line = [sys.executable, "-m", "shipgen", *map(str, arguments)]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(line, cwd=cache, env=os.environ | {"SHIPGEN_CACHE": str(cache)}, **quiet) as process:
+        # Resource usage would also count this process's memory, which the child holds until it starts.
+        peak = 0.0
+        while process.poll() is None:
+            with contextlib.suppress(OSError, IndexError):
+                peak = float(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+            time.sleep(0.01)
+    assert process.returncode == 0, line
+    return time.perf_counter() - start, peak
+
+
 def scratch(name: str) -> Path:
     return Path(tempfile.mkdtemp(prefix=name, dir=SCRATCH.name))
 
@@ -53,8 +77,8 @@ def load_c(files: Mapping[str, str], flags: Sequence[str]) -> ctypes.CDLL:
     for name, text in files.items():
         (folder / name).write_text(text)
     sources = [name for name in files if name.endswith(".c")]
-    command = [os.environ.get("CC", "cc"), *flags, "-shared", "-fPIC", "-fno-semantic-interposition", *sources]
-    subprocess.run([*command, "-lm", "-o", "peer.so"], cwd=folder, check=True)
+    line = [os.environ.get("CC", "cc"), *flags, "-shared", "-fPIC", "-fno-semantic-interposition", *sources]
+    subprocess.run([*line, "-lm", "-o", "peer.so"], cwd=folder, check=True)
     return ctypes.CDLL(str(folder / "peer.so"))
 
 

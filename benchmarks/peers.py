@@ -177,10 +177,10 @@ def jax_scan(structure: Structure) -> Loss:
 
 
 def numba_loops(structure: Structure) -> Loss:
-    """Candidates in the innermost loop, with the sines and cosines apart, so that LLVM can vectorise the rest."""
+    """Plain loops. With the candidates innermost instead, LLVM does not vectorise and it runs slower."""
     import numba
 
-    body = "\n                ".join(_step(structure, "(p[3 + {0}, c] if u >= 0 else p[203 + {0}, c])", "p[{}, c]"))
+    body = "\n                ".join(_step(structure, "k[{}]", "p[{}]"))
     source = f"""
 import numpy as np
 from math import sqrt, sin, cos
@@ -191,27 +191,22 @@ def limit(x, most, late):
 
 @numba.njit(fastmath={{"contract", "reassoc", "arcp", "nsz"}}, error_model="numpy")
 def loss(population, windows, weights):
-    p = np.empty((413, 64))
-    p[:] = population.T
-    s = np.zeros((7, 64))
-    for w in range(len(windows)):
-        for j in range(4):
-            s[j] = windows[w, 0, j]
-        w0, w1, w2 = weights[w]
-        for i in range(1000):
-            lu, lv, lr, _, wx, wy, n, _, _, ss, cs, sp, cp = windows[w, i]
-            late = i / 1000
-            for c in range(64):
-                s[4, c], s[5, c] = cos(s[3, c]), sin(s[3, c])
-            for c in range(64):
-                u, v, r = limit(s[0, c], 1e80, late), limit(s[1, c], 1e80, late), limit(s[2, c], 2e80 / 3, late)
-                cpsi, spsi = s[4, c], s[5, c]
+    out = np.zeros(len(population))
+    for c, p in enumerate(population):
+        for w, rows in enumerate(windows):
+            u, v, r, psi = rows[0, :4]
+            w0, w1, w2 = weights[w]
+            for i in range(1000):
+                lu, lv, lr, _, wx, wy, n, _, _, ss, cs, sp, cp = rows[i]
+                late, cpsi, spsi = i / 1000, cos(psi), sin(psi)
+                u, v, r = limit(u, 1e80, late), limit(v, 1e80, late), limit(r, 2e80 / 3, late)
+                out[c] += 0.1 * (w0 * (u - lu) ** 2 + w1 * (v - lv) ** 2 + w2 * (r - lr) ** 2)
+                k = p[3:203] if u >= 0 else p[203:403]
                 {body}
-                s[6, c] += 0.1 * (w0 * (u - lu) ** 2 + w1 * (v - lv) ** 2 + w2 * (r - lr) ** 2)
-                s[0, c], s[1, c] = u + 0.1 * limit(du, 1e80, late), v + 0.1 * limit(dv, 1e80, late)
-                s[2, c] = r + 0.1 * limit(dr, 2e80 / 3, late)
-                s[3, c] += 0.1 * r
-    return s[6]
+                psi += 0.1 * r
+                u, v = u + 0.1 * limit(du, 1e80, late), v + 0.1 * limit(dv, 1e80, late)
+                r += 0.1 * limit(dr, 2e80 / 3, late)
+    return out
 """
     function = _evaluate([source], {"numba": numba})["loss"]
     return lambda workload, windows: function(workload.population, windows, workload.norm.weights)

@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-NAMES = ("kernel", "step", "convergence", "accuracy", "growth", "commands", "promises")
+NAMES = ("kernel", "step", "convergence", "accuracy", "growth", "commands", "trust")
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

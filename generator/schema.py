@@ -48,7 +48,9 @@ def validate(table: type[T], data: Any, source: object) -> T:
 
 def check_version(data: Any, newest: int, source: object) -> None:
     version = data.get("format", newest) if isinstance(data, dict) else newest
-    if not isinstance(version, int) or not 1 <= version <= newest:
+    if not isinstance(version, int) or version < 1:
+        raise ShipgenError(f"{source}: format: {version!r} is not a version. Write a whole number, such as {newest}.")
+    if version > newest:
         raise ShipgenError(f"{source}: format {version!r} is unknown; this shipgen reads up to {newest}. Upgrade it.")
 
 

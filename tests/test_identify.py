@@ -3,7 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import SMALL_FORCES, hand_model, make_ship, sail, stress_peak
+from stressing import stress_peak
+from support import SMALL_FORCES, hand_model, make_ship, sail
 
 import shipgen
 from shipgen import uncertainty

@@ -1,7 +1,8 @@
 """Bounds on the measured ships. They guard against regressions; docs/benchmarks.md has the figures."""
 
 import numpy as np
-from support import data_path, stress_peak
+from stressing import stress_peak
+from support import data_path
 
 import shipgen
 
