@@ -110,6 +110,20 @@ def scipy_with_jax(fitter: Fitter) -> Callable[[Report], object]:
     return solve
 
 
+def race(solve: Callable[[Report], object], loss: Callable[[np.ndarray], float], target: float) -> tuple[float, float]:
+    """The seconds until the target is reached or patience ends, and the best loss by then."""
+    started, losses = time.perf_counter(), [np.inf]
+
+    def report(parameters: np.ndarray) -> None:
+        losses.append(loss(parameters))
+        if losses[-1] <= target or time.perf_counter() - started > PATIENCE:
+            raise Finished
+
+    with contextlib.suppress(Finished):
+        solve(report)
+    return time.perf_counter() - started, min(losses)
+
+
 def run() -> None:
     ship = shipgen.load_ship("esso_osaka").with_model(terms="physical", order=3, submodels="none", linear=True)
     logs = split.without_copies(real_logs("esso_osaka", "fit"))[0]
@@ -130,16 +144,6 @@ def run() -> None:
         ("scipy least_squares, JAX Jacobians", scipy_with_jax),
         ("cold pycma, same kernel", cold_cma),
     ):
-        solve, losses = prepare(Fitter(Prior(structure, data), None)), [np.inf]
-
-        def report(parameters: np.ndarray, losses: list[float] = losses) -> None:
-            losses.append(loss(parameters))
-            if losses[-1] <= target or time.perf_counter() - started > PATIENCE:
-                raise Finished
-
-        started = time.perf_counter()
-        with contextlib.suppress(Finished):
-            solve(report)
-        taken = time.perf_counter() - started
-        rows.append([name, taken, taken / ours if min(losses) <= target else "not reached", min(losses)])
+        taken, best = race(prepare(Fitter(Prior(structure, data), None)), loss, target)
+        rows.append([name, taken, taken / ours if best <= target else "not reached", best])
     print_table(f"To a validation L′ of {target:.3g}", ["Method", "Seconds", "Over shipgen's", "Best L′"], rows)

@@ -14,7 +14,7 @@ DRIVER = """
 #include <math.h>
 #include <string.h>
 #include "esso_osaka.h"
-int step(const double **in, double **out, long long *integers, double *work, int memory);
+int their_step(const double **in, double **out, long long *integers, double *work, int memory);
 void sail(int theirs, double current, long count, double *state)
 {
     static double work[20000];
@@ -24,7 +24,7 @@ void sail(int theirs, double current, long count, double *state)
     for (long i = 0; i < count; i++) {
         control[0] = (i / 700) % 3 ? 10 : -8, control[1] = 0.1 * ((i / 90) % 9 - 4);
         if (theirs)
-            step(in, out, 0, work, 0), memcpy(state, next, sizeof next);
+            their_step(in, out, 0, work, 0), memcpy(state, next, sizeof next);
         else
             esso_osaka_step(state, control, env, ESSO_OSAKA_MAX_STEP);
     }
@@ -37,7 +37,8 @@ def run() -> None:
 
     model, folder = default_model("esso_osaka"), scratch("export")
     generator = casadi.CodeGenerator("theirs")
-    generator.add(runpy.run_path(str(*shipgen.export(model, "casadi", folder)))["step"])
+    step = runpy.run_path(str(*shipgen.export(model, "casadi", folder)))["step"]
+    generator.add(step.factory("their_step", step.name_in(), step.name_out()))
     files = {path.name: path.read_text() for path in shipgen.export(model, "c", folder)}
     rows = []
     for flags in (["-O2"], ["-O3", "-march=native"]):

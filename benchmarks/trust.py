@@ -10,6 +10,7 @@ from common import REAL_SETS, default_model, print_table, real_logs, scratch
 
 import shipgen
 from shipgen.logs.log import Log
+from shipgen.maneuvers.pilot import FULL_SCALE_RUDDER_RATE
 from shipgen.maneuvers.standard import zigzag
 from shipgen.scores import score, trace_logs
 from shipgen.simulation import write_csv
@@ -48,25 +49,33 @@ def stability_and_bands() -> None:
     print_table("Unseen logs, and random commands", headers, rows)
 
 
-def measured_zigzag(log: Log) -> tuple[float, float, list[float]]:
-    """The first helm, the heading at which it is reversed, and the overshoots, in radians."""
+def measured_zigzag(log: Log) -> tuple[float, list[float], list[float]]:
+    """The first helm, then at each reversal the heading at which it was really given, and the overshoot."""
     (stretch,) = log.stretches
     helm, psi = stretch.controls[:, 1], stretch.state[:, 2]
     angle, switch = (math.radians(float(part)) for part in log.name.split("_")[-2:])
     side = np.sign(helm) * (np.abs(helm) > angle / 2)
     sides = side[side != 0]
     reversals = np.flatnonzero(side)[1:][np.diff(sides) != 0]
-    return sides[0] * angle, switch, [np.max(-side[a] * psi[a:b]) - switch for a, b in pairwise(reversals)]
+    # A rudder at the standard rate would pass that point three quarters of its swing after the order.
+    swing = 1.5 * angle / (FULL_SCALE_RUDDER_RATE * math.sqrt(log.ship.hull.scale))
+    executed = np.abs(np.interp(stretch.t[reversals] - swing, stretch.t, psi))
+    return sides[0] * angle, executed.tolist(), [np.max(-side[a] * psi[a:b]) - switch for a, b in pairwise(reversals)]
 
 
 def overshoots() -> None:
-    rows = []
+    rows, model = [], default_model("kvlcc2_hsva")
     for log in real_logs("kvlcc2_hsva", "check"):
-        angle, switch, measured = measured_zigzag(log)
-        predicted = zigzag(default_model("kvlcc2_hsva"), angle, switch)
+        angle, executed, measured = measured_zigzag(log)
+        switch, late = math.radians(float(log.name.split("_")[-1])), float(np.mean(executed[:2]))
+        ideal, as_run = zigzag(model, angle, switch), zigzag(model, angle, late)
         for word, value in zip(("first", "second"), measured, strict=False):
-            rows.append([predicted.name, word, math.degrees(value), predicted.figures[f"{word} overshoot"][0]])
-    print_table("KVLCC2's check zigzags", ["Manoeuvre", "Overshoot", "Measured, °", "Predicted, °"], rows)
+            predicted = [run.figures[f"{word} overshoot"][0] for run in (ideal, as_run)]
+            rows.append(
+                [ideal.name, word, math.degrees(value), predicted[0], predicted[1] + math.degrees(late - switch)]
+            )
+    headers = ["Manoeuvre", "Overshoot", "Measured, °", "Predicted, °", "Predicted with the trial's late reversals, °"]
+    print_table("KVLCC2's check zigzags", headers, rows)
 
 
 def from_positions() -> None:

@@ -1,5 +1,6 @@
 """A model as a self-contained Python module of CasADi functions."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -94,6 +95,7 @@ def casadi_module(model: Embedded, smoothing: float) -> str:
     return render(
         "casadi.py",
         ship=ship,
+        prefix=re.sub("_+", "_", f"{ship.name}_"),  # CasADi allows no two underscores in a row
         model=model,
         names=dynamics.parameter_names,
         smoothing=smoothing,

@@ -51,7 +51,8 @@ def score_rows(scores: Mapping[str, Any]) -> list[list[str]]:
     rows = [score_row(label, scores[key]) for key, label in labels.items() if key in scores]
     for name, own in scores.get("tests", {}).items():
         rows += [
-            score_row(f"{labels['validation' if key == 'model' else key]} on {name}", one) for key, one in own.items()
+            score_row(f"{labels['validation' if key == 'model' else key]}, {name.replace('_', ' ')} logs", one)
+            for key, one in own.items()
         ]
     return rows
 

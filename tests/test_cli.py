@@ -21,7 +21,7 @@ def test_compile_then_a_bare_identify_uses_synthetic_trials(tmp_path):
     shown = cli("identify", "--method", "gauss-newton", cwd=tmp_path).stdout
     assert all(
         words in shown
-        for words in ("SYNTHETIC", "MMG model on test", "build/vectwin/model.json", "build/vectwin/report.html")
+        for words in ("SYNTHETIC", "MMG model, test logs", "build/vectwin/model.json", "build/vectwin/report.html")
     )
     saved = json.loads((tmp_path / "build/vectwin/model.json").read_text())
     assert saved["provenance"]["synthetic"] and len(saved["coefficients"]) == 413

@@ -1,5 +1,6 @@
 """The `shipgen` command."""
 
+import gc
 import os
 import signal
 import sys
@@ -37,8 +38,11 @@ def main() -> None:
     # Nothing here gains from BLAS threads, and starting them costs time in every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a long search saves its state
+    gc.set_threshold(200_000)  # importing sympy and matplotlib otherwise spends a fifth of its time collecting
     try:
         app(prog_name="shipgen")
     except ShipgenError as error:
         print(f"Error: {error}".replace("\x1b", "?"), file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # and so would the exit

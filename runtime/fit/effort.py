@@ -37,6 +37,10 @@ class Effort:
                 left -= cost
         return kept
 
+    def needs_every_fold(self, structures: list[Structure]) -> bool:
+        """With one structure and no other weights to try, validation only reports, and one fold will do."""
+        return len(structures) > 1 or self.weight_trials(structures[0]) > 0 or self.budget is BUDGETS["auto"]
+
     def weight_trials(self, structure: Structure) -> int:
         return int(self.budget.weights / self._validation(structure))
 

@@ -41,6 +41,7 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
     split = split.single() if chosen.method == "cma" else split
     effort = Effort(BUDGETS[chosen.method], split, scales)
     structures = effort.affordable(candidate_structures(ship, stretches))
+    split = split if effort.needs_every_fold(structures) else split.hasty()
     # One BLAS thread keeps sums the same on any machine, and leaves the cores to the kernels.
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(2) as compilers:
 

@@ -137,7 +137,7 @@ class Fitter:
         """From a `cold`, linear start, short windows come first, in which a poor model cannot stray far."""
         if cold and weights.horizon > SHORT_HORIZON:
             short = self.residuals(replace(weights, horizon=SHORT_HORIZON))
-            start = self.minimise(short, start, weights.ridge, folds, 1, curve)
+            start = self.minimise(short, start, weights.ridge, folds, 1)
         return self.minimise(self.residuals(weights), start, weights.ridge, folds, ITERATIONS, curve)
 
     def validate(self, weights: Weights, earlier: Fit | None = None) -> Fit:

@@ -77,8 +77,10 @@ def levenberg_marquardt(
 ) -> np.ndarray:
     """Steps apply to the vector's last entries, as many as the linearisation has."""
     point, damping = start, 1e-6
-    for _ in range(iterations):
+    for iteration in range(iterations):
         normal = linearise(point)
+        if not iteration:
+            observe(normal.cost)
         if not (np.isfinite(normal.matrix).all() and np.isfinite(normal.gradient).all()):
             break
         for _ in range(8):

@@ -43,6 +43,10 @@ class Split:
         pieces = [(piece, self.stretches[piece.stretch]) for piece in self.pieces if piece.fold == fold]
         return [(self.names[piece.stretch], stretch.cut(*piece.rows(len(stretch)))) for piece, stretch in pieces]
 
+    def hasty(self) -> "Split":
+        """Only the last fold validates, and the final model is still fitted to everything."""
+        return replace(self.single(), training=self.training)
+
     def single(self) -> "Split":
         """For a method too slow to cross-validate: the last fold validates and never trains."""
         last = self.held_out[-1]

@@ -92,7 +92,7 @@ def _pilot(structure: Structure, data: Dataset, options: Options) -> tuple[Datas
     """A rough fit to everything calibrates the logs, and tells how noisy they are."""
     fitter, weights, folds = Fitter(Prior(structure, data), options.threads), Weights(), data.split.training
     residuals = fitter.residuals(weights)
-    rough = fitter.minimise(residuals, fitter.linear_starts(weights, [NO_FOLD])[NO_FOLD], weights.ridge, folds, 3)
+    rough = fitter.minimise(residuals, fitter.linear_starts(weights, [NO_FOLD])[NO_FOLD], weights.ridge, folds, 2)
     calibration, rough = calibrate(fitter, weights, rough)
     if calibration != data.calibration:
         data = data.recalibrated(calibration)

@@ -15,6 +15,8 @@ _TIDY = str.maketrans(
 
 
 def _tidy(cell: str) -> str:
+    if _NUMBER.fullmatch(cell):
+        return cell
     return re.sub(r"(?<=\d) (?=\d{3}(\D|$))", "", cell.strip().translate(_TIDY))
 
 
@@ -23,7 +25,7 @@ def is_moment(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(_tidy(cell))) or is_moment(cell)
+    return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(_tidy(cell))) or is_moment(cell)
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

@@ -56,7 +56,7 @@ class TextSheet(Sheet):
         lines = _join_quoted_breaks(text.split("\n")) if '"' in text else text.split("\n")
         filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"')]
         head = [line[:20_000] for _, line in filled[:HEAD_ROWS]]
-        self.delimiter = _sniff([line for line in head if not is_comment(line)][-30:])
+        self.delimiter = _sniff([line for line in head if not is_comment(line)][-12:])
         layout = self._layout(head)
         self.headers, self.width = layout[0], layout[2]
         body = [(number, line) for number, line in filled[layout[1] :] if not is_comment(line)]
@@ -66,8 +66,8 @@ class TextSheet(Sheet):
         self.decimal = form.decimal or self._decimal()
 
     def _layout(self, head: list[str]) -> tuple[list[str], int, int]:
-        rows = list(split_lines(head[:60], self.delimiter))
-        if sum(sum(map(is_value, row)) >= 2 for row in rows) < 30:
+        rows = list(split_lines(head[:30], self.delimiter))
+        if sum(sum(map(is_value, row)) >= 2 for row in rows) < 15:
             rows = list(split_lines(head, self.delimiter))
         layout = find_layout(self.source, rows)
         if self.delimiter == SPACES and layout.headers:

@@ -1,5 +1,6 @@
 """A table of cells with a header, whatever file it came from."""
 
+import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,7 @@ from shipgen.generator.limits import MAX_LOG_ROWS
 from shipgen.logs import units
 from shipgen.logs.cells import is_value, parse_number
 
+_COMMENT = re.compile(r"\s*(#(?!N/A)|%|//|!)")
 HEAD_ROWS = 400  # the header is looked for among these
 
 
@@ -73,7 +75,7 @@ def trimmed(cells: Sequence[str]) -> list[str]:
 
 
 def is_comment(text: str) -> bool:
-    return text.lstrip().startswith(("#", "%", "//", "!")) and not text.lstrip().startswith("#N/A")
+    return text[:1] not in "0123456789-" and _COMMENT.match(text) is not None
 
 
 def find_layout(source: str, head: Sequence[Sequence[str]]) -> Layout:

@@ -84,7 +84,7 @@ def _fitting_figures(model: Model) -> dict[str, str]:
         losses = {name: curves[name] for name in ("training", "validation")}
         figures["Learning curve"] = plots.learning_curve(losses, curves["generation"], "CMA-ES", "generation")
     for key, title, unit in (
-        ("levenberg_marquardt", "Levenberg-Marquardt: short, then long windows", "iteration"),
+        ("levenberg_marquardt", "Levenberg-Marquardt", "iteration"),
         ("cma", "CMA-ES", "generation"),
     ):
         if curves.get(key):
@@ -99,7 +99,7 @@ def _data(model: Model, logs: Sequence[Log]) -> dict[str, Any]:
         if name != "wind_speed" or model.ship.wind:
             series[f"{name} [{unit}]" if unit else name] = factor * values
     labels = list(series)
-    groups = [("Motion", labels[:3]), *(("Actuators and wind", labels[i : i + 3]) for i in range(3, len(labels), 3))]
+    groups = [("Motion", labels[:3]), *(("Inputs", labels[i : i + 4]) for i in range(3, len(labels), 4))]
     return {
         "distributions": [
             svg_address(plots.histograms({label: series[label] for label in own}, title)) for title, own in groups

@@ -35,6 +35,10 @@ def _figure(
     axes = list(figure.subplots(rows, 1, sharex=shared, squeeze=False, gridspec_kw=margins)[:, 0])
     for ax in axes:
         ax.spines[["top", "right"]].set_visible(False)
+        # Placing the labels by hand spares measuring every tick twice, which is most of the drawing time.
+        ax.xaxis.set_label_coords(0.5, 0.2 / height, figure.transFigure)
+        ax.yaxis.set_label_coords((0.04 - left) / (0.97 - left), 0.5)
+        ax.set_title("", y=1)
         ax.xaxis.set_major_locator(MaxNLocator(5))
         ax.yaxis.set_major_locator(MaxNLocator(3 if rows > 1 else 5))
     figure.text(0.5, 1 - 0.2 / height, title[:48], ha="center", parse_math=False)
@@ -93,11 +97,11 @@ def time_history(trace: Trace, band: np.ndarray | None = None) -> Figure:
 def learning_curve(
     curves: Mapping[str, Sequence[Any]], steps: Sequence[float] | None, title: str, xlabel: str
 ) -> Figure:
-    figure, (ax,) = _figure(1, 2.9, title)
+    figure, (ax,) = _figure(1, 2.9, title, left=0.21)
     values = np.array(list(curves.values()), float)
     wide = np.nanmax(values) > 30 * np.nanmin(values) > 0
     for label, curve, colour in zip(curves, values, (MODEL, OTHER), strict=False):
-        ax.plot(steps or range(1, len(curve) + 1), np.log10(curve) if wide else curve, ".-", color=colour, label=label)
+        ax.plot(steps or range(len(curve)), np.log10(curve) if wide else curve, ".-", color=colour, label=label)
     ax.set(xlabel=xlabel, ylabel="log₁₀ loss" if wide else "training loss" if len(curves) == 1 else "loss")
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     if len(curves) > 1:
