@@ -73,7 +73,7 @@ class _Basin:
             choice, hold = self.random.random(), math.exp(self.random.uniform(-0.7, 1.5))
             if choice < 0.3:
                 aim = self.helm.turned(self.random.normal(0, FULL_HELM / 2)) if choice < 0.18 else self.helm.astern
-                order, hold = aim + 0.15 * (order - aim), 2.5 * hold
+                order, hold = np.clip(aim + 0.15 * (order - aim), self.low, self.high), 2.5 * hold
             blocks.append(np.tile(order, (max(1, round(hold * lengths)), 1)))
         return np.concatenate(blocks)[:rows]
 

@@ -75,10 +75,13 @@ def evaluate(
 ) -> None:
     """Score a model on logs."""
     from shipgen import wording
+    from shipgen.logs.checks import find_mismatches
     from shipgen.scores import holding, score, trace_logs
 
     flow = log_current(current)
     model, logs = _load(model_file, paths)
+    for mismatch in find_mismatches(logs):
+        warn(str(mismatch))
     traces = trace_logs(model, logs, window, flow)
     scores = asdict(score(traces))
     if report:

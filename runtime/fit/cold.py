@@ -43,7 +43,8 @@ class ColdSearch:
             for folds in (data.split.training, data.split.held_out)
         )
         self.penalty = DeviationPenalty.derived(structure.ship, self.training, data.scales.window)
-        posed = structure.parameter_names, structure.conditions, options.seed, options.alpha, options.l1, options.box
+        weights = float(options.alpha), float(options.l1)
+        posed = structure.parameter_names, structure.conditions, options.seed, weights, options.box
         # The logs as read, not as prepared, so that rounding on another machine does not refuse a checkpoint.
         logged = (np.hstack([s.state[:, 3:], s.controls]).astype(np.float32).tobytes() for s in data.split.stretches)
         ship = structure.ship

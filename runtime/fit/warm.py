@@ -21,6 +21,7 @@ from shipgen.generator.extension import Kind
 from shipgen.generator.structure import Structure
 
 RIDGE_PER_ERROR = 8.0
+CLEARLY_BETTER = 0.8
 CompileAhead = Callable[[Kind, Structure], None]
 
 
@@ -34,16 +35,10 @@ class Outcome(NamedTuple):
 def fit_warm(
     structures: list[Structure], data: Dataset, effort: Effort, options: Options, compile_ahead: CompileAhead
 ) -> Outcome:
-    options.progress("Looking for actuator lag, misalignment and current")
-    data, weights = _pilot(structures[0], data, options)
-
-    def fitter_of(structure: Structure) -> Fitter:
-        return Fitter(
-            Prior(structure, data), options.threads, options.l1 / (len(data.training_rows) * data.scales.step)
-        )
-
-    search = Search(Stress(data, options.seed), options.progress)
-    first, *others = search.rank_structures(list(map(fitter_of, structures)), weights)
+    search, (first, *others) = _rank(structures, structures[0], data, options)
+    if first.error < CLEARLY_BETTER * search.candidates[0]["error"]:
+        # The first structure's own error may have hidden a lag or a current, and called for too strong a ridge.
+        search, (first, *others) = _rank(structures, first.fitter.structure, data, options)
     structure = first.fitter.structure
     partner = next((fit for fit in others if fit.fitter.structure.ship.model.terms != structure.ship.model.terms), None)
     joint = partner and union(structure, partner.fitter.structure)
@@ -58,7 +53,12 @@ def fit_warm(
         stages[f"average of the best {len(blend.members)} fits" if blend.members[1:] else "back to the linear fit"] = (
             blend.fit.error
         )
-    if partner and joint and (joined := with_partner(blend, partner, fitter_of(joint))) is not blend:
+    if (
+        partner
+        and joint
+        and (joined := with_partner(blend, partner, replace(first.fitter, prior=Prior(joint, first.fitter.data))))
+        is not blend
+    ):
         blend, stages[f"blend with {partner.fitter.structure.label}"] = joined, joined.fit.error
 
     if options.method == "auto":
@@ -86,6 +86,15 @@ def fit_warm(
     }
     record["stages"] = [{"stage": stage, "error": error} for stage, error in stages.items()]
     return Outcome(fit, tuple(fit.parameters + offset for offset in scatter), record, search.notes)
+
+
+def _rank(structures: list[Structure], pilot: Structure, data: Dataset, options: Options) -> tuple[Search, list[Fit]]:
+    options.progress("Looking for actuator lag, misalignment and current")
+    data, weights = _pilot(pilot, data, options)
+    l1 = options.l1 / (len(data.training_rows) * data.scales.step)
+    search = Search(Stress(data, options.seed), options.progress)
+    fitters = [Fitter(Prior(structure, data), options.threads, l1) for structure in structures]
+    return search, search.rank_structures(fitters, weights)
 
 
 def _pilot(structure: Structure, data: Dataset, options: Options) -> tuple[Dataset, Weights]:

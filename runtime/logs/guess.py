@@ -12,6 +12,7 @@ from shipgen.generator.description import SHIP_FORMAT, LogFormat
 from shipgen.generator.rendering import render
 from shipgen.logs import clock, motion, units
 from shipgen.logs.sheet import Sheet
+from shipgen.logs.signals import wrap
 from shipgen.logs.tables import open_sheet
 
 _APPARENT, _DIRECTION = r"(?=.*(app|rel))", r"(?=.*(dir|from|ang))"
@@ -81,8 +82,8 @@ def guess_ship_file(path: Path, name: str | None = None) -> str:
             if clock.holds_moments(sheet, i) or (len(v) > 2 and np.mean(np.diff(v) > 0) > 0.9)
         )
         guesses["t"] = _Guess(next(rising, 0), doubt="is this the time, in seconds?")
-    if "psi" in guesses and guesses["psi"].unit and "r" in guesses and guesses["r"].doubt:
-        guesses["r"].unit = "deg/s"
+    if {"psi", "r"} <= guesses.keys() and guesses["r"].doubt:
+        guesses["r"].unit = _rate_unit(sheet, table, guesses)
     actuators = _guess_actuators(sheet, words, values, guesses)
 
     def entry(guess: _Guess) -> str:
@@ -128,6 +129,25 @@ def _with_unit(sheet: Sheet, column: int, values: np.ndarray, channel: str, quan
             return _Guess(column, None, "taken as a PWM throttle with 1500 at rest", ", offset = -1500, scale = 0.0025")
         return _Guess(column, "rpm" if "rpm" in header.lower() else None)
     return _Guess(column, None, 'taken as m/s; for knots add unit = "kn"' * (quantity == "speed"))
+
+
+def _rate_unit(sheet: Sheet, table: np.ndarray, guesses: dict[str, _Guess]) -> str | None:
+    """The unit with which r is as large as the change of heading."""
+    t, psi, r = (table[:, guesses[name].column] for name in ("t", "psi", "r"))
+    if clock.holds_moments(sheet, guesses["t"].column):
+        t = clock.read_moments(sheet, guesses["t"].column, None)
+    lag = min(10, len(t) // 3)
+    turn = (
+        (psi[lag:] - psi[:-lag]) * (units.DEGREE if np.nanmax(np.abs(psi), initial=0) > 7 else 1)
+        if lag
+        else np.empty(0)
+    )
+    with np.errstate(all="ignore"):
+        rates = np.abs(wrap(turn) / (t[lag:] - t[: len(t) - lag])[: len(turn)] / clock.epoch_factor(t))
+        if not (np.isfinite(rates).any() and np.isfinite(r).any()):
+            return guesses["r"].unit
+        ratio = np.nanquantile(rates, 0.8) / np.nanquantile(np.abs(r), 0.8)
+    return None if not ratio < 0.13 else "deg/s" if ratio > 0.002 else "deg/min"
 
 
 def _guess_actuators(

@@ -43,9 +43,10 @@ class Helm:
         return Helm(model, ahead, speed, _steering(model, ahead, speed))
 
     def turned(self, angle: float) -> np.ndarray:
-        """Without rudders or pods, 35° of helm stops the inner propeller. Declared ranges are the stops."""
-        stops = np.array([channel.range or (-math.inf, math.inf) for channel in self.model.ship.channels])
-        return np.clip(self.ahead + angle * self.steering, *stops.T)
+        """Without rudders or pods, 35° of helm stops the inner propeller. An angle stops only at a declared range."""
+        free = [channel.role == "angle" and not channel.range for channel in self.model.ship.channels]
+        low, high = np.where(np.array(free)[:, None], [-math.inf, math.inf], self.model.control_ranges).T
+        return np.clip(self.ahead + angle * self.steering, np.minimum(low, self.ahead), np.maximum(high, self.ahead))
 
     @property
     def astern(self) -> np.ndarray:
