@@ -40,9 +40,9 @@ def polish(fit: Fit, options: Options) -> Polished:
     split, fold = fit.fitter.data.split, fit.fitter.data.split.held_out[-1]
     tried, curve, charges = _search(fit, fit.without[fold], split.training - {fold}, options)
     errors = [typical(fit.fitter.window_errors(parameters, fold)) for parameters in (fit.without[fold], tried)]
-    before, after = np.square(errors) + charges
+    before, after = np.square(errors) * [1 - NEEDED_GAIN, 1] + charges
     error = fit.error * float(errors[1] / errors[0])
-    if after > before * (1 - NEEDED_GAIN):
+    if after > before:
         return Polished(fit, error, curve)
     final = fit.parameters + tried - fit.without[fold]
     return Polished(replace(fit, parameters=final, without=fit.without | {fold: tried}), error, curve)
@@ -61,8 +61,11 @@ def _search(
     def charges(population: np.ndarray) -> np.ndarray:
         return penalties(penalty, population, options.alpha, options.l1) / norm.duration
 
+    def misfit(population: np.ndarray) -> np.ndarray:
+        return norm(population) / norm.duration + fitter.prior.cost(population, weights.ridge)
+
     def objective(population: np.ndarray) -> np.ndarray:
-        return norm(population) / norm.duration + charges(population) + fitter.prior.cost(population, weights.ridge)
+        return misfit(population) + charges(population)
 
     normal = fitter.linearise(fitter.residuals(weights), start, weights.ridge, folds)
     curvature = normal.curvature
@@ -70,7 +73,7 @@ def _search(
     factor = np.linalg.cholesky(curvature * scale * scale[:, None] + 1e-4 * np.eye(len(scale)))
     best, curve = start, [float(objective(start[None])[0])]
     shape = np.zeros((len(start), len(scale)))
-    shape[FREE] = scale[:, None] * np.linalg.inv(factor).T * np.sqrt(SPREAD * curve[0] / len(scale))
+    shape[FREE] = scale[:, None] * np.linalg.inv(factor).T * np.sqrt(SPREAD * misfit(start[None])[0] / len(scale))
 
     strategy = Strategy(start, shape, POPULATION, [options.seed, len(folds)], diagonal=True)
     for _ in range(options.generations or (GENERATIONS_WITH_PENALTY if options.alpha else GENERATIONS)):
