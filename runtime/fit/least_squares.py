@@ -25,9 +25,7 @@ NO_FOLD = -1
 @dataclass(frozen=True)
 class Weights:
     ridge: float = 3e-4
-    horizon: float = (
-        0.3  # the length of the fitted windows, as a share of the scoring window; from 1, the track counts too
-    )
+    horizon: float = 0.3  # of the fitted windows, in scoring windows; from 1, the track counts too
     floor: float = 0.4  # under each window's σ, as a share of σ over all data
 
     def __str__(self) -> str:
