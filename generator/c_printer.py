@@ -24,6 +24,8 @@ def indexed(array: str, names: Iterable[object], start: int = 0) -> dict[str, st
 class ScalarPrinter(C99CodePrinter):
     """`labels` name the coefficients; a sum of them is laid out one to a line."""
 
+    CHOICE = "({} ? {} : {})"
+
     def __init__(self, real: str = "double", labels: Mapping[Symbol, str] | None = None) -> None:
         super().__init__({"order": "none"})
         self.real, self.labels = real, labels or {}
@@ -53,6 +55,9 @@ class ScalarPrinter(C99CodePrinter):
 
     def text(self, value: Expr | float) -> str:
         return str(self._print(sympy.S(value)))
+
+    def branch(self, value: Expr) -> str:
+        return self.text(value)
 
     def call(self, function: str, *arguments: Expr) -> str:
         return f"{function}{self.suffix}({', '.join(map(self.text, arguments))})"
@@ -97,10 +102,10 @@ class ScalarPrinter(C99CodePrinter):
         return f"({self.real})(({inner} > 0) - ({inner} < 0))"
 
     def _print_Piecewise(self, expr: Any) -> str:
-        *cases, (otherwise, _) = expr.args
-        return (
-            f"({''.join(f'{self.text(test)} ? {self.text(value)} : ' for value, test in cases)}{self.text(otherwise)})"
-        )
+        text = self.branch(expr.args[-1].expr)
+        for value, test in reversed(expr.args[:-1]):
+            text = self.CHOICE.format(self.text(test), self.branch(value), text)
+        return text
 
     def _print_And(self, expr: Expr) -> str:
         return self._join(expr, "&&")
@@ -113,7 +118,9 @@ class ScalarPrinter(C99CodePrinter):
 
 
 class VectorPrinter(ScalarPrinter):
-    """Whatever uses none of `scalars` only is a `vec`; the helpers that it calls are in vector.h.j2."""
+    """A value is a `vec` unless it is made of `scalars` alone. The helpers that it calls are in vector.h.j2."""
+
+    CHOICE = "pick({}, {}, {})"
 
     def __init__(self, scalars: Collection[Symbol], real: str = "double") -> None:
         super().__init__(real)
@@ -131,6 +138,8 @@ class VectorPrinter(ScalarPrinter):
     def vector(self, value: Expr) -> str:
         return f"splat({self.text(value)})" if self._is_scalar(value) else self.text(value)
 
+    branch = vector
+
     def _is_scalar(self, value: Expr) -> bool:
         return value.free_symbols <= self.scalars and not value.has(sympy.Piecewise)
 
@@ -138,12 +147,6 @@ class VectorPrinter(ScalarPrinter):
         if self._is_scalar(arguments[0]):
             return super().call(function, *arguments)
         return f"vec_{function}({self.text(arguments[0])})"
-
-    def _print_Piecewise(self, expr: Any) -> str:
-        text = self.vector(expr.args[-1].expr)
-        for value, test in reversed(expr.args[:-1]):
-            text = f"pick({self.text(test)}, {self.vector(value)}, {text})"
-        return text
 
     def _print_Relational(self, expr: Any) -> str:
         return f"(mask)({self.vector(expr.lhs)} {expr.rel_op} {self.vector(expr.rhs)})"

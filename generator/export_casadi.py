@@ -29,6 +29,8 @@ from shipgen.generator.structure import SETTINGS, Structure
 class CasadiPrinter(ScalarPrinter):
     """`sizes` are the variables' usual sizes, which smoothing is measured against."""
 
+    CHOICE = "ca.if_else({}, {}, {})"
+
     def __init__(self, sizes: Mapping[Symbol, float]) -> None:
         super().__init__()
         self.sizes = sizes
@@ -57,12 +59,6 @@ class CasadiPrinter(ScalarPrinter):
 
     def _print_sign(self, expr: Expr) -> str:
         return self.call("sign", *expr.args)
-
-    def _print_Piecewise(self, expr: Any) -> str:
-        text = self.text(expr.args[-1].expr)
-        for value, test in reversed(expr.args[:-1]):
-            text = f"ca.if_else({self.text(test)}, {self.text(value)}, {text})"
-        return text
 
     def _print_Not(self, expr: Expr) -> str:
         return f"ca.logic_not({self.text(expr.args[0])})"

@@ -73,7 +73,7 @@ def _context(
     equations = state_motion(dynamics, guarded).program
 
     def block(program: Program, outputs: list[sympy.Expr], sources: dict[str, str]) -> str:
-        switching = [SUBMODEL] if polynomial and polynomial.conditions and len(program) >= len(equations) else []
+        switching = [SUBMODEL] if polynomial and polynomial.conditions else []
         before, after = split(bind(program, outputs + switching, sources), labels)
         if not after or not polynomial:
             return printer.statements(before)
