@@ -48,7 +48,8 @@ def fit_warm(
     stages = {"linear least squares": first.linear.error, "Levenberg-Marquardt": first.error}
     if len(fits) > 1:
         stages[f"best of {len(fits)} weightings"] = fits[0].error
-    blend = best_average(sorted([*fits, first.linear], key=lambda fit: fit.error))
+    # The linear fit knows nothing of the L1 penalty, and must not stand in for a fit that was asked to pay it.
+    blend = best_average(sorted(fits if options.l1 else [*fits, first.linear], key=lambda fit: fit.error))
     if blend.fit.error < fits[0].error:
         stages[f"average of the best {len(blend.members)} fits" if blend.members[1:] else "back to the linear fit"] = (
             blend.fit.error
