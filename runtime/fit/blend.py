@@ -1,7 +1,8 @@
 """Averages of fits. Forces are linear in the coefficients, so an average is again one model."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,16 +13,20 @@ from shipgen.generator.channels import AXES
 from shipgen.generator.limits import MAX_PARAMETERS
 from shipgen.generator.structure import Structure
 
-MOST_AVERAGED = 3
-PARTNER_SHARES = (0.3, 0.5)
-NEEDED_GAIN = 0.005  # for the larger model that a partner of another structure makes
+WINDOW_NOISE = 0.5  # by about this share, one window's error differs between two equally good fits
+LEAST_SHARE = 0.2  # of the best fit's
+MOST_MEMBERS = 6
 
 
 def union(one: Structure, other: Structure) -> Structure | None:
     """The structure with the terms of both; None where their submodels switch differently or it is too large."""
     if one.conditions and other.conditions and one.conditions != other.conditions:
         return None
-    terms = sorted(dict.fromkeys(one.terms + other.terms), key=lambda term: AXES.index(term[0]))
+    for whole, part in ((one, other), (other, one)):
+        if set(part.terms) <= set(whole.terms) and whole.submodels >= part.submodels:
+            return whole
+    # A fixed order gives one kernel for one set of terms, whichever structure comes first.
+    terms = sorted({*one.terms, *other.terms}, key=lambda term: (AXES.index(term[0]), len(str(term[1])), str(term[1])))
     joined = Structure(one.ship, tuple(terms), one.conditions or other.conditions, f"{one.label} + {other.label}")
     return joined if len(joined.parameter_names) <= MAX_PARAMETERS else None
 
@@ -54,18 +59,30 @@ class Blend:
         return np.concatenate([vectors[0][: FREE.start], np.asarray(mixed)[FREE]])
 
 
+def _noise(fit: Fit) -> float:
+    """The share by which held-out errors can differ by chance."""
+    return WINDOW_NOISE / math.sqrt(len(fit.errors))
+
+
+def contenders(fits: Sequence[Fit], most: int = MOST_MEMBERS) -> Blend:
+    """The fits that validation can hardly tell from the best, each with a share that falls with its error."""
+    best, *others = sorted((fit for fit in fits if np.isfinite(fit.error)), key=lambda fit: fit.error)
+    members, structure = [(1.0, best)], best.fitter.structure
+    # Structures err in different ways, so a poorer one adds more to the average than a third fit of the same.
+    each = max(2, math.ceil(most / 2 / len({fit.fitter.structure.label for fit in fits})))
+    for fit in others:
+        if sum(member.fitter.structure is fit.fitter.structure for _, member in members) >= each:
+            continue
+        share = math.exp((1 - fit.error / max(best.error, 1e-300)) / _noise(best))
+        if share >= LEAST_SHARE and len(members) < most and (joined := union(structure, fit.fitter.structure)):
+            members.append((share, fit))
+            structure = joined
+    total = sum(share for share, _ in members)
+    fitter = replace(best.fitter, prior=replace(best.fitter.prior, structure=structure))
+    return Blend(fitter, [(share / total, fit) for share, fit in members])
+
+
 def best_average(fits: Sequence[Fit]) -> Blend:
-    """Of the first few of some fits of one structure."""
-    counts = range(1, min(len(fits), MOST_AVERAGED) + 1)
-    blends = [Blend(fits[0].fitter, [(1 / count, fit) for fit in fits[:count]]) for count in counts]
-    return min(blends, key=lambda blend: blend.fit.error)
-
-
-def with_partner(blend: Blend, partner: Fit, joint: Fitter) -> Blend:
-    """Two term sets err in different ways, so a poorer one can still improve the average."""
-    blends = [
-        Blend(joint, [*(((1 - share) * own, fit) for own, fit in blend.members), (share, partner)])
-        for share in PARTNER_SHARES
-    ]
-    best = min(blends, key=lambda blend: blend.fit.error)
-    return best if best.fit.error < (1 - NEEDED_GAIN) * blend.fit.error else blend
+    """The average stands unless it is clearly worse than the best fit, which owes part of its lead to luck."""
+    blend, alone = contenders(fits), contenders(fits, 1)
+    return blend if blend.fit.error <= alone.fit.error * (1 + _noise(alone.fit)) else alone

@@ -9,6 +9,7 @@ from shipgen.generator.structure import Structure
 from shipgen.scales import Scales
 
 PASSES_PER_FOLD = 8
+MOST_RIVALS = 2
 FEWEST_REFITS, MOST_REFITS = 5, 20
 
 
@@ -43,6 +44,10 @@ class Effort:
 
     def weight_trials(self, structure: Structure) -> int:
         return int(self.budget.weights / self._validation(structure))
+
+    def rivals(self, structure: Structure) -> int:
+        """How many of the structures that lost narrowly are also fitted to whole windows."""
+        return min(self.weight_trials(structure), MOST_RIVALS)
 
     def refits(self, structure: Structure) -> int:
         return min(max(int(self.budget.refits / self._pass(structure)), FEWEST_REFITS), MOST_REFITS)

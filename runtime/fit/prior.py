@@ -24,6 +24,7 @@ PASSIVITY_STATES, PASSIVITY_WEIGHT, LEAST_DRAG = 600, 1000.0, 0.01
 class Prior:
     structure: Structure
     data: Dataset
+    interaction_shrink: float = INTERACTION_SHRINK  # how much smaller each level of interaction is expected to be
 
     @cached_property
     def centre(self) -> np.ndarray:
@@ -35,7 +36,7 @@ class Prior:
         structure, rows = self.structure, self.data.training_rows
         logged = named_columns(structure.ship, self.data.samples.rows[rows[:: max(1, len(rows) // 3000)]])
         sizes = regressors.natural_sizes(structure, self.data.envelope, logged)
-        sizes /= INTERACTION_SHRINK ** np.array([_interactions(term) for _, term in structure.terms])
+        sizes /= self.interaction_shrink ** np.array([_interactions(term) for _, term in structure.terms])
         return np.concatenate([np.tile(sizes, structure.submodels), np.full(len(structure.wind_names), WIND_SIZE)])
 
     @cached_property

@@ -61,22 +61,31 @@ class Search:
                 break
         return fit, stress
 
-    def rank_weights(self, fit: Fit, trials: int) -> list[Fit]:
-        """Every fit tried, the best first: whole windows, the ridge in whichever direction gains, short windows."""
+    def try_weights(self, fit: Fit, rivals: Sequence[Fit], trials: int) -> list[Fit]:
+        """Further fits, each from the best so far: freer interactions, whole windows, other ridges, short windows."""
         fits = [fit]
 
-        def improves(**change: float) -> bool:
+        def refit(earlier: Fit, shrink: float, weights: Weights) -> Fit:
+            fitter = earlier.fitter
+            if shrink != fitter.prior.interaction_shrink:
+                fitter = replace(fitter, prior=replace(fitter.prior, interaction_shrink=shrink))
+            self.progress(f"Trying {fitter.structure.label} with {weights}")
+            return fitter.validate(weights, earlier)
+
+        def improves(shrink: float | None = None, **change: float) -> bool:
             best = fits[0]
             if len(fits) <= trials:
-                weights = replace(best.weights, **change)
-                self.progress(f"Trying {weights}")
-                fits.append(best.fitter.validate(weights, best))
+                fits.append(
+                    refit(best, shrink or best.fitter.prior.interaction_shrink, replace(best.weights, **change))
+                )
                 fits.sort(key=lambda fit: fit.error)
             return fits[0].error < (1 - WORTH_FOLLOWING) * best.error
 
+        improves(shrink=1.0)
         improves(horizon=1.0)
-        for factor in (RIDGE_FACTOR, 1 / RIDGE_FACTOR):
+        for factor in (1 / RIDGE_FACTOR, RIDGE_FACTOR):
             if next((step for step in range(3) if not improves(ridge=factor * fits[0].weights.ridge)), 3):
                 break
         improves(horizon=0.1)
-        return fits
+        shrink, whole = fits[0].fitter.prior.interaction_shrink, replace(fits[0].weights, horizon=1.0)
+        return [other for other in fits if other is not fit] + [refit(rival, shrink, whole) for rival in rivals]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shipgen.fit.blend import best_average, embed, union, with_partner
+from shipgen.fit.blend import best_average, contenders, embed
 from shipgen.fit.calibration import calibrate
 from shipgen.fit.dataset import Dataset
 from shipgen.fit.effort import Effort
@@ -40,27 +40,19 @@ def fit_warm(
         # The first structure's own error may have hidden a lag or a current, and called for too strong a ridge.
         search, (first, *others) = _rank(structures, first.fitter.structure, data, options)
     structure = first.fitter.structure
-    partner = next((fit for fit in others if fit.fitter.structure.ship.model.terms != structure.ship.model.terms), None)
-    joint = partner and union(structure, partner.fitter.structure)
-    compile_ahead(*(("sensitivity", joint) if joint else ("simulator", structure)))
+    pool = [first, *others]
+    # Linear fits know nothing of the L1 penalty, and must not stand in for fits that were asked to pay it.
+    pool += [] if options.l1 else [fit.linear for fit in pool]
+    close = contenders(pool)
+    compile_ahead("sensitivity", close.fitter.structure)
 
-    fits = search.rank_weights(first, effort.weight_trials(structure))
     stages = {"linear least squares": first.linear.error, "Levenberg-Marquardt": first.error}
-    if len(fits) > 1:
-        stages[f"best of {len(fits)} weightings"] = fits[0].error
-    # The linear fit knows nothing of the L1 penalty, and must not stand in for a fit that was asked to pay it.
-    blend = best_average(sorted(fits if options.l1 else [*fits, first.linear], key=lambda fit: fit.error))
-    if blend.fit.error < fits[0].error:
-        stages[f"average of the best {len(blend.members)} fits" if blend.members[1:] else "back to the linear fit"] = (
-            blend.fit.error
-        )
-    if (
-        partner
-        and joint
-        and (joined := with_partner(blend, partner, replace(first.fitter, prior=Prior(joint, first.fitter.data))))
-        is not blend
-    ):
-        blend, stages[f"blend with {partner.fitter.structure.label}"] = joined, joined.fit.error
+    rivals = [fit for fit in others if any(member.fitter is fit.fitter for _, member in close.members)]
+    pool += search.try_weights(first, rivals[: effort.rivals(structure)], effort.weight_trials(structure))
+    stages[f"best of {len(pool)} fits"] = min(fit.error for fit in pool)
+    blend = best_average(pool)
+    if len(blend.members) > 1:
+        stages[f"average of the best {len(blend.members)}"] = blend.fit.error
 
     if options.method == "auto":
         compile_ahead("population", blend.fitter.structure)
