@@ -22,7 +22,7 @@ from shipgen.generator.derive import derive
 from shipgen.generator.extension import load_extension
 from shipgen.scales import find_scales, stretches_of
 
-PATIENCE, MARGIN = 150.0, 1.1
+PATIENCE, MARGIN = 150.0, 1.05
 Report = Callable[[np.ndarray], None]
 
 
@@ -134,7 +134,8 @@ def run() -> None:
     judge = shipgen.Objective(ship, validation)
 
     def loss(parameters: np.ndarray) -> float:
-        return shipgen.evaluate(judge.model(parameters), validation).loss
+        """Not L′, which one nearly straight window rules: even the linear start would pass."""
+        return shipgen.evaluate(judge.model(parameters), validation).relative_error
 
     started = time.perf_counter()
     fitted = gauss_newton(Fitter(Prior(structure, data), None))
@@ -146,4 +147,5 @@ def run() -> None:
     ):
         taken, best = race(prepare(Fitter(Prior(structure, data), None)), loss, target)
         rows.append([name, taken, taken / ours if best <= target else "not reached", best])
-    print_table(f"To a validation L′ of {target:.3g}", ["Method", "Seconds", "Over shipgen's", "Best L′"], rows)
+    headers = ["Method", "Seconds", "Over shipgen's", "Best error"]
+    print_table(f"To a relative error of {target:.3g} on validation logs", headers, rows)
