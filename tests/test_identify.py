@@ -4,12 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from stressing import stress_peak
-from support import SMALL_FORCES, hand_model, make_ship, sail
+from support import SMALL_ENVELOPE, SMALL_FORCES, hand_model, make_ship, sail
 
 import shipgen
 from shipgen import uncertainty
 from shipgen.fit import split
 from shipgen.fit.blend import embed, union
+from shipgen.fit.continuity import jump_matrix
+from shipgen.fit.regressors import natural_forces, random_states
 from shipgen.fit.stress import Stress
 from shipgen.generator.derive import derive
 from shipgen.model_file import model_document
@@ -69,6 +71,25 @@ def test_a_constant_channel_and_unvisited_quadrants_give_warnings_and_a_stable_m
     assert abs(model.run([0, 0, 0, 0.4, 0, 0], np.zeros((6000, 2)))[-1, 3]) < 0.2
     (log,) = shipgen.read_logs(SHIP, sail(TRUTH, 500))
     assert "n reaches" in shipgen.simulate(model, log).warnings[0]
+
+
+def test_only_what_differs_at_the_switch_counts_as_a_jump():
+    forces = {"X": {"u*abs(u)": 0, "n*abs(n)": 0}, "Y": {"v": 0}, "N": {"r": 0}}
+    structure = hand_model(SHIP, forces, conditions=("u >= 0",)).structure
+    logged = random_states(SHIP, SMALL_ENVELOPE, 500)
+    jumps = jump_matrix(structure, SMALL_ENVELOPE, logged)
+    other_drag, same_thrust, other_thrust = np.eye(8)[0], np.eye(8)[1] + np.eye(8)[5], np.eye(8)[1]
+    assert [c @ jumps @ c for c in (other_drag, same_thrust)] == pytest.approx([0, 0], abs=1e-9)
+    mean_square = 10**4 / 5 / natural_forces(structure, SMALL_ENVELOPE, logged)[0] ** 2
+    assert other_thrust @ jumps @ other_thrust == pytest.approx(mean_square, rel=0.2)
+
+
+def test_clean_logs_still_show_a_real_jump():
+    truth = hand_model(SHIP, SMALL_FORCES, conditions=("delta >= 0",))
+    truth = truth.with_parameters(truth.parameters * [1.5 if n == "X[n*abs(n)]@2" else 1 for n in truth.coefficients])
+    *logs, unseen = shipgen.read_logs(SHIP, [sail(truth, 2000, seed) for seed in range(5)])
+    model = shipgen.identify(SHIP.with_model(terms="physical", order=2, linear=True, submodels=("delta >= 0",)), logs)
+    assert shipgen.evaluate(model, [unseen]).relative_error < 0.04
 
 
 @pytest.mark.parametrize(("failures", "expected"), [(1, "repaired"), (99, None)])

@@ -1,4 +1,4 @@
-"""What is believed of the coefficients before any data: small, alike across submodels, and passive."""
+"""What is believed of the forces before any data: small, alike and continuous across submodels, and passive."""
 
 import copy
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from shipgen.fit import regressors
+from shipgen.fit.continuity import jump_matrix
 from shipgen.fit.dataset import Dataset
 from shipgen.fit.normal import FREE, Normal
 from shipgen.fit.samples import named_columns
@@ -17,6 +18,7 @@ from shipgen.generator.terms import Term
 SUBMODEL_PULL = 3.0  # how much more a submodel is held to the mean of all than that mean to zero
 INTERACTION_SHRINK = 3.0
 WIND_SIZE = 2.0
+JUMP_WEIGHT = 0.1  # apart from the ridge, because a weak ridge is where jumps grow
 PASSIVITY_STATES, PASSIVITY_WEIGHT, LEAST_DRAG = 600, 1000.0, 0.01
 
 
@@ -31,21 +33,33 @@ class Prior:
         return regressors.neutral_parameters(self.structure)
 
     @cached_property
+    def _logged(self) -> regressors.Values:
+        rows = self.data.training_rows
+        return named_columns(self.structure.ship, self.data.samples.rows[rows[:: max(1, len(rows) // 3000)]])
+
+    @cached_property
     def sizes(self) -> np.ndarray:
         """The expected size of each free parameter."""
-        structure, rows = self.structure, self.data.training_rows
-        logged = named_columns(structure.ship, self.data.samples.rows[rows[:: max(1, len(rows) // 3000)]])
-        sizes = regressors.natural_sizes(structure, self.data.envelope, logged)
+        structure = self.structure
+        sizes = regressors.natural_sizes(structure, self.data.envelope, self._logged)
         sizes /= self.interaction_shrink ** np.array([_interactions(term) for _, term in structure.terms])
         return np.concatenate([np.tile(sizes, structure.submodels), np.full(len(structure.wind_names), WIND_SIZE)])
 
     @cached_property
-    def precision(self) -> np.ndarray:
+    def _precision(self) -> np.ndarray:
         count, terms = self.structure.submodels, len(self.structure.terms)
         between = np.eye(count) / count + SUBMODEL_PULL * (np.eye(count) - 1 / count)
         precision = np.eye(len(self.sizes))
         precision[: count * terms, : count * terms] = np.kron(between, np.eye(terms))
         return precision / np.outer(self.sizes, self.sizes)
+
+    @cached_property
+    def _jumps(self) -> np.ndarray:
+        jumps = jump_matrix(self.structure, self.data.envelope, self._logged)
+        return np.pad(jumps, (0, len(self.structure.wind_names)))
+
+    def _matrix(self, ridge: float) -> np.ndarray:
+        return ridge * self._precision + JUMP_WEIGHT * self._jumps
 
     @cached_property
     def _power(self) -> tuple[np.ndarray, np.ndarray]:
@@ -77,15 +91,14 @@ class Prior:
         """For each residual point; of one vector, or of each row of a population."""
         offset = (parameters - self.centre)[..., FREE]
         gain = np.maximum(parameters[..., FREE] @ self._power[0].T + self._power[1], 0)
-        return ridge * np.sum(offset @ self.precision * offset, axis=-1) + PASSIVITY_WEIGHT * np.mean(gain**2, axis=-1)
+        return np.sum(offset @ self._matrix(ridge) * offset, axis=-1) + PASSIVITY_WEIGHT * np.mean(gain**2, axis=-1)
 
     def linearise(self, parameters: np.ndarray, ridge: float) -> Normal:
         offset = (parameters - self.centre)[FREE]
         slopes, weight = self._power[0], np.sqrt(PASSIVITY_WEIGHT / PASSIVITY_STATES)
         hinge = weight * slopes, weight * (slopes @ parameters[FREE] + self._power[1])
-        return Normal(
-            float(self.cost(parameters, ridge)), ridge * self.precision, ridge * self.precision @ offset, hinge
-        )
+        matrix = self._matrix(ridge)
+        return Normal(float(self.cost(parameters, ridge)), matrix, matrix @ offset, hinge)
 
 
 def _interactions(term: Term) -> int:

@@ -55,6 +55,12 @@ def random_states(ship: Ship, envelope: Envelope, count: int) -> dict[str, np.nd
     return values
 
 
+def natural_forces(structure: Structure, envelope: Envelope, logged: Values) -> np.ndarray:
+    """The X, Y and N that would change each velocity by its size in one ship length."""
+    speeds = np.maximum([np.sqrt(np.mean(logged[name] ** 2)) for name in VELOCITIES], 0.05 * np.array(envelope.tops))
+    return masses(structure.ship) * speeds / envelope.time
+
+
 def natural_sizes(structure: Structure, envelope: Envelope, logged: Values) -> np.ndarray:
     """For each term, the coefficient with which it alone would change a velocity by its size in one ship length.
 
@@ -64,9 +70,9 @@ def natural_sizes(structure: Structure, envelope: Envelope, logged: Values) -> n
     squares = 0.2 * np.mean(term_values(structure, logged) ** 2, axis=0) + 0.8 * np.mean(
         term_values(structure, everywhere) ** 2, axis=0
     )
-    speeds = np.maximum([np.sqrt(np.mean(logged[name] ** 2)) for name in VELOCITIES], 0.05 * np.array(envelope.tops))
-    force = masses(structure.ship) * speeds / envelope.time
-    return force[term_axes(structure)] / np.sqrt(np.where(squares > 0, squares, 1.0))
+    return natural_forces(structure, envelope, logged)[term_axes(structure)] / np.sqrt(
+        np.where(squares > 0, squares, 1.0)
+    )
 
 
 def neutral_parameters(structure: Structure) -> np.ndarray:
