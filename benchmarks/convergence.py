@@ -22,7 +22,7 @@ from shipgen.generator.derive import derive
 from shipgen.generator.extension import load_extension
 from shipgen.scales import find_scales, stretches_of
 
-PATIENCE, MARGIN = 150.0, 1.05
+PATIENCE, MARGIN = 150.0, 1.1
 Report = Callable[[np.ndarray], None]
 
 

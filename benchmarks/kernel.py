@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -13,6 +14,7 @@ from workload import Workload, workloads
 
 from shipgen.generator.motion import FREE, state_motion
 from shipgen.generator.program import needed, split, symbols
+from shipgen.native import core_count, in_parallel
 
 PEAK_SOURCE = """
 typedef double vec __attribute__((vector_size(8 * LANES)));
@@ -84,6 +86,17 @@ def run() -> None:
         ["Population", "Operations a step", "GFLOP/s", "Peak", "Share"],
         shares[:2],
     )
-    counts = [count for count in (1, 2, 4, 8, 16) if count <= len(cores)]
-    times = side_by_side({str(n): partial(replace(near.norm, threads=n), near.population) for n in counts}, 41)
-    print_table("Threads", ["Threads", "Speed over one thread"], [[n, times["1"] / time] for n, time in times.items()])
+    with_threads(near, spin)
+
+
+def with_threads(load: Workload, spin: Callable[..., object]) -> None:
+    """The bare multiply-add loop shows how much of its further cores the machine gives at the moment."""
+
+    def spin_on(threads: int) -> None:
+        list(in_parallel(lambda _: spin(ctypes.c_long(SPINS // 20), ctypes.c_double(0.5)), range(20), threads))
+
+    counts = [count for count in (1, 2, 4, 8, 16) if count <= core_count()]
+    works = {f"loss {n}": partial(replace(load.norm, threads=n), load.population) for n in counts}
+    times = side_by_side(works | {f"spin {n}": partial(spin_on, n) for n in counts}, 101)
+    rows = [[n, *(times[f"{work} 1"] / times[f"{work} {n}"] for work in ("loss", "spin"))] for n in counts[1:]]
+    print_table("Speed over one thread", ["Threads", "The population loss", "A bare multiply-add loop"], rows)
