@@ -1,6 +1,7 @@
 """Time to a given validation loss on Esso Osaka, for one structure and one split. Compiling is not counted."""
 
 import contextlib
+import itertools
 import time
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +11,7 @@ from common import print_table, real_logs
 
 import shipgen
 from shipgen.fit import split
-from shipgen.fit.cold import ColdSearch
+from shipgen.fit.cold import EPOCH, ColdSearch
 from shipgen.fit.dataset import Dataset
 from shipgen.fit.least_squares import NO_FOLD, Fitter, Weights
 from shipgen.fit.normal import FREE
@@ -41,8 +42,9 @@ def cold_cma(fitter: Fitter) -> Callable[[Report], object]:
     load_extension("population", fitter.structure)
 
     def solve(report: Report) -> None:
-        search = ColdSearch(fitter.prior, Options(method="cma", seconds=2.0))
-        while True:
+        search = ColdSearch(fitter.prior, Options(method="cma"))
+        for generations in itertools.count(EPOCH, EPOCH):
+            search.options = Options(method="cma", generations=generations)
             report(search.run(lambda parameters: None)[0])
 
     return solve

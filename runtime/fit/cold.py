@@ -60,9 +60,9 @@ class ColdSearch:
         """The best parameters and the learning curve. Generations count from the very first run, seconds from now."""
         options = self.options
         last = options.generations or (DEFAULT_GENERATIONS if options.seconds is None else np.inf)
+        strategy = self._strategy()  # before the clock starts, or replaying an epoch could eat a short budget whole
         saved_at = time.monotonic()
         deadline = np.inf if options.seconds is None else saved_at + options.seconds
-        strategy = self._strategy()
         try:
             while self.generation < last and time.monotonic() < deadline:
                 values = self._ranked(strategy.ask())
