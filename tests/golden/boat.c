@@ -106,9 +106,9 @@ static void boat_respond(const double flow[7], const double control[], double re
     const double r_water = flow[2];
 
     /* Keep the forces bounded */
-    const double u = (u_water < -2.0 * top_u ? -2.0 * top_u : u_water > 2.0 * top_u ? 2.0 * top_u : u_water);
-    const double v = (v_water < -2.0 * top_v ? -2.0 * top_v : v_water > 2.0 * top_v ? 2.0 * top_v : v_water);
-    const double r = (r_water < -2.0 * top_r ? -2.0 * top_r : r_water > 2.0 * top_r ? 2.0 * top_r : r_water);
+    const double u = (u_water < -2.0 * top_u ? -2.0 * top_u : (u_water > 2.0 * top_u ? 2.0 * top_u : u_water));
+    const double v = (v_water < -2.0 * top_v ? -2.0 * top_v : (v_water > 2.0 * top_v ? 2.0 * top_v : v_water));
+    const double r = (r_water < -2.0 * top_r ? -2.0 * top_r : (r_water > 2.0 * top_r ? 2.0 * top_r : r_water));
     const double submodel = (u >= 0.0 ? 0.0 : 1.0);
     const double sin_delta = sin(a_delta);
     const double abs_n = fabs(a_n);
@@ -339,9 +339,9 @@ void boat_jacobians(const double state[6], const double control[], const double 
     const double r_water = r_ground;
 
     /* Keep the forces bounded */
-    const double u = (u_water < -2.0 * top_u ? -2.0 * top_u : u_water > 2.0 * top_u ? 2.0 * top_u : u_water);
-    const double v = (v_water < -2.0 * top_v ? -2.0 * top_v : v_water > 2.0 * top_v ? 2.0 * top_v : v_water);
-    const double r = (r_water < -2.0 * top_r ? -2.0 * top_r : r_water > 2.0 * top_r ? 2.0 * top_r : r_water);
+    const double u = (u_water < -2.0 * top_u ? -2.0 * top_u : (u_water > 2.0 * top_u ? 2.0 * top_u : u_water));
+    const double v = (v_water < -2.0 * top_v ? -2.0 * top_v : (v_water > 2.0 * top_v ? 2.0 * top_v : v_water));
+    const double r = (r_water < -2.0 * top_r ? -2.0 * top_r : (r_water > 2.0 * top_r ? 2.0 * top_r : r_water));
     const double submodel = (u >= 0.0 ? 0.0 : 1.0);
     const double sin_delta = sin(a_delta);
     const double abs_n = fabs(a_n);
