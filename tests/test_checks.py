@@ -4,9 +4,10 @@ import tomllib
 import numpy as np
 import pandas
 import pytest
-from support import ROOT, cli, data_path
+from support import ROOT, cli, data_path, make_ship
 
 import shipgen
+from shipgen.logs.inspection import inspect_logs
 from shipgen.logs.overlap import find_overlaps
 
 SHIP = shipgen.load_ship("vectwin")
@@ -102,6 +103,7 @@ def test_init_guesses_a_mapping_that_reads_the_log(tmp_path, frame):
     cli("init", "log.csv", cwd=tmp_path)
     text = (tmp_path / "ship.toml").read_text()
     assert [actuator["kind"] for actuator in tomllib.loads(text)["actuator"]] == ["propeller", "rudder", "rudder"]
+    assert tomllib.loads(text)["actuator"][1]["mirror"] == "delta_2"
     assert "hull.length: this is required" in cli("inspect", "ship.toml", "log.csv", cwd=tmp_path, status=2).stderr
     assert "left alone" in cli("init", "log.csv", cwd=tmp_path, status=2).stderr
     (tmp_path / "ship.toml").write_text(
@@ -113,3 +115,10 @@ def test_init_guesses_a_mapping_that_reads_the_log(tmp_path, frame):
     )
     for part in ("state", "controls", "wind"):
         assert getattr(ours[0].stretches[0], part) == pytest.approx(getattr(theirs[0].stretches[0], part))
+
+
+@pytest.mark.parametrize("mirror", [{}, {"mirror": "right"}])
+def test_two_screws_without_a_mirror_get_a_warning(frame, mirror):
+    ship = make_ship([{"name": "left", "kind": "propeller"} | mirror, {"name": "right", "kind": "propeller"}])
+    warnings = inspect_logs(ship, shipgen.read_logs(ship, frame.assign(left=frame.n, right=frame.n)))["warnings"]
+    assert any('add mirror = "right" to left' in warning for warning in warnings) == (not mirror)

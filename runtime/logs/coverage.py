@@ -31,8 +31,21 @@ def quadrant_seconds(ship: Ship, stretches: Sequence[Stretch]) -> dict[str, floa
     return dict(zip(QUADRANTS, seconds.tolist(), strict=True))
 
 
+def _unpaired_twins(ship: Ship) -> list[str]:
+    """Pods and tunnels are left out, because they often do lie at the two ends."""
+    groups = (
+        [a.name for a in ship.of_kind(kind) if ship.partner(a) == a.name] for kind in ("propeller", "cpp", "rudder")
+    )
+    return [
+        f"{' and '.join(names)} are modelled on the centre line, so using them unevenly may be predicted wrongly. "
+        f'If they lie side by side, add mirror = "{names[1]}" to {names[0]}.'
+        for names in groups
+        if len(names) == 2
+    ]
+
+
 def coverage_warnings(ship: Ship, stretches: Sequence[Stretch]) -> list[str]:
-    values, warnings = logged_values(ship, stretches), []
+    values, warnings = logged_values(ship, stretches), _unpaired_twins(ship)
     for channel in ship.channels:
         low, high = values[channel.name].min(), values[channel.name].max()
         if high - low <= 0.02 * max(abs(low), abs(high)):

@@ -42,6 +42,7 @@ _ACTUATORS = {
     "rudder": r".*(rudder|delta|helm).*",
     "propeller": r"n|n_.*|.*(prop|rpm|rps|rev|throttle|pwm|shaft|motor|thrust).*",
 }
+_ENDS = r"bow|stern|f(ore|wd|orward|ront)|(^|_)aft|rear"  # two of a kind are twins, unless they are named for the ends
 
 
 @dataclass
@@ -173,10 +174,6 @@ def _guess_actuators(
             guesses |= {
                 channel: _with_unit(sheet, at, values[at], channel, role) for channel, (at, role) in parts.items()
             }
-            paired = (
-                len(columns) == 2
-                and number == 1
-                and re.search("port|left|stbd|starboard|right|(^|_)(ps|sb|l|p)($|_)", words[column])
-            )
+            paired = len(columns) == 2 and number == 1 and kind != "tunnel" and not re.search(_ENDS, words[column])
             actuators.append({"name": name, "kind": kind, "mirror": f"{stem}_2" if paired else ""})
     return actuators
