@@ -46,11 +46,6 @@ class Structure:
         return (*INERTIAS, *hydrodynamic, *self.wind_names)
 
     @property
-    def parameter_axes(self) -> tuple[str, ...]:
-        """The force that each parameter after the inertias adds to."""
-        return tuple(name[0] for name in self.parameter_names[len(INERTIAS) :])
-
-    @property
     def spelled_terms(self) -> dict[str, list[str]]:
         return {axis: [str(term) for its_axis, term in self.terms if its_axis == axis] for axis in AXES}
 
