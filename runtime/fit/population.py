@@ -1,7 +1,7 @@
 """The paper's objective F = L + alpha P_div + lambda |theta|_1 for whole populations, on the vector kernel."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from types import ModuleType
 
@@ -52,24 +52,18 @@ class ErrorNorm:
     def __call__(self, population: np.ndarray) -> np.ndarray:
         loss = np.empty((len(self.first), len(population)))
         threads = min(self.threads or core_count(), len(self.first))
+        # Several shares for each thread even out windows of unequal cost.
+        shares = 1 if threads == 1 else min(4 * threads, len(self.first))
 
-        def run(part: slice) -> None:
+        def run(share: int) -> None:
+            part = slice(len(loss) * share // shares, len(loss) * (share + 1) // shares)
             windows = len(loss[part]), self.first[part], self.steps[part], self.weights[part]
             arguments = population, len(population), self.settings, self.samples.rows, *windows, self.samples.dt
             if call(self.kernel, "population_loss", *arguments, loss[part]):
                 raise MemoryError
 
-        list(in_parallel(run, _shares(len(loss), threads), threads))
+        list(in_parallel(run, range(shares), threads))
         return np.nan_to_num(loss.sum(axis=0), nan=np.finfo(float).max)
-
-
-def _shares(count: int, threads: int) -> Iterator[slice]:
-    """Ever smaller ones, so that few calls are made and the threads still finish together."""
-    start = 0
-    while start < count:
-        stop = count if threads == 1 else start + max(1, (count - start) // (threads + 1))
-        yield slice(start, stop)
-        start = stop
 
 
 @dataclass(frozen=True, eq=False)
