@@ -64,17 +64,19 @@ def _noise(fit: Fit) -> float:
     return WINDOW_NOISE / math.sqrt(len(fit.errors))
 
 
-def contenders(fits: Sequence[Fit], most: int = MOST_MEMBERS) -> Blend:
+def contenders(fits: Sequence[Fit]) -> Blend:
     """The fits that validation can hardly tell from the best, each with a share that falls with its error."""
     best, *others = sorted((fit for fit in fits if np.isfinite(fit.error)), key=lambda fit: fit.error)
     members, structure = [(1.0, best)], best.fitter.structure
     # Structures err in different ways, so a poorer one adds more to the average than a third fit of the same.
-    each = max(2, math.ceil(most / 2 / len({fit.fitter.structure.label for fit in fits})))
+    each = max(2, math.ceil(MOST_MEMBERS / 2 / len({fit.fitter.structure.label for fit in fits})))
     for fit in others:
         if sum(member.fitter.structure is fit.fitter.structure for _, member in members) >= each:
             continue
         share = math.exp((1 - fit.error / max(best.error, 1e-300)) / _noise(best))
-        if share >= LEAST_SHARE and len(members) < most and (joined := union(structure, fit.fitter.structure)):
+        if share < LEAST_SHARE or len(members) == MOST_MEMBERS:
+            break
+        if joined := union(structure, fit.fitter.structure):
             members.append((share, fit))
             structure = joined
     total = sum(share for share, _ in members)
@@ -84,5 +86,6 @@ def contenders(fits: Sequence[Fit], most: int = MOST_MEMBERS) -> Blend:
 
 def best_average(fits: Sequence[Fit]) -> Blend:
     """The average stands unless it is clearly worse than the best fit, which owes part of its lead to luck."""
-    blend, alone = contenders(fits), contenders(fits, 1)
-    return blend if blend.fit.error <= alone.fit.error * (1 + _noise(alone.fit)) else alone
+    blend = contenders(fits)
+    _, best = blend.members[0]
+    return blend if blend.fit.error <= best.error * (1 + _noise(best)) else Blend(best.fitter, [(1.0, best)])

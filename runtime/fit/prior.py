@@ -1,8 +1,9 @@
 """What is believed of the forces before any data: small, alike and continuous across submodels, and passive."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -46,20 +47,16 @@ class Prior:
         return np.concatenate([np.tile(sizes, structure.submodels), np.full(len(structure.wind_names), WIND_SIZE)])
 
     @cached_property
-    def _precision(self) -> np.ndarray:
-        count, terms = self.structure.submodels, len(self.structure.terms)
+    def _precision(self) -> Callable[[float], np.ndarray]:
+        """For a ridge. The last is kept, because every step of a fit asks for the same."""
+        structure = self.structure
+        count, terms = structure.submodels, len(structure.terms)
         between = np.eye(count) / count + SUBMODEL_PULL * (np.eye(count) - 1 / count)
-        precision = np.eye(len(self.sizes))
-        precision[: count * terms, : count * terms] = np.kron(between, np.eye(terms))
-        return precision / np.outer(self.sizes, self.sizes)
-
-    @cached_property
-    def _jumps(self) -> np.ndarray:
-        jumps = jump_matrix(self.structure, self.data.envelope, self._logged)
-        return np.pad(jumps, (0, len(self.structure.wind_names)))
-
-    def _matrix(self, ridge: float) -> np.ndarray:
-        return ridge * self._precision + JUMP_WEIGHT * self._jumps
+        shrinking = np.eye(len(self.sizes))
+        shrinking[: count * terms, : count * terms] = np.kron(between, np.eye(terms))
+        shrinking /= np.outer(self.sizes, self.sizes)
+        jumps = np.pad(jump_matrix(structure, self.data.envelope, self._logged), (0, len(structure.wind_names)))
+        return lru_cache(1)(lambda ridge: ridge * shrinking + JUMP_WEIGHT * jumps)
 
     @cached_property
     def _power(self) -> tuple[np.ndarray, np.ndarray]:
@@ -91,14 +88,14 @@ class Prior:
         """For each residual point; of one vector, or of each row of a population."""
         offset = (parameters - self.centre)[..., FREE]
         gain = np.maximum(parameters[..., FREE] @ self._power[0].T + self._power[1], 0)
-        return np.sum(offset @ self._matrix(ridge) * offset, axis=-1) + PASSIVITY_WEIGHT * np.mean(gain**2, axis=-1)
+        return np.sum(offset @ self._precision(ridge) * offset, axis=-1) + PASSIVITY_WEIGHT * np.mean(gain**2, axis=-1)
 
     def linearise(self, parameters: np.ndarray, ridge: float) -> Normal:
         offset = (parameters - self.centre)[FREE]
         slopes, weight = self._power[0], np.sqrt(PASSIVITY_WEIGHT / PASSIVITY_STATES)
         hinge = weight * slopes, weight * (slopes @ parameters[FREE] + self._power[1])
-        matrix = self._matrix(ridge)
-        return Normal(float(self.cost(parameters, ridge)), matrix, matrix @ offset, hinge)
+        precision = self._precision(ridge)
+        return Normal(float(self.cost(parameters, ridge)), precision, precision @ offset, hinge)
 
 
 def _interactions(term: Term) -> int:
