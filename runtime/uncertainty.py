@@ -7,8 +7,7 @@ import numpy as np
 
 from shipgen.fit.regressors import random_states
 from shipgen.generator.channels import VELOCITIES, Channel
-from shipgen.generator.submodels import holds, thrust_expression
-from shipgen.logs.coverage import QUADRANTS
+from shipgen.logs.coverage import QUADRANTS, quadrant_numbers
 from shipgen.model import Model
 from shipgen.scores import Trace, predict
 
@@ -78,8 +77,7 @@ def next_trials(model: Model, count: int = 5) -> list[tuple[str, float]]:
     )
     accelerations = [model.with_parameters(p).derivative(states, controls)[:, 3:] for p in model.refits]
     doubt = np.linalg.norm(np.std(accelerations, axis=0) / envelope.tops, axis=1)
-    thrust = thrust_expression(ship)
-    quadrant = 2 * (values["u"] < 0) + (holds(ship, f"{thrust} < 0", values) if thrust else 0)
+    quadrant = quadrant_numbers(ship, values, values["u"] < 0)
     cells = []
     for number, label in enumerate(QUADRANTS):
         own = []

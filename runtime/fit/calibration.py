@@ -13,6 +13,7 @@ from shipgen.fit.joint import Effect, JointFit, Unknowns
 from shipgen.fit.least_squares import Fitter, Weights
 from shipgen.fit.normal import FREE, Normal
 from shipgen.fit.samples import Calibration
+from shipgen.logs.coverage import never_changes
 
 NEEDED_GAIN = {"misalignment": 0.05, "lag": 0.04, "rate": 0.03, "current": 0.25}
 DECLARED_GAIN = 0.003  # where the ship file says that the logs hold orders
@@ -25,8 +26,7 @@ def _open_effects(data: Dataset) -> dict[Effect, float]:
     gains = {effect: NEEDED_GAIN[effect.kind] for effect in effects}
     logged = {actuator.name: actuator.logged for actuator in ship.actuator}
     for index, channel in enumerate(ship.channels):
-        low, high = data.envelope.ranges[channel.name]
-        if logged[channel.actuator] == "positions" or high - low <= 0.02 * max(abs(low), abs(high)):
+        if logged[channel.actuator] == "positions" or never_changes(*data.envelope.ranges[channel.name]):
             continue
         ordered = logged[channel.actuator] == "orders"
         for effect, declared in ((Effect("lag", index), channel.lag), (Effect("rate", index), channel.rate)):

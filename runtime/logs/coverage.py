@@ -1,6 +1,6 @@
 """How well logs cover speeds, quadrants and the actuators' ranges."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -23,10 +23,20 @@ def logged_values(ship: Ship, stretches: Sequence[Stretch]) -> dict[str, np.ndar
     return dict(zip((*VELOCITIES, *ship.channel_names, "wind_speed"), table.T, strict=True))
 
 
+def never_changes(low: float, high: float) -> bool:
+    return high - low <= 0.02 * max(abs(low), abs(high))
+
+
+def quadrant_numbers(ship: Ship, values: Mapping[str, np.ndarray], astern: np.ndarray) -> np.ndarray:
+    """Each state's place in QUADRANTS."""
+    thrust = thrust_expression(ship)
+    return 2 * astern + (holds(ship, f"{thrust} < 0", values) if thrust else 0)
+
+
 def quadrant_seconds(ship: Ship, stretches: Sequence[Stretch]) -> dict[str, float]:
-    values, thrust = logged_values(ship, stretches), thrust_expression(ship)
+    values = logged_values(ship, stretches)
     astern = values["u"] < -0.02 * np.abs(values["u"]).max()  # noise at rest is not going astern
-    quadrant = 2 * astern + (holds(ship, f"{thrust} < 0", values) if thrust else 0)
+    quadrant = quadrant_numbers(ship, values, astern)
     seconds = np.bincount(quadrant, np.repeat([s.dt for s in stretches], [len(s) for s in stretches]), 4)
     return dict(zip(QUADRANTS, seconds.tolist(), strict=True))
 
@@ -48,7 +58,7 @@ def coverage_warnings(ship: Ship, stretches: Sequence[Stretch]) -> list[str]:
     values, warnings = logged_values(ship, stretches), _unpaired_twins(ship)
     for channel in ship.channels:
         low, high = values[channel.name].min(), values[channel.name].max()
-        if high - low <= 0.02 * max(abs(low), abs(high)):
+        if never_changes(low, high):
             warnings.append(
                 f"{channel.name} never changes in the logs, so the model cannot know what changing it does."
             )
