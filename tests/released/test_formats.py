@@ -9,7 +9,7 @@ from support import ROOT
 import shipgen
 from shipgen.model_file import model_document
 
-FIRST = ROOT / "tests/formats/1"
+FIRST = ROOT / "tests/released/formats/1"
 
 
 def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
