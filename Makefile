@@ -11,11 +11,12 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy does not follow the package-dir mapping, so it gets a tree of links that has the import names.
+# Neither mypy nor import-linter follows the package-dir mapping, so they get a copy that has the import names.
 types: $(VENV)/.dev
 	tree=$$(mktemp -d) && trap 'rm -r "$$tree"' EXIT && mkdir "$$tree/shipgen" && \
-	ln -s "$(CURDIR)"/runtime/* "$(CURDIR)/generator" "$$tree/shipgen/" && cd "$$tree" && \
-	$(BIN)/mypy --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" -p shipgen
+	cp -Rp runtime/* generator "$$tree/shipgen/" && cd "$$tree" && \
+	$(BIN)/mypy --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" -p shipgen && \
+	$(BIN)/lint-imports --config "$(CURDIR)/pyproject.toml" --no-cache
 
 demo: $(VENV)/.base
 	$(BIN)/shipgen compile ships/vectwin.toml
@@ -25,7 +26,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
 golden: $(VENV)/.dev
-	$(BIN)/pytest tests/test_export_c.py -k golden --update-golden
+	$(BIN)/pytest tests/generator/exports/test_c.py -k golden --update-golden
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

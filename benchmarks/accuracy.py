@@ -10,9 +10,10 @@ from common import REAL_SETS, default_model, print_table, real_logs
 
 import shipgen
 from shipgen.logs.log import Stretch
-from shipgen.logs.signals import rotate, smooth
-from shipgen.scales import find_scales, stretches_of
-from shipgen.scores import Trace, holding, score, trace_logs
+from shipgen.logs.scales import find_scales, stretches_of
+from shipgen.model.trace import Trace
+from shipgen.numerics.signals import rotate, smooth
+from shipgen.scores.windows import holding, score, trace_logs
 
 
 def features(state: np.ndarray, controls: np.ndarray, wind: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 from common import command, print_table, real_path, scratch
 
-from shipgen.generator.description import find_example
+from shipgen.generator.ship.description import find_example
 
 FIXED = '[model]\nterms = "physical"\norder = 3\nsubmodels = "{}"\n'
 

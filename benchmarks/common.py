@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import shipgen
-from shipgen.wording import number
+from shipgen.report.phrases import number
 
 DATA = Path(os.environ.get("SHIPGEN_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
 REAL_SETS = {"esso_osaka": "esso_osaka/{}", "gunnerus": "gunnerus/{}.csv", "kvlcc2_hsva": "kvlcc2_hsva/{}"}

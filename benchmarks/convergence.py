@@ -10,18 +10,18 @@ import numpy as np
 from common import print_table, real_logs
 
 import shipgen
-from shipgen.fit import split
-from shipgen.fit.cold import EPOCH, ColdSearch
-from shipgen.fit.dataset import Dataset
-from shipgen.fit.least_squares import NO_FOLD, Fitter, Weights
-from shipgen.fit.normal import FREE
+from shipgen.fit.cma.global_search import EPOCH, GlobalSearch
+from shipgen.fit.data import split
+from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.least_squares.fitter import NO_FOLD, Fitter, Weights
+from shipgen.fit.least_squares.levenberg_marquardt import FREE
+from shipgen.fit.least_squares.prior import Prior
 from shipgen.fit.options import Options
-from shipgen.fit.prior import Prior
-from shipgen.fit.regressors import masses
-from shipgen.fit.samples import Calibration
-from shipgen.generator.derive import derive
-from shipgen.generator.extension import load_extension
-from shipgen.scales import find_scales, stretches_of
+from shipgen.generator.terms.derive import derive
+from shipgen.generator.toolchain.extension import load_extension
+from shipgen.logs.scales import find_scales, stretches_of
+from shipgen.model.calibration import Calibration
+from shipgen.model.regressors import masses
 
 PATIENCE, MARGIN = 150.0, 1.1
 Report = Callable[[np.ndarray], None]
@@ -33,7 +33,7 @@ class Finished(Exception):
 
 def gauss_newton(fitter: Fitter) -> np.ndarray:
     start = fitter.linear_starts(Weights(), [NO_FOLD])[NO_FOLD]
-    return fitter.train(Weights(), fitter.data.split.training, start, cold=True)
+    return fitter.train(Weights(), fitter.data.split.training, start, from_linear=True)
 
 
 def cold_cma(fitter: Fitter) -> Callable[[Report], object]:
@@ -42,7 +42,7 @@ def cold_cma(fitter: Fitter) -> Callable[[Report], object]:
     load_extension("population", fitter.structure)
 
     def solve(report: Report) -> None:
-        search = ColdSearch(fitter.prior, Options(method="cma"))
+        search = GlobalSearch(fitter.prior, Options(method="cma"))
         for generations in itertools.count(EPOCH, EPOCH):
             search.options = Options(method="cma", generations=generations)
             report(search.run(lambda parameters: None)[0])

@@ -7,8 +7,8 @@ from common import command, print_table, real_logs, scratch, side_by_side
 from workload import CANDIDATES, fitted
 
 import shipgen
-from shipgen.generator.channels import STATE
-from shipgen.simulation import write_csv
+from shipgen.generator.ship.channels import STATE
+from shipgen.scores.replay import write_csv
 
 PAPER_STRUCTURES = ((2, "sm2"), (2, "sm3"), (2, "sm4"), (3, "sm2"), (3, "sm3"))
 

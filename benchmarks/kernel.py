@@ -12,9 +12,9 @@ from common import load_c, print_table, side_by_side
 from peers import NATIVE, PEERS
 from workload import Workload, workloads
 
-from shipgen.generator.motion import FREE, state_motion
-from shipgen.generator.program import needed, split, symbols
-from shipgen.native import core_count, in_parallel
+from shipgen.generator.physics.motion import FREE, state_motion
+from shipgen.generator.physics.program import needed, split, symbols
+from shipgen.numerics.native import core_count, in_parallel
 
 PEAK_SOURCE = """
 typedef double vec __attribute__((vector_size(8 * LANES)));

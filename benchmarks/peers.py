@@ -9,7 +9,7 @@ import numpy as np
 from common import load_c
 from workload import Workload
 
-from shipgen.generator.structure import Structure
+from shipgen.generator.terms.structure import Structure
 
 Loss = Callable[[Workload, np.ndarray], np.ndarray]  # of a workload and its windows
 NATIVE = ["-O3", "-march=native"]

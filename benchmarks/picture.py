@@ -6,9 +6,9 @@ from pathlib import Path
 from common import scratch
 
 import shipgen
-from shipgen.generator.files import write_atomically
+from shipgen.generator.common.files import write_atomically
 from shipgen.report import images, plots
-from shipgen.scores import trace_logs
+from shipgen.scores.windows import trace_logs
 from shipgen.study.plan import synthetic_data
 from shipgen.uncertainty import bands
 

@@ -12,8 +12,8 @@ import shipgen
 from shipgen.logs.log import Log
 from shipgen.maneuvers.pilot import FULL_SCALE_RUDDER_RATE
 from shipgen.maneuvers.standard import zigzag
-from shipgen.scores import score, trace_logs
-from shipgen.simulation import write_csv
+from shipgen.scores.replay import write_csv
+from shipgen.scores.windows import score, trace_logs
 from shipgen.study.plan import synthetic_data
 from shipgen.uncertainty import band_coverage
 

@@ -7,8 +7,8 @@ import numpy as np
 from common import scratch
 
 import shipgen
-from shipgen.fit.population import ErrorNorm
-from shipgen.generator.structure import Structure
+from shipgen.fit.cma.population import ErrorNorm
+from shipgen.generator.terms.structure import Structure
 
 CANDIDATES = 64
 

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from shipgen.generator.errors import ShipgenError, import_extra
-from shipgen.logs.signals import rotate, wrap
+from shipgen.generator.common.errors import ShipgenError, import_extra
 from shipgen.maneuvers.helm import Helm
-from shipgen.model import Model
+from shipgen.model.model import Model
+from shipgen.numerics.signals import rotate, wrap
 
 if TYPE_CHECKING:
     import gymnasium

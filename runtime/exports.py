@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from shipgen.generator.channels import VELOCITIES
-from shipgen.generator.embedded import Embedded
-from shipgen.generator.errors import ShipgenError, suggest
-from shipgen.generator.files import write_atomically
-from shipgen.model import Model
-from shipgen.wording import SYNTHETIC
+from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common.files import write_atomically
+from shipgen.generator.printers.embedded import Embedded
+from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.model.model import Model
+from shipgen.report.phrases import SYNTHETIC
 
 FORMATS = ("c", "fmu", "casadi")
 NO_LIMIT = 1e30  # fits single precision
@@ -53,16 +53,16 @@ def export(
         raise ShipgenError(f"The smoothing is {smoothing}. Give a share between 0 and 1, such as 0.02.")
     path, plain = Path(path), embedded(model)
     if format == "c":
-        from shipgen.generator.portable_c import exported_files
+        from shipgen.generator.printers.portable_c import exported_files
 
         files = exported_files(plain, "float" if single else "double")
         return [write_atomically(path / name, text) for name, text in files.items()]
     if path.is_dir():
         path /= model.ship.name + (".fmu" if format == "fmu" else ".py")
     if format == "fmu":
-        from shipgen.generator.export_fmu import fmu_archive
+        from shipgen.generator.exports.fmu import fmu_archive
 
         return [write_atomically(path, fmu_archive(plain, fmi, cross))]
-    from shipgen.generator.export_casadi import casadi_module
+    from shipgen.generator.exports.casadi import casadi_module
 
     return [write_atomically(path, casadi_module(plain, smoothing))]

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.fit.regressors import random_states
-from shipgen.generator.channels import VELOCITIES, Channel
-from shipgen.logs.coverage import QUADRANTS, quadrant_numbers
-from shipgen.model import Model
-from shipgen.scores import Trace, predict
+from shipgen.generator.ship.channels import VELOCITIES, Channel
+from shipgen.logs.checks.coverage import QUADRANTS, quadrant_numbers
+from shipgen.model.model import Model
+from shipgen.model.regressors import random_states
+from shipgen.model.trace import Trace
+from shipgen.scores.windows import predict
 
 LEVEL, DEVIATIONS = 0.9, 1.645
 MOST_CALIBRATION_WINDOWS = 60

@@ -10,12 +10,12 @@ import numpy as np
 import pandas
 import pytest
 
-from shipgen.envelope import Envelope
-from shipgen.fit.samples import Calibration
-from shipgen.generator.description import Ship
-from shipgen.generator.schema import validate
-from shipgen.generator.structure import parse_structure
-from shipgen.model import Model
+from shipgen.generator.common.schema import validate
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.structure import parse_structure
+from shipgen.model.calibration import Calibration
+from shipgen.model.envelope import Envelope
+from shipgen.model.model import Model
 
 ROOT = Path(__file__).resolve().parents[1]
 STATE = ["x", "y", "psi", "u", "v", "r"]

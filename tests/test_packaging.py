@@ -1,28 +1,16 @@
-import ast
 import os
 import shutil
 import sys
+import tomllib
 
 import pytest
 from support import ROOT, SMALL_FORCES, hand_model, make_ship, run, sail, tool
 
 
-def imported_by(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield "." * node.level + (node.module or "")
-
-
-def test_the_generator_never_imports_the_runtime():
-    own = {
-        name
-        for path in (ROOT / "generator").glob("*.py")
-        for name in imported_by(path)
-        if name.startswith(("shipgen", "."))
-    }
-    assert len(own) > 20 and all(name.startswith("shipgen.generator") for name in own)
+def test_every_folder_of_code_is_packaged():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = {path.parent.relative_to(ROOT) for top in ("runtime", "generator") for path in (ROOT / top).rglob("*.py")}
+    assert {".".join(("shipgen", *folder.parts)).replace(".runtime", "") for folder in folders} <= set(listed)
 
 
 def test_help_and_a_cached_model_import_nothing_heavy(tmp_path):

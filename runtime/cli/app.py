@@ -8,7 +8,7 @@ import sys
 import typer
 
 from shipgen.cli import building, fitting, logs, running
-from shipgen.generator.errors import ShipgenError
+from shipgen.generator.common.errors import ShipgenError
 
 app = typer.Typer(
     help="From a ship file and trial logs to an embeddable manoeuvring model.",

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from shipgen.generator.errors import ShipgenError
+from shipgen.generator.common.errors import ShipgenError
 
 BUILD = Path("build")
 LAST_SHIP = BUILD / ".last-ship"
@@ -41,7 +41,7 @@ def log_current(text: str | None) -> tuple[float, float] | str:
 
 
 def remember_ship(path: Path) -> None:
-    from shipgen.generator.files import write_atomically
+    from shipgen.generator.common.files import write_atomically
 
     with contextlib.suppress(ShipgenError):  # a read-only folder is no reason to fail a compile
         write_atomically(LAST_SHIP, str(path.resolve()))

@@ -14,9 +14,9 @@ def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
     """Show the equations of a ship's model."""
     import textwrap
 
-    from shipgen.generator.bundle import terms_document
-    from shipgen.generator.derive import derive
-    from shipgen.generator.description import load_ship
+    from shipgen.generator.ship.description import load_ship
+    from shipgen.generator.terms.derive import derive
+    from shipgen.generator.toolchain.build_folder import terms_document
 
     ship = load_ship(ship_file)
     structure = derive(ship)
@@ -40,14 +40,14 @@ def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
 
 def compile(ship_file: ShipFile, output: BuildFolder = None) -> None:
     """Derive a ship's terms, write its C and compile its kernels."""
-    from shipgen.generator.bundle import write_bundle
-    from shipgen.generator.derive import derive
-    from shipgen.generator.description import find_example, load_ship
+    from shipgen.generator.ship.description import find_example, load_ship
+    from shipgen.generator.terms.derive import derive
+    from shipgen.generator.toolchain.build_folder import write_build_folder
 
     structure = derive(load_ship(ship_file))
     name = structure.ship.name
     folder = output or BUILD / name
-    write_bundle(structure, folder)
+    write_build_folder(structure, folder)
     remember_ship(find_example(ship_file))
     say(f"{name}: {structure.label}, {len(structure.parameter_names)} parameters")
     say(f"Wrote terms.json, {name}.c, {name}.h and kernels/ to {folder}")
@@ -65,11 +65,12 @@ def export(
     smoothing: Annotated[float, Option(help="casadi: blend submodels and moduli over this share, such as 0.02.")] = 0.0,
 ) -> None:
     """Write a model as C, an FMU or a CasADi module."""
-    from shipgen import exports, wording
-    from shipgen.model_file import load_model
+    from shipgen import exports
+    from shipgen.model.loading import load_model
+    from shipgen.report import phrases
 
     model = load_model(model_file)
     for path in exports.export(model, format, output, single=single, fmi=fmi, cross=cross, smoothing=smoothing):
         say(f"Wrote {path}")
     if model.synthetic:
-        say(wording.SYNTHETIC)
+        say(phrases.SYNTHETIC)

@@ -10,7 +10,7 @@ from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, Force, Seed, last_
 from shipgen.cli.output import progress, say, say_json, table, warn
 
 if TYPE_CHECKING:
-    from shipgen.model import Model
+    from shipgen.model.model import Model
 
 COLD = "With --method cma: "
 
@@ -44,10 +44,10 @@ def identify(
     """Fit a model to trial logs, and write model.json and report.html."""
     from shipgen.fit import identification
     from shipgen.fit.options import Options
-    from shipgen.generator.description import load_ship
-    from shipgen.generator.files import require_writable
+    from shipgen.generator.common.files import require_writable
+    from shipgen.generator.ship.description import load_ship
     from shipgen.logs.reading import read_logs
-    from shipgen.scores import with_test_scores
+    from shipgen.scores.windows import with_test_scores
     from shipgen.study.plan import StudyData, synthetic_data
 
     names = list(inputs or [])
@@ -93,7 +93,7 @@ def identify(
 
 def _names_a_ship(name: str) -> bool:
     """A bare word is an example's name, unless it is a log or a folder and no example."""
-    from shipgen.generator.description import examples
+    from shipgen.generator.ship.description import examples
 
     path = Path(name)
     return (
@@ -104,7 +104,7 @@ def _names_a_ship(name: str) -> bool:
 
 
 def _summarise(model: "Model") -> None:
-    from shipgen import wording
+    from shipgen.report import phrases
     from shipgen.uncertainty import next_trials
 
     made, scores = model.provenance, model.scores["validation"]
@@ -120,9 +120,9 @@ def _summarise(model: "Model") -> None:
     rows = [[*stage.values(), gain] for stage, gain in zip(made["stages"], gains, strict=True)]
     table(f"Stages of {model.structure.label}", ["", "Held-out error", "Gain"], rows)
     title = f"Scores on {scores['windows']} windows of {scores['window']:g} s, by {made['validation']}"
-    table(title, wording.SCORE_HEADERS, wording.score_rows(model.scores))
-    say(f"\nThe model predicts held-out data {wording.grade(scores['relative_error'])}.")
-    for finding in wording.calibration_findings(model):
+    table(title, phrases.SCORE_HEADERS, phrases.score_rows(model.scores))
+    say(f"\nThe model predicts held-out data {phrases.grade(scores['relative_error'])}.")
+    for finding in phrases.calibration_findings(model):
         say(finding)
     if trials := next_trials(model, 2):
         say(f"It is least certain when {'; and when '.join(condition for condition, _ in trials)}.")
@@ -131,7 +131,7 @@ def _summarise(model: "Model") -> None:
 
 
 def _name_results(model: "Model", folder: Path) -> None:
-    from shipgen.wording import SYNTHETIC
+    from shipgen.report.phrases import SYNTHETIC
 
     if model.synthetic:
         say(SYNTHETIC)
@@ -150,7 +150,7 @@ def study(
 ) -> None:
     """Fit a grid of structures, penalties and seeds, and rank them."""
     from shipgen.report.page import write_report
-    from shipgen.scores import trace_logs
+    from shipgen.scores.windows import trace_logs
     from shipgen.study.plan import load_plan
     from shipgen.study.runner import run_study
 

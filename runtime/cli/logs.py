@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 from shipgen.cli.arguments import AsJson, Folder, Logs, Seed, SetCurrent, ShipFile, speed_and_direction
 from shipgen.cli.output import say, say_json, table
-from shipgen.generator.errors import ShipgenError
+from shipgen.generator.common.errors import ShipgenError
 
 
 def init(
@@ -19,8 +19,8 @@ def init(
     name: Annotated[str | None, Option(help="The ship's name. Default: the ship file's.")] = None,
 ) -> None:
     """Write a first ship file from the columns of a log."""
-    from shipgen.generator.files import write_atomically
-    from shipgen.logs.guess import guess_ship_file
+    from shipgen.generator.common.files import write_atomically
+    from shipgen.logs.init.guess import guess_ship_file
     from shipgen.logs.reading import list_sources
 
     if output.exists():
@@ -32,10 +32,10 @@ def init(
 
 def inspect(ship_file: ShipFile, paths: Logs, as_json: AsJson = False) -> None:
     """Show what is read from logs, and check it. Exits with 2 on a mismatch."""
-    from shipgen.generator.description import load_ship
-    from shipgen.logs.inspection import inspect_logs
+    from shipgen.generator.ship.description import load_ship
+    from shipgen.logs.checks.inspection import inspect_logs
     from shipgen.logs.reading import read_logs
-    from shipgen.wording import SYNTHETIC, range_rows
+    from shipgen.report.phrases import SYNTHETIC, range_rows
 
     ship = load_ship(ship_file)
     found = inspect_logs(ship, read_logs(ship, paths))
@@ -75,8 +75,8 @@ def trials(
     lag: Annotated[float, Option(help="Seconds of lag in every actuator; the logs then hold orders.")] = 0.0,
 ) -> None:
     """Write synthetic logs from a ship's MMG model."""
-    from shipgen.generator.description import load_ship
-    from shipgen.trials import Sea, write_trials
+    from shipgen.generator.ship.description import load_ship
+    from shipgen.maneuvers.trials import Sea, write_trials
 
     ship = load_ship(ship_file)
     sea = Sea(seed, noise, speed_and_direction("--current", current), math.radians(misalignment), lag)

@@ -37,7 +37,7 @@ def warn(text: str) -> None:
 
 
 def say_json(document: Any) -> None:
-    from shipgen.model_file import finite_json
+    from shipgen.model.saving import finite_json
 
     print(json.dumps(finite_json(document), indent=1))
 
@@ -46,7 +46,7 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Iterable[Any]]) -> 
     from rich import box
     from rich.table import Table
 
-    from shipgen.wording import number
+    from shipgen.report.phrases import number
 
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     cells = [[_printable(number(cell)) for cell in row] for row in rows]

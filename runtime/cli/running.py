@@ -19,20 +19,20 @@ from shipgen.cli.arguments import (
     speed_and_direction,
 )
 from shipgen.cli.output import say, say_json, table, warn
-from shipgen.generator.errors import ShipgenError, suggest
+from shipgen.generator.common.errors import ShipgenError, suggest
 
 if TYPE_CHECKING:
     from shipgen.logs.log import Log
     from shipgen.maneuvers.pilot import Maneuver
-    from shipgen.model import Model
+    from shipgen.model.model import Model
 
 MANEUVERS = ("imo", "turning", "zigzag", "crash-stop", "spiral", "crabbing", "schedule")
 
 
 def _load(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
     from shipgen.logs.reading import read_logs
-    from shipgen.model_file import load_model
-    from shipgen.wording import SYNTHETIC
+    from shipgen.model.loading import load_model
+    from shipgen.report.phrases import SYNTHETIC
 
     model = load_model(model_file)
     logs = read_logs(model.ship, paths) if paths else []
@@ -46,7 +46,7 @@ def _load(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
 
 def simulate(model_file: ModelFile, paths: Logs, output: Folder, current: LogCurrent = None) -> None:
     """Replay the actuators and wind of logs through a model."""
-    from shipgen import simulation
+    from shipgen.scores import replay
 
     flow = log_current(current)
     model, logs = _load(model_file, paths)
@@ -59,10 +59,10 @@ def simulate(model_file: ModelFile, paths: Logs, output: Folder, current: LogCur
                 f"{target}: two logs have this name. Rename one, or simulate them into separate folders."
             )
     for log, target in zip(logs, targets, strict=True):
-        result = simulation.simulate(model, log, flow)
+        result = replay.simulate(model, log, flow)
         for warning in result.warnings:
             warn(f"{log.name}: {warning}")
-        say(f"Wrote {simulation.write_csv(target, result.columns)}")
+        say(f"Wrote {replay.write_csv(target, result.columns)}")
 
 
 def evaluate(
@@ -74,9 +74,9 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Score a model on logs."""
-    from shipgen import wording
-    from shipgen.logs.checks import find_mismatches
-    from shipgen.scores import holding, score, trace_logs
+    from shipgen.logs.checks.mismatches import find_mismatches
+    from shipgen.report import phrases
+    from shipgen.scores.windows import holding, score, trace_logs
 
     flow = log_current(current)
     model, logs = _load(model_file, paths)
@@ -90,8 +90,8 @@ def evaluate(
         write_report(model, logs, report, traces)
     if as_json:
         return say_json(scores | {"synthetic": model.synthetic or any(log.synthetic for log in logs)})
-    rows = wording.score_rows({"validation": scores, "holding": asdict(score(holding(traces)))})
-    table(f"Scores on {scores['windows']} windows of {scores['window']:g} s", wording.SCORE_HEADERS, rows)
+    rows = phrases.score_rows({"validation": scores, "holding": asdict(score(holding(traces)))})
+    table(f"Scores on {scores['windows']} windows of {scores['window']:g} s", phrases.SCORE_HEADERS, rows)
     say("\nRMSE: u {u:.3g} m/s, v {v:.3g} m/s, r {r:.3g} rad/s".format(**scores["rmse"]))
     if report:
         say(f"Report: {report}")
@@ -118,8 +118,8 @@ def maneuver(
     as_json: AsJson = False,
 ) -> None:
     """Run a standard manoeuvre, or all of the IMO criteria."""
-    from shipgen import wording
     from shipgen.maneuvers import imo, pilot, schedule, standard
+    from shipgen.report import phrases
 
     if kind not in MANEUVERS:
         raise ShipgenError(f"{kind!r} is not a manoeuvre. {suggest(kind, MANEUVERS)}")
@@ -159,7 +159,7 @@ def maneuver(
     if criteria:
         speed, _ = runs[0].figures["approach speed"]
         title = f"IMO MSC.137(76), from {speed:.3g} m/s at a scale of 1:{scale or model.ship.hull.scale:g}"
-        table(title, wording.CRITERION_HEADERS, map(wording.criterion_row, criteria))
+        table(title, phrases.CRITERION_HEADERS, map(phrases.criterion_row, criteria))
     else:
         table(
             runs[0].name,
@@ -181,9 +181,9 @@ def _settings(model: "Model", texts: list[str]) -> dict[str, float]:
 
 
 def _write_maneuver(model: "Model", run: "Maneuver", folder: Path) -> list[Path]:
-    from shipgen.generator.files import write_atomically
+    from shipgen.generator.common.files import write_atomically
     from shipgen.report import images, plots
-    from shipgen.simulation import write_csv
+    from shipgen.scores.replay import write_csv
 
     stem = re.sub(r"[^a-z0-9]+", "_", run.name.lower()).strip("_")
     title = f"{model.ship.name}{' (synthetic)' * model.synthetic}"

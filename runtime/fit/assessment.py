@@ -6,13 +6,14 @@ from importlib.metadata import version
 
 import numpy as np
 
-from shipgen.fit.least_squares import Fitter
+from shipgen.fit.default_method import Outcome
+from shipgen.fit.least_squares.fitter import Fitter
 from shipgen.fit.options import Options
-from shipgen.fit.warm import Outcome
-from shipgen.logs.coverage import coverage_warnings
+from shipgen.logs.checks.coverage import coverage_warnings
 from shipgen.logs.log import Log
-from shipgen.model import Model, mmg_model
-from shipgen.scores import Trace, holding, score, trace_stretch
+from shipgen.model.model import Model, mmg_model
+from shipgen.model.trace import Trace
+from shipgen.scores.windows import holding, score, trace_stretch
 from shipgen.uncertainty import calibrate_bands
 
 POOR_SKILL = 0.6

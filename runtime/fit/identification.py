@@ -6,26 +6,26 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from shipgen.fit import split as splits
 from shipgen.fit.assessment import assess, bare_model
-from shipgen.fit.candidates import candidate_structures
-from shipgen.fit.cold import ColdSearch
-from shipgen.fit.dataset import Dataset
-from shipgen.fit.effort import BUDGETS, Effort
-from shipgen.fit.least_squares import Fit, Fitter, Weights
+from shipgen.fit.cma.global_search import GlobalSearch
+from shipgen.fit.data import split as splits
+from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.default_method import Outcome, fit_default
+from shipgen.fit.least_squares.fitter import Fit, Fitter, Weights
+from shipgen.fit.least_squares.prior import Prior
 from shipgen.fit.options import Options
-from shipgen.fit.prior import Prior
-from shipgen.fit.samples import Calibration
-from shipgen.fit.search import candidate_row
-from shipgen.fit.stress import Stress
-from shipgen.fit.warm import Outcome, fit_warm
-from shipgen.generator.description import Ship
-from shipgen.generator.extension import Kind, load_extension
-from shipgen.generator.structure import Structure
-from shipgen.logs.checks import require_consistent
+from shipgen.fit.selection.candidates import candidate_structures
+from shipgen.fit.selection.effort import BUDGETS, Effort
+from shipgen.fit.selection.search import candidate_row
+from shipgen.fit.selection.stress import Stress
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.structure import Structure
+from shipgen.generator.toolchain.extension import Kind, load_extension
+from shipgen.logs.checks.mismatches import require_consistent
 from shipgen.logs.log import Log
-from shipgen.model import Model
-from shipgen.scales import find_scales, stretches_of
+from shipgen.logs.scales import find_scales, stretches_of
+from shipgen.model.calibration import Calibration
+from shipgen.model.model import Model
 
 
 def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **options: Any) -> Model:
@@ -41,7 +41,7 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
     split = split.single() if chosen.method == "cma" else split
     effort = Effort(BUDGETS[chosen.method], split, scales)
     structures = effort.affordable(candidate_structures(ship, stretches))
-    split = split if effort.needs_every_fold(structures) else split.hasty()
+    split = split if effort.needs_every_fold(structures) else split.validated_once()
     # One BLAS thread keeps sums the same on any machine, and leaves the cores to the kernels.
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(2) as compilers:
 
@@ -54,15 +54,15 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
         data = Dataset(ship, split, scales, Calibration.declared(ship), load_extension("sensitivity", structures[0]))
         if chosen.method == "cma":
             compile_ahead("simulator", structures[0])
-            outcome = _fit_cold(Fitter(Prior(structures[0], data), chosen.threads), chosen)
+            outcome = _fit_globally(Fitter(Prior(structures[0], data), chosen.threads), chosen)
         else:
-            outcome = fit_warm(structures, data, effort, chosen, compile_ahead)
+            outcome = fit_default(structures, data, effort, chosen, compile_ahead)
         chosen.progress("Assessing the model")
         return assess(outcome, [*logs, *validation], chosen)
 
 
-def _fit_cold(fitter: Fitter, options: Options) -> Outcome:
-    search, data = ColdSearch(fitter.prior, options), fitter.data
+def _fit_globally(fitter: Fitter, options: Options) -> Outcome:
+    search, data = GlobalSearch(fitter.prior, options), fitter.data
     best, curve = search.run(lambda parameters: options.save_best(bare_model(fitter, parameters, options)))
     start, fit = (Fit(fitter, Weights(), p, dict.fromkeys(data.split.held_out, p)) for p in (search.start, best))
     stress = Stress(data, options.seed).run(fitter.kernel, best)

@@ -4,12 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from shipgen.generator.errors import ShipgenError, suggest
-
-if TYPE_CHECKING:
-    from shipgen.model import Model
+from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.model.model import Model
 
 METHODS = ("auto", "gauss-newton", "cma")
 BOXES = ("auto", "paper")
@@ -28,7 +25,7 @@ class Options:
     checkpoint: Path | None = None  # the cold search keeps its state here, and resumes from it
     force: bool = False  # go on although the logs' channels disagree
     progress: Callable[[str], None] = lambda message: None
-    save_best: Callable[["Model"], object] = lambda model: None  # called during the cold search
+    save_best: Callable[[Model], object] = lambda model: None  # called during the cold search
 
     def __post_init__(self) -> None:
         for name, choices in (("method", METHODS), ("box", BOXES)):

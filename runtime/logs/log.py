@@ -3,15 +3,16 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from shipgen.generator.description import Ship
-from shipgen.logs import motion
-from shipgen.logs.columns import Channels
-from shipgen.logs.resampling import samples_of, spans_without_gaps, uniform_times, values_at
-from shipgen.logs.signals import bad_headings, without_spikes
+from shipgen.generator.ship.description import Ship
+from shipgen.logs.cleaning import motion
+from shipgen.logs.cleaning.resampling import samples_of, spans_without_gaps, uniform_times, values_at
+from shipgen.logs.formats.sheet import Sheet
+from shipgen.logs.mapping.columns import Channels
+from shipgen.numerics.signals import bad_headings, without_spikes
 
 SHORTEST_STRETCH = 5  # samples
 
@@ -44,6 +45,13 @@ class Stretch:
         return replace(self, **{name: getattr(self, name)[first:stop] for name in arrays})
 
 
+class Excerpt(NamedTuple):
+    """Some rows of a file with all their columns, and the time of each on the log's own clock."""
+
+    t: np.ndarray
+    sheet: Sheet
+
+
 @dataclass(frozen=True, eq=False)
 class Log:
     ship: Ship
@@ -55,6 +63,7 @@ class Log:
     reading_notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
+    excerpt: Excerpt | None = None  # of a log in one file, so that a check can point to another column
 
     @property
     def channel_names(self) -> list[str]:

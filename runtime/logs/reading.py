@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.description import Ship
-from shipgen.generator.errors import ShipgenError
-from shipgen.logs import motion
-from shipgen.logs.columns import Channels, match_columns, missing_column, quantities, read_channels, unit_of
-from shipgen.logs.log import Log
-from shipgen.logs.resampling import in_order
-from shipgen.logs.sheet import Sheet
-from shipgen.logs.tables import SUFFIXES, open_sheet
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.ship.description import Ship
+from shipgen.logs.cleaning import motion
+from shipgen.logs.cleaning.resampling import in_order
+from shipgen.logs.formats.tables import SUFFIXES, open_sheet
+from shipgen.logs.log import Excerpt, Log
+from shipgen.logs.mapping.columns import Channels, match_columns, missing_column, quantities, read_channels, unit_of
 
 SYNTHETIC_COLUMN = "synthetic"
 EPOCH = 1e8  # s; later times are dates
+EXCERPT_ROWS, EXCERPT_THINNING = 3_000, 4  # enough to tell which column is which, and small beside the channels
 
 
 @dataclass
@@ -29,6 +29,7 @@ class _File:
     columns: dict[str, str]
     notes: list[str]
     synthetic: bool
+    excerpt: Excerpt
 
 
 def list_sources(sources: Any) -> list[Any]:
@@ -70,13 +71,17 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
 def _read_file(ship: Ship, source: Any, number: int) -> _File:
     sheet = open_sheet(source, ship.log, f"DataFrame {number}")
     matches = match_columns(ship, sheet)
-    channels, notes = read_channels(ship, sheet, matches)
+    channels, notes, times = read_channels(ship, sheet, matches)
     kinds = quantities(ship)
     columns = {
         name: sheet.describe(match.column) + (f" in {unit}" if (unit := unit_of(sheet, match, kinds[name])) else "")
         for name, match in matches.items()
     }
-    return _File(source, sheet.source, channels, columns, notes, SYNTHETIC_COLUMN in sheet.headers)
+    step = min(EXCERPT_THINNING, 1 + len(times) // EXCERPT_ROWS)
+    first = max(0, (len(times) - step * EXCERPT_ROWS) // 2)
+    rows = slice(first, first + step * EXCERPT_ROWS, step)
+    excerpt = Excerpt(times[rows].copy(), sheet.excerpt(rows))
+    return _File(source, sheet.source, channels, columns, notes, SYNTHETIC_COLUMN in sheet.headers, excerpt)
 
 
 def _group_into_runs(ship: Ship, files: list[_File]) -> list[list[_File]]:
@@ -140,6 +145,7 @@ def _make_log(ship: Ship, run: list[_File]) -> Log:
         reading_notes=tuple(notes),
         warnings=tuple(warnings),
         synthetic=any(file.synthetic for file in run),
+        excerpt=run[0].excerpt._replace(t=run[0].excerpt.t - origin) if len(run) == 1 else None,
     )
 
 
@@ -147,8 +153,7 @@ def _check_complete(ship: Ship, run: list[_File], channels: Channels) -> list[st
     """Raises for what no run can do without, and returns warnings for the rest."""
 
     def missing(name: str, need: str = "") -> ShipgenError:
-        sheets: list[Sheet] = [open_sheet(file.source, ship.log, file.label) for file in run]
-        return missing_column(ship, sheets, name, need)
+        return missing_column(ship, [file.excerpt.sheet for file in run], name, need)
 
     for name in ship.channel_names:
         if name not in channels:

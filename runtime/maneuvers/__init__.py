@@ -1,1 +1,1 @@
-"""Standard manoeuvres of a model, and the IMO criteria on them."""
+"""Standard manoeuvres of a model, the IMO criteria on them, and synthetic trials."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shipgen.generator.description import GRAVITY
-from shipgen.generator.errors import ShipgenError, suggest
-from shipgen.model import Model
+from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.ship.description import GRAVITY
+from shipgen.model.model import Model
 
 FULL_HELM = math.radians(35)
 

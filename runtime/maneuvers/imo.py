@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from shipgen.maneuvers.helm import FULL_HELM
 from shipgen.maneuvers.pilot import Conditions, Maneuver
 from shipgen.maneuvers.standard import crash_stop, turning_circle, zigzag
-from shipgen.model import Model
+from shipgen.model.model import Model
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from shipgen.generator.channels import STATE
-from shipgen.generator.errors import ShipgenError
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.ship.channels import STATE
 from shipgen.maneuvers.helm import Helm
-from shipgen.model import CALM, Model
-from shipgen.simulation import excursions
+from shipgen.model.model import CALM, Model
+from shipgen.scores.replay import excursions
 
 FULL_SCALE_RUDDER_RATE = math.radians(2.32)  # per second: 35° to 30° on the other side in 28 s
 

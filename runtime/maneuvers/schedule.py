@@ -5,20 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.errors import ShipgenError
-from shipgen.generator.limits import MAX_LOG_ROWS
-from shipgen.logs.columns import match_columns, missing_column, read_channels
-from shipgen.logs.resampling import values_at
-from shipgen.logs.tables import open_sheet
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.limits import MAX_LOG_ROWS
+from shipgen.logs.cleaning.resampling import values_at
+from shipgen.logs.formats.tables import open_sheet
+from shipgen.logs.mapping.columns import match_columns, missing_column, read_channels
 from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
-from shipgen.model import Model
+from shipgen.model.model import Model
 
 
 def follow_schedule(model: Model, path: str | Path, conditions: Conditions | None = None) -> Maneuver:
     """From rest, or from the first row's u, v and r. Orders stand until the next row; the last row ends it."""
     ship = model.ship
     sheet = open_sheet(Path(path), ship.log)
-    channels, _ = read_channels(ship, sheet, match_columns(ship, sheet))
+    channels, _, _ = read_channels(ship, sheet, match_columns(ship, sheet))
     for name in ship.channel_names:
         if name not in channels:
             raise missing_column(ship, [sheet], name)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from shipgen.generator.errors import ShipgenError
+from shipgen.generator.common.errors import ShipgenError
 from shipgen.maneuvers.helm import FULL_HELM
 from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
-from shipgen.model import Model
+from shipgen.model.model import Model
 
 PATIENCE = 100  # ship lengths of travel before a manoeuvre is given up
 _DEFAULT = Conditions()

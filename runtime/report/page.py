@@ -7,19 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from shipgen import uncertainty, wording
-from shipgen.generator.errors import ShipgenError
-from shipgen.generator.files import write_atomically
-from shipgen.generator.rendering import render
-from shipgen.generator.structure import GUARD_FULL, GUARD_START, Structure
-from shipgen.logs.coverage import logged_values, quadrant_seconds
+from shipgen import uncertainty
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.files import write_atomically
+from shipgen.generator.printers.rendering import render
+from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure
+from shipgen.logs.checks.coverage import logged_values, quadrant_seconds
 from shipgen.logs.log import Log
+from shipgen.logs.scales import stretches_of
 from shipgen.maneuvers.imo import imo_criteria
-from shipgen.model import Model, mmg_model
-from shipgen.report import plots
+from shipgen.model.model import Model, mmg_model
+from shipgen.model.trace import Trace
+from shipgen.report import phrases, plots
 from shipgen.report.images import svg_address
-from shipgen.scales import stretches_of
-from shipgen.scores import Trace, evaluate, holding, score, trace_logs
+from shipgen.scores.windows import evaluate, holding, score, trace_logs
 
 MOST_STUDY_BARS = 12
 
@@ -43,7 +44,7 @@ def write_report(model: Model, logs: Sequence[Log], path: str | Path, traces: Se
         "report.html",
         model=model,
         ship=ship,
-        wording=wording,
+        phrases=phrases,
         synthetic=model.synthetic or any(log.synthetic for log in logs),
         held_out=held_out,
         seen=[] if held_out else sorted(fitted_on & {trace.name for trace in traces}),
@@ -95,7 +96,7 @@ def _fitting_figures(model: Model) -> dict[str, str]:
 def _data(model: Model, logs: Sequence[Log]) -> dict[str, Any]:
     stretches, series = stretches_of(logs), {}
     for name, values in logged_values(model.ship, stretches).items():
-        unit, factor = wording.display_unit(model.ship, name)
+        unit, factor = phrases.display_unit(model.ship, name)
         if name != "wind_speed" or model.ship.wind:
             series[f"{name} [{unit}]" if unit else name] = factor * values
     labels = list(series)
@@ -105,7 +106,7 @@ def _data(model: Model, logs: Sequence[Log]) -> dict[str, Any]:
             svg_address(plots.histograms({label: series[label] for label in own}, title)) for title, own in groups
         ],
         "quadrants": [
-            [label, wording.number(seconds)] for label, seconds in quadrant_seconds(model.ship, stretches).items()
+            [label, phrases.number(seconds)] for label, seconds in quadrant_seconds(model.ship, stretches).items()
         ],
         "logged": (len(logs), sum(log.duration for log in logs)),
     }
@@ -120,7 +121,7 @@ def _maneuvers(model: Model) -> dict[str, Any]:
         model.ship, {"starboard": maneuvers[0].states, "port": maneuvers[3].states}, "Turning circles at 35°"
     )
     return {
-        "criteria": [wording.criterion_row(criterion) for criterion in criteria],
+        "criteria": [phrases.criterion_row(criterion) for criterion in criteria],
         "maneuvers": [svg_address(circles), svg_address(plots.maneuver_history(model.ship, maneuvers[2], brief=True))],
         "approach": maneuvers[0].figures["approach speed"][0],
     }
@@ -137,7 +138,7 @@ def _equations(model: Model) -> dict[str, list[tuple[str, str, str, bool]]]:
             term, _, submodel = name[2:].partition("]")
             heading = name[0] + (f", {labels[int(submodel[1:]) - 1]}" if submodel else "")
         error = (
-            wording.number(float(errors[index]), 2) if errors is not None and errors[index] > 1e-12 * abs(value) else ""
+            phrases.number(float(errors[index]), 2) if errors is not None and errors[index] > 1e-12 * abs(value) else ""
         )
-        groups.setdefault(heading, []).append((term, wording.number(value, 4), error, name in open_))
+        groups.setdefault(heading, []).append((term, phrases.number(value, 4), error, name in open_))
     return dict(sorted(groups.items(), key=lambda group: group[0].startswith("Other")))

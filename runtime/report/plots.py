@@ -9,10 +9,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from shipgen.generator.description import Ship
-from shipgen.logs.signals import rotate
+from shipgen.generator.ship.description import Ship
 from shipgen.maneuvers.pilot import Maneuver
-from shipgen.scores import Trace
+from shipgen.model.trace import Trace
+from shipgen.numerics.signals import rotate
 
 MEASURED, MODEL, OTHER = "#222222", "#0b6bcb", "#c2570c"
 DEGREES = 180 / np.pi

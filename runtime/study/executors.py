@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from typing import Any
 
-from shipgen.generator.errors import ShipgenError, import_extra
-from shipgen.native import core_count
+from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.numerics.native import core_count
 
 Task = Callable[[Any, Any], Any]
 CONNECT_SECONDS = 15

@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from shipgen.fit.split import without_copies
-from shipgen.generator.description import NotNegative, Order, Ship, Submodels, TermSet, find_example, load_ship
-from shipgen.generator.errors import ShipgenError
-from shipgen.generator.schema import Table, check_version, read_toml, validate
+from shipgen.fit.data.split import without_copies
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.schema import Table, check_version, read_toml, validate
+from shipgen.generator.ship.description import NotNegative, Order, Ship, Submodels, TermSet, find_example, load_ship
+from shipgen.logs.checks.overlap import find_overlaps
 from shipgen.logs.log import Log
-from shipgen.logs.overlap import find_overlaps
 from shipgen.logs.reading import read_logs
-from shipgen.trials import Sea, write_trials
+from shipgen.maneuvers.trials import Sea, write_trials
 
 STUDY_FORMAT = 1
 MAX_CASES = 10_000

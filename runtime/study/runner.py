@@ -12,17 +12,18 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.fit.candidates import candidate_structures
 from shipgen.fit.identification import identify
 from shipgen.fit.options import Options
-from shipgen.generator.description import Ship
-from shipgen.generator.errors import ShipgenError
-from shipgen.generator.files import write_atomically
-from shipgen.logs.checks import require_consistent
-from shipgen.model import Model
-from shipgen.model_file import load_model, model_document, model_from_document
-from shipgen.scales import stretches_of
-from shipgen.scores import with_test_scores
+from shipgen.fit.selection.candidates import candidate_structures
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.files import write_atomically
+from shipgen.generator.ship.description import Ship
+from shipgen.logs.checks.mismatches import require_consistent
+from shipgen.logs.scales import stretches_of
+from shipgen.model.loading import load_model, model_from_document
+from shipgen.model.model import Model
+from shipgen.model.saving import model_document
+from shipgen.scores.windows import with_test_scores
 from shipgen.study.executors import run_locally, run_on_cluster
 from shipgen.study.plan import Case, Plan, StudyData, load_data, load_plan
 

@@ -107,7 +107,7 @@ def products(folder):
         return subprocess.run(command, capture_output=True, text=True, check=True, cwd=folder).stdout
 
     from shipgen.maneuvers.standard import turning_circle
-    from shipgen.scores import trace_logs
+    from shipgen.scores.windows import trace_logs
 
     ship_file, model_file, log_file = (FIRST / name for name in ("ship.toml", "model.json", "synthetic_log.csv"))
     ship, model = shipgen.load_ship(ship_file), shipgen.load_model(model_file)

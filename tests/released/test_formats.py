@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 import shipgen
-from shipgen.model_file import model_document
+from shipgen.model.saving import model_document
 
 FIRST = ROOT / "tests/released/formats/1"
 

@@ -1,0 +1,1 @@
+"""Program and values -> an FMU or a CasADi module."""

@@ -1,0 +1,142 @@
+"""The one statement of the equations of motion. Every kernel and export is printed from it.
+
+u, v and r are relative to the water. A steady current is only a change of frame.
+"""
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr, Symbol
+
+from shipgen.generator.physics.mmg_forces import mmg_forces
+from shipgen.generator.physics.mmg_structure import Dynamics
+from shipgen.generator.physics.polynomial import polynomial_forces
+from shipgen.generator.physics.program import Assignment, Program, choose, clip, let, symbol, symbols
+from shipgen.generator.physics.wind import wind_forces
+from shipgen.generator.ship.channels import AXES, STATE, VELOCITIES
+from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, INERTIAS, Structure
+
+FORCES = symbols(AXES)
+WATER = symbols(f"{name}_water" for name in VELOCITIES)  # the velocities before the guard confines them
+FREE = symbols(f"{name}_free" for name in VELOCITIES)  # the accelerations before the guard damps them
+ACCELERATIONS = symbols(f"{name}_dot" for name in VELOCITIES)
+PSI, COS_PSI, SIN_PSI = symbols("psi cos_psi sin_psi")
+HEADING = [Assignment(COS_PSI, sympy.cos(PSI)), Assignment(SIN_PSI, sympy.sin(PSI))]
+GROUND = [*symbols("x y"), PSI, *symbols(f"{name}_ground" for name in VELOCITIES)]
+DERIVATIVE = symbols(f"rate_{name}" for name in STATE)
+NEXT = symbols(f"next_{name}" for name in STATE)
+ENVIRONMENT = symbols("wind_speed wind_from current_speed current_to")
+CURRENT_SPEED = ENVIRONMENT[2]
+
+
+@dataclass(frozen=True)
+class Motion:
+    confine: Program  # WATER -> u, v, r
+    accelerate: Program  # u, v, r, heading, controls, wind -> FORCES and FREE
+    damp: Program  # WATER, FREE -> ACCELERATIONS
+    regressors: list[Expr]  # of the active submodel's coefficients, then of the wind's
+    sums: list[Symbol]
+
+    @property
+    def program(self) -> Program:
+        return self.confine + self.accelerate + self.damp
+
+
+def state_motion(dynamics: Dynamics, guarded: bool = True) -> Motion:
+    if isinstance(dynamics, Structure):
+        polynomial = polynomial_forces(dynamics)
+        program, regressors, sums = list(polynomial.program), polynomial.regressors, polynomial.sums
+    else:
+        program, regressors, sums = mmg_forces(dynamics), [], []
+    regressors = regressors + wind_forces(program, dynamics.ship)
+    for axis in AXES:
+        let(program, axis, symbol(f"{axis}_water") + symbol(f"{axis}_air"))
+    _solve_accelerations(program, dynamics.ship.hull.mass, dynamics.ship.hull.x_g)
+    confine, damp = _guard() if guarded else (_copy(symbols(VELOCITIES), WATER), _copy(ACCELERATIONS, FREE))
+    return Motion(confine, program, damp, regressors, sums)
+
+
+def _copy(targets: list[Symbol], sources: list[Expr]) -> Program:
+    return [Assignment(target, source) for target, source in zip(targets, sources, strict=True)]
+
+
+def _solve_accelerations(program: Program, mass: float, x_g: float) -> None:
+    """The paper's equations of motion about midship, solved for the accelerations."""
+    u, v, r = symbols(VELOCITIES)
+    added_x, added_y, inertia = symbols(INERTIAS)
+    m_x = let(program, "mass_x", mass + added_x, "Mass matrix and its inverse")
+    m_y = let(program, "mass_y", mass + added_y)
+    m_z = let(program, "mass_z", inertia + x_g**2 * mass)
+    moment = x_g * mass
+    determinant = let(program, "determinant", m_y * m_z - moment**2)
+    inverse_x = let(program, "inverse_x", 1 / m_x)
+    inverse_y = let(program, "inverse_y", m_z / determinant)
+    inverse_z = let(program, "inverse_z", m_y / determinant)
+    coupling = let(program, "inverse_yz", -moment / determinant) if moment else 0
+    surge = let(program, "surge", FORCES[0] + r * (m_y * v + moment * r), "Forces with the centripetal terms")
+    sway = let(program, "sway", FORCES[1] - m_x * u * r)
+    yaw = let(program, "yaw", FORCES[2] - moment * u * r)
+    let(program, FREE[0].name, inverse_x * surge)
+    let(program, FREE[1].name, inverse_y * sway + coupling * yaw)
+    let(program, FREE[2].name, coupling * sway + inverse_z * yaw)
+
+
+def _guard() -> tuple[Program, Program]:
+    """Past GUARD_START times its top logged value, a velocity's acceleration fades into plain damping.
+
+    From GUARD_FULL on only the damping is left, so no coefficients, commands or wind can drive it further.
+    """
+    confine: Program = []
+    damp: Program = []
+    for name, water, free, acceleration in zip(VELOCITIES, WATER, FREE, ACCELERATIONS, strict=True):
+        top, first = symbol(f"top_{name}"), name == "u"
+        let(confine, name, clip(water, -GUARD_FULL * top, GUARD_FULL * top), "Keep the forces bounded" * first)
+        excess = let(damp, f"{name}_excess", sympy.Abs(symbol(name)) - GUARD_START * top, "Stability guard" * first)
+        ramp = let(damp, f"{name}_ramp", choose(excess > 0, excess / ((GUARD_FULL - GUARD_START) * top), 0))
+        faded = free - ramp**2 * (3 - 2 * ramp) * (free + water / symbol("damping_time"))
+        let(damp, acceleration.name, choose(excess > 0, faded, free))
+    return confine, damp
+
+
+def enter_water() -> Program:
+    """GROUND and the four numbers of the environment -> heading, current, wind over the water, and WATER."""
+    wind_speed, wind_from, _, current_to = ENVIRONMENT
+    program = list(HEADING)
+    for axis, project in (("x", sympy.cos), ("y", sympy.sin)):
+        current = let(program, f"current_{axis}", _if_current(CURRENT_SPEED * project(current_to)))
+        let(program, f"wind_{axis}", wind_speed * project(wind_from) + current)
+    return program + _copy(WATER, [ground - drift for ground, drift in zip(GROUND[3:], _drift(), strict=True)])
+
+
+def rates_over_ground() -> Program:
+    """WATER, ACCELERATIONS -> DERIVATIVE. The current turns against the ship as she yaws."""
+    drift = _drift()
+    turning = [WATER[2] * drift[1], -WATER[2] * drift[0], 0]
+    return _copy(DERIVATIVE, _pose_rates() + [a + turn for a, turn in zip(ACCELERATIONS, turning, strict=True)])
+
+
+def euler_step() -> Program:
+    """WATER, ACCELERATIONS -> NEXT, after the time h. Stepping in the water's frame makes a current exact."""
+    h = symbol("h")
+    program = _copy(NEXT[:3], [pose + h * rate for pose, rate in zip(GROUND[:3], _pose_rates(), strict=True)])
+    drift = _drift(
+        let(program, "cos_next", _if_current(sympy.cos(NEXT[2]))),
+        let(program, "sin_next", _if_current(sympy.sin(NEXT[2]))),
+    )
+    return program + _copy(NEXT[3:], [WATER[i] + h * ACCELERATIONS[i] + drift[i] for i in range(3)])
+
+
+def _if_current(value: Expr) -> Expr:
+    return choose(sympy.Ne(CURRENT_SPEED, 0), value, 0)
+
+
+def _drift(cos: Expr = COS_PSI, sin: Expr = SIN_PSI) -> list[Expr]:
+    """What the current adds to u, v and r over ground."""
+    current_x, current_y = symbols("current_x current_y")
+    return [current_x * cos + current_y * sin, current_y * cos - current_x * sin, sympy.S.Zero]
+
+
+def _pose_rates() -> list[Expr]:
+    u, v, r = WATER
+    current_x, current_y = symbols("current_x current_y")
+    return [u * COS_PSI - v * SIN_PSI + current_x, u * SIN_PSI + v * COS_PSI + current_y, r]

@@ -1,0 +1,1 @@
+"""Program -> C source, through printers and the Jinja templates."""

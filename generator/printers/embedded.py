@@ -1,0 +1,20 @@
+"""What an export needs to know of a fitted model, as plain values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from shipgen.generator.physics.mmg_structure import Dynamics
+
+# A step this much longer than the model's own is still taken whole, so that rounded time stamps cost nothing.
+STEP_SLACK = 1e-3
+
+
+@dataclass(frozen=True)
+class Embedded:
+    dynamics: Dynamics
+    parameters: tuple[float, ...]
+    settings: tuple[float, ...]  # see structure.SETTINGS
+    guarded: bool
+    ranges: Mapping[str, tuple[float, float]]  # of u, v, r, each channel and wind_speed, in the data
+    lags: tuple[tuple[float, float], ...]  # each channel's time constant and top rate; 0 for none
+    notes: tuple[str, ...]

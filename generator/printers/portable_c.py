@@ -1,0 +1,126 @@
+"""The portable C of a model: one .c and one .h. The runtime simulates through this same code."""
+
+from typing import Any
+
+import sympy
+
+from shipgen.generator.physics.mmg_structure import Dynamics
+from shipgen.generator.physics.motion import (
+    ACCELERATIONS,
+    COS_PSI,
+    DERIVATIVE,
+    ENVIRONMENT,
+    FORCES,
+    GROUND,
+    NEXT,
+    SIN_PSI,
+    WATER,
+    enter_water,
+    euler_step,
+    rates_over_ground,
+    state_motion,
+)
+from shipgen.generator.physics.polynomial import SUBMODEL, coefficient, variable
+from shipgen.generator.physics.program import Program, jacobian, split, symbols
+from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
+from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
+from shipgen.generator.printers.rendering import render
+from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, SETTINGS, Structure
+
+FLOW = [*WATER, COS_PSI, SIN_PSI, *symbols("wind_x wind_y")]  # all that the forces know of the state
+
+
+def exported_files(model: Embedded, real: str = "double") -> dict[str, str]:
+    """With the coefficients built in."""
+    printer = ScalarPrinter(real)
+    settings = {name: printer.text(value) for name, value in zip(SETTINGS, model.settings, strict=True)}
+    return _files(_context(model.dynamics, settings, model.guarded, real, model))
+
+
+def parametric_files(dynamics: Dynamics) -> dict[str, str]:
+    """Taking a parameter vector, so that it is usable before any fit."""
+    return _files(_context(dynamics, {"max_step": repr(dynamics.ship.hull.default_step)}, False, "double", None))
+
+
+def simulator_source(dynamics: Dynamics) -> str:
+    """The same functions with the settings after the parameters, and loops over them."""
+    settings = indexed("p", SETTINGS, len(dynamics.parameter_names))
+    return render("simulator.c", **_context(dynamics, settings, True, "double", None, jacobians=False))
+
+
+def _files(context: dict[str, Any]) -> dict[str, str]:
+    return {f"{context['name']}.{kind}": render(f"model.{kind}", **context) for kind in "hc"}
+
+
+def _context(
+    dynamics: Dynamics,
+    settings: dict[str, str],
+    guarded: bool,
+    real: str,
+    model: Embedded | None,
+    jacobians: bool = True,
+) -> dict[str, Any]:
+    ship = dynamics.ship
+    polynomial = dynamics if isinstance(dynamics, Structure) else None
+    labels = (
+        {coefficient(i): f"{axis}[{term}]" for i, (axis, term) in enumerate(polynomial.terms)} if polynomial else {}
+    )
+    printer = ScalarPrinter(real, labels)
+    controls = [variable(name) for name in ship.channel_names]
+    values = indexed("p", dynamics.parameter_names) | settings | indexed("control", controls)
+    outside = indexed("state", GROUND) | indexed("env", ENVIRONMENT)
+    equations = state_motion(dynamics, guarded).program
+
+    def block(program: Program, outputs: list[sympy.Expr], sources: dict[str, str]) -> str:
+        switching = [SUBMODEL] if polynomial and polynomial.conditions else []
+        before, after = split(bind(program, outputs + switching, sources), labels)
+        if not after or not polynomial:
+            return printer.statements(before)
+        offset = f" + {len(polynomial.terms)} * (int)submodel" if switching else ""
+        pointer = (
+            f"/* The coefficients that apply */\nconst {real} *const k = p + {polynomial.coefficients.start}{offset};"
+        )
+        return "\n\n".join([printer.statements(before), pointer, printer.statements(after)])
+
+    def around(after: Program, outputs: list[sympy.Expr]) -> dict[str, Any]:
+        """The change of frame before and after the call that gives the accelerations."""
+        program = bind(enter_water() + after, FLOW + outputs, outside | indexed("response", ACCELERATIONS, 3))
+        before, behind = split(program, symbols(indexed("response", ACCELERATIONS, 3).values()))
+        return {"before": printer.statements(before), "after": printer.statements(behind), "results": outputs}
+
+    context = {
+        "name": ship.name,
+        "NAME": ship.name.upper(),
+        "ship": ship,
+        "label": dynamics.label,
+        "real": real,
+        "f": printer.suffix,
+        "number": printer.text,
+        "model": model,
+        "parameter_names": dynamics.parameter_names,
+        "submodels": polynomial.submodel_labels if polynomial and polynomial.conditions else (),
+        "guard": (GUARD_START, GUARD_FULL) if guarded else None,
+        "max_step": settings["max_step"],
+        "slack": printer.text(STEP_SLACK),
+        "flow": FLOW,
+        "respond": block(equations, FORCES + ACCELERATIONS, values | indexed("flow", FLOW)),
+        "response": FORCES + ACCELERATIONS,
+        "entering": around([], []),
+        "derivative": around(rates_over_ground(), DERIVATIVE),
+        "step": around(euler_step(), NEXT),
+        "water": printer.statements(bind(enter_water(), WATER, outside)),
+        "ranged": dict(zip(VELOCITIES, WATER, strict=True))
+        | indexed("control", ship.channel_names)
+        | ({"wind_speed": "env[0]"} if ship.wind else {}),
+        "lags": model.lags if model else [(channel.lag or 0.0, channel.rate or 0.0) for channel in ship.channels],
+        "jacobian": None,
+    }
+    if jacobians:
+        program, slopes = jacobian(enter_water() + equations + rates_over_ground(), DERIVATIVE, GROUND + controls)
+        context["jacobian"] = {
+            "code": block(program, [slope for row in slopes for slope in row], values | outside),
+            "by_state": [printer.text(slope) for row in slopes for slope in row[:6]],
+            "by_control": [printer.text(slope) for row in slopes for slope in row[6:]],
+        }
+    return context

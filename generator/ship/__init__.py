@@ -1,0 +1,1 @@
+"""Ship file -> Ship. It is validated, and its text is never evaluated."""

@@ -1,0 +1,1 @@
+"""Ship -> Structure: the Taylor terms that symmetry allows, and the submodels."""

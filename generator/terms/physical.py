@@ -1,0 +1,106 @@
+"""The `physical` term set: two speeds, times a function of one actuator's angle.
+
+A ship at rest then feels no force, and forces scale by the Froude law. An angle meets only the hull's speeds and the
+revolutions that drive its flow, so the count grows linearly with the actuators.
+"""
+
+import math
+from itertools import combinations_with_replacement, product
+
+from shipgen.generator.ship.description import Actuator, Ship
+from shipgen.generator.ship.term import Factor, Monomial, Term
+from shipgen.generator.terms.symmetry import EVEN, ODD, symmetric_terms
+
+WIDE_ANGLE = math.radians(60)  # below it, cos stands in well for sin²
+U, V, R = (Factor("u"),), (Factor("v"),), (Factor("r"),)
+
+
+def physical_terms(ship: Ship) -> dict[str, list[Term]]:
+    choice = ship.model
+    surge: list[Monomial] = [U] if choice.submodels in ("sm2", "sm3", "sm4", "quadrants") else [U, _modulus(U)]
+    hull = [*surge, V, R]
+    shared = _pairs([*hull, _modulus(V), _modulus(R)])
+    lateral: list[Monomial] = []
+    for actuator in ship.actuator:
+        apart = actuator.kind == "tunnel" and not actuator.coupled
+        (lateral if apart else shared).extend(_actuator_monomials(ship, actuator, hull))
+    if choice.linear:
+        shared += [U, V, R]
+    odd = symmetric_terms(ship, shared + lateral, ODD)
+    return {
+        "X": symmetric_terms(ship, shared, EVEN) + symmetric_terms(ship, _lopsided(ship, surge, EVEN), ODD),
+        **dict.fromkeys("YN", odd + symmetric_terms(ship, _lopsided(ship, surge, ODD), EVEN)),
+    }
+
+
+def _modulus(speed: Monomial) -> Monomial:
+    return tuple(Factor(factor.variable, "abs") for factor in speed)
+
+
+def _pairs(speeds: list[Monomial]) -> list[Monomial]:
+    return [one + other for one, other in combinations_with_replacement(speeds, 2)]
+
+
+def _revolutions(ship: Ship, actuator: Actuator) -> list[Monomial]:
+    """The speeds that an actuator's own flow scales with; a modulus only where no submodel or range fixes the sign."""
+    if actuator.kind == "rudder":
+        return []
+    rev = (Factor(actuator.name + actuator.parts[0][0]),)
+    if actuator.kind == "cpp":
+        advance = (*rev, Factor(f"{actuator.name}_pitch"))
+        return [rev, advance, _modulus(advance)]
+    alone = actuator.kind != "tunnel" and len(ship.of_kind("propeller", "azimuth", "cpp")) == 1
+    one_way = actuator.kind != "tunnel" and actuator.range is not None and actuator.range[0] >= 0
+    return [rev] if one_way or (alone and ship.model.submodels == "quadrants") else [rev, _modulus(rev)]
+
+
+def _flow(revolutions: list[Monomial], hull: list[Monomial]) -> list[Monomial]:
+    return _pairs(revolutions) + [one + other for one, other in product(hull, revolutions)]
+
+
+def _angle_factors(ship: Ship, actuator: Actuator) -> list[Monomial]:
+    channel = next(c for c in ship.channels if c.actuator == actuator.name and c.role == "angle")
+    sin, cos = Factor(channel.name, "sin"), Factor(channel.name, "cos")
+    order, azimuth = ship.model.order or 3, actuator.kind == "azimuth"
+    if order <= 2:
+        return [(sin,), (cos,)] if azimuth else [(sin,)]
+    wide = max(map(abs, channel.range)) > WIDE_ANGLE if channel.range else azimuth
+    return [(sin,), (cos,), (sin, cos)] + [(sin, sin)] * (wide or order > 3)
+
+
+def _drivers(ship: Ship, steering: Actuator) -> list[Actuator]:
+    """The actuators whose flow meets a rudder or a pod."""
+    if steering.kind == "azimuth":
+        return [steering]
+    screws = [screw for screw in ship.of_kind("propeller", "cpp") if steering.behind in (None, screw.name)]
+    return screws + [tunnel for tunnel in ship.of_kind("tunnel") if tunnel.coupled]
+
+
+def _actuator_monomials(ship: Ship, actuator: Actuator, hull: list[Monomial]) -> list[Monomial]:
+    own = _revolutions(ship, actuator)
+    monomials = _flow(own, hull) + own[:2] * bool(ship.model.linear)
+    screws = ship.of_kind("propeller", "cpp")
+    if actuator.coupled:
+        monomials += [one + other for screw in screws for one, other in product(own, _revolutions(ship, screw))]
+    if actuator.kind in ("rudder", "azimuth"):
+        drivers = _drivers(ship, actuator)
+        flows = _pairs(hull) + [flow for driver in drivers for flow in _flow(_revolutions(ship, driver), hull)]
+        flows += own[:1] * bool(ship.model.linear)
+        monomials += [flow + factor for factor in _angle_factors(ship, actuator) for flow in flows]
+    return monomials
+
+
+def _lopsided(ship: Ship, surge: list[Monomial], parity: int) -> list[Monomial]:
+    """What breaks the symmetry of a force: the walk of a single screw and, on request, any unevenness of the ship."""
+    screws = ship.of_kind("propeller", "cpp")
+    if not ship.model.asymmetric:
+        return _flow(_revolutions(ship, screws[0]), surge) if parity == ODD and len(screws) == 1 else []
+    monomials = _pairs(surge) if parity == ODD else []
+    for actuator in ship.actuator:
+        own = _revolutions(ship, actuator)
+        if actuator.kind != "tunnel" or actuator.coupled or parity == ODD:
+            monomials += _flow(own, [*surge, _modulus(V), _modulus(R)] if parity == ODD else [*surge, V, R])
+        if actuator.kind == "rudder":
+            races = [flow for screw in _drivers(ship, actuator) for flow in _pairs(_revolutions(ship, screw))]
+            monomials += [(*race, Factor(actuator.name, "cos" if parity == ODD else "sin")) for race in races]
+    return monomials

@@ -1,0 +1,28 @@
+"""Port and starboard symmetry, from each channel's mirror image."""
+
+from collections.abc import Iterable
+
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.term import Factor, Monomial, Term, make_term
+
+EVEN, ODD = 1, -1
+PARITY = {"X": EVEN, "Y": ODD, "N": ODD}
+
+
+def images(ship: Ship) -> dict[str, tuple[str, int]]:
+    """What each variable becomes in the mirror image, and with which sign."""
+    hull = {"u": ("u", 1), "v": ("v", -1), "r": ("r", -1)}
+    return hull | {channel.name: (channel.mirror, channel.mirror_sign) for channel in ship.channels}
+
+
+def symmetric_terms(ship: Ship, monomials: Iterable[Monomial], parity: int) -> list[Term]:
+    """Modification A: t + mirror(t) for an even force, t - mirror(t) for an odd one, without those that cancel."""
+    image, variables = images(ship), ship.variables
+    terms: dict[Term | None, None] = {}
+    for monomial in monomials:
+        sign, mirrored = parity, []
+        for variable, function in monomial:
+            mirrored.append(Factor(image[variable][0], function))
+            sign *= image[variable][1] if function in ("", "sin") else 1
+        terms[make_term([(1, monomial), (sign, mirrored)], variables)] = None
+    return [term for term in terms if term]

@@ -1,0 +1,1 @@
+"""C source -> a cached extension module."""

@@ -1,0 +1,72 @@
+"""The C compiler: where it is, how to call it, and what its output depends on."""
+
+import functools
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Sequence
+from pathlib import Path
+
+from shipgen.generator.common.errors import ShipgenError
+
+_INSTALL = {
+    "darwin": "run 'xcode-select --install'",
+    "win32": "use shipgen inside WSL, and there run 'sudo apt install gcc'",
+}
+
+
+def command() -> list[str]:
+    chosen = os.environ.get("CC")
+    for words in [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]:
+        if words and (found := shutil.which(words[0])):
+            return [found, *words[1:]]
+    cure = _INSTALL.get(sys.platform, "'sudo apt install gcc python3-dev' or 'sudo dnf install gcc python3-devel'")
+    missing = f"The C compiler {chosen!r}, named by CC, was not found" if chosen else "No C compiler was found"
+    raise ShipgenError(f"{missing}. Install gcc or clang ({cure}), or set CC to one.")
+
+
+def native_flags() -> list[str]:
+    """For this processor. SHIPGEN_CFLAGS replaces the choice."""
+    machine = platform.machine().lower()
+    default = "-march=native" if machine in ("x86_64", "amd64") else "-mcpu=native" if sys.platform == "linux" else ""
+    return shlex.split(os.environ.get("SHIPGEN_CFLAGS", default))
+
+
+def shared_library_flags() -> list[str]:
+    return ["-bundle", "-undefined", "dynamic_lookup"] if sys.platform == "darwin" else ["-shared", "-fPIC"]
+
+
+def python_include() -> str:
+    folder = sysconfig.get_paths()["include"]
+    if not Path(folder, "Python.h").is_file():
+        raise ShipgenError("Python's C headers are missing. Install python3-dev (Debian) or python3-devel (Fedora).")
+    return folder
+
+
+def fingerprint() -> str:
+    """Clusters share home folders between processors, so a cache key must tell them apart."""
+    words = command()
+    binary = Path(words[0]).resolve().stat()
+    return repr((words, binary.st_size, binary.st_mtime, sysconfig.get_config_var("EXT_SUFFIX"), _processor()))
+
+
+@functools.cache
+def _processor() -> str:
+    try:
+        first = Path("/proc/cpuinfo").read_text().split("\n\n")[0].splitlines()
+    except OSError:
+        return platform.machine() + platform.processor() + platform.node()
+    return str([line for line in first if line.startswith(("flags", "Features", "model name", "CPU part"))])
+
+
+def run(words: Sequence[str], folder: Path) -> None:
+    result = subprocess.run(words, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+    if result.returncode:
+        raise ShipgenError(
+            f"The C compiler failed: {shlex.join(words)}\n{result.stderr[:3000]}\n"
+            "Check that it is a working gcc or clang, or set CC to one."
+        )

@@ -1,0 +1,94 @@
+"""Kernels as cffi extension modules, built once and cached. cffi releases the GIL during every call."""
+
+import importlib.util
+import io
+import os
+import sysconfig
+import tempfile
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import Literal
+
+from shipgen.generator.common.cache import GENERATING, cache_folder, cache_key, cached_text
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.physics.mmg_structure import Dynamics
+from shipgen.generator.terms.structure import Structure
+from shipgen.generator.toolchain import compiler
+
+Kind = Literal["simulator", "sensitivity", "population"]
+_BUILDING: dict[Path, threading.Lock] = {}
+_LOADED: dict[Path, ModuleType] = {}
+
+
+def load_extension(kind: Kind, dynamics: Dynamics, flags: Sequence[str] = ()) -> ModuleType:
+    """The key covers all that the source is made from, so that a hit needs neither sympy nor Jinja."""
+    all_flags = [*_flags(kind), *flags]
+    made_from = _made_from(kind, dynamics), all_flags, compiler.fingerprint()
+    name = f"{dynamics.ship.name}_{kind}_{cache_key(made_from)}"
+    path = cache_folder() / (name + sysconfig.get_config_var("EXT_SUFFIX"))
+    with _BUILDING.setdefault(path, threading.Lock()):
+        if path not in _LOADED:
+            try:
+                _LOADED[path] = _import(name, path)
+            except ImportError:
+                _build(name, kernel_source(kind, dynamics), all_flags, path)
+                _LOADED[path] = _import(name, path)
+    return _LOADED[path]
+
+
+def kernel_source(kind: Kind, dynamics: Dynamics) -> str:
+    def generate() -> str:
+        from shipgen.generator.printers import kernels, portable_c
+
+        if kind == "simulator":
+            return portable_c.simulator_source(dynamics)
+        assert isinstance(dynamics, Structure)
+        return (kernels.sensitivity_source if kind == "sensitivity" else kernels.population_source)(dynamics)
+
+    return cached_text(_made_from(kind, dynamics), generate)
+
+
+def _made_from(kind: Kind, dynamics: Dynamics) -> tuple[object, ...]:
+    ship = dynamics.ship.model_dump_json(include={"name", "hull", "wind", "actuator", "mmg"})
+    return kind, ship, dynamics.parameter_names, dynamics.conditions if isinstance(dynamics, Structure) else None
+
+
+def _flags(kind: Kind) -> list[str]:
+    if kind == "simulator":
+        return ["-O2", "-fno-math-errno"]
+    return ["-O2", "-ftree-vectorize", "-fno-math-errno", "-ffp-contract=fast", *compiler.native_flags()]
+
+
+def _import(name: str, path: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _build(name: str, source: str, flags: Sequence[str], path: Path) -> None:
+    """Built aside and renamed, so parallel or killed builds leave no lock and no half file."""
+    import cffi
+
+    declarations = source.partition("/* Entry points */")[2].partition("/* End of entry points */")[0]
+    wrapper = io.StringIO()
+    with GENERATING:
+        builder = cffi.FFI()
+        builder.cdef(declarations)
+        builder.set_source(name, source, compiler_verbose=0)
+        builder.emit_c_code(wrapper)
+    include = f"-I{compiler.python_include()}"
+    command = [*compiler.command(), *flags, *compiler.shared_library_flags(), include, "kernel.c", "-lm"]
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".building-") as folder:
+            Path(folder, "kernel.c").write_text(wrapper.getvalue())
+            compiler.run([*command, "-o", path.name], Path(folder))
+            os.replace(Path(folder, path.name), path)
+    except OSError as error:
+        raise ShipgenError(
+            f"{path.parent}: cannot build here ({error.strerror}). Set SHIPGEN_CACHE to a writable folder."
+        ) from None

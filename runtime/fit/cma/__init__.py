@@ -1,0 +1,1 @@
+"""The population loss, and the searches that pycma makes on it."""

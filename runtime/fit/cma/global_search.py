@@ -1,0 +1,153 @@
+"""The paper's optimiser: CMA-ES from nothing, in a box, with restarts, choosing among its means by validation loss."""
+
+import hashlib
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from shipgen.fit.cma.box import search_box
+from shipgen.fit.cma.checkpoint import SearchState, load_checkpoint, save_checkpoint
+from shipgen.fit.cma.population import DeviationPenalty, penalties
+from shipgen.fit.cma.refinement import norm_over
+from shipgen.fit.cma.strategy import Strategy
+from shipgen.fit.least_squares.prior import Prior
+from shipgen.fit.options import Options
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.model.envelope import UNGUARDED
+from shipgen.model.regressors import damped_parameters
+
+EPOCH = 200  # generations between the means that validation chooses among
+FIRST_SIZE, LARGEST_SIZE = 64, 256
+DEFAULT_GENERATIONS = 2_000
+FIRST_SPREAD = 0.001  # of the box's width
+SIGMA_FLOOR = 0.05
+STALL_GAIN, STALLS_TO_RESTART = 1e-3, 2
+SAVE_EVERY = 20.0  # s
+
+
+class GlobalSearch:
+    """Each epoch is a new pycma run from the last one's mean and covariance, so its state is a few plain arrays."""
+
+    def __init__(self, prior: Prior, options: Options) -> None:
+        structure, data = prior.structure, prior.data
+        self.options = options
+        self.low, self.high = search_box(prior, options.box)
+        self.start = np.clip(damped_parameters(structure, data.envelope), self.low, self.high)
+        unguarded = np.array([*UNGUARDED, data.scales.step])
+        self.training, self.validation = (
+            replace(
+                norm_over(structure, data, folds, data.scales.window, SIGMA_FLOOR, options.threads), settings=unguarded
+            )
+            for folds in (data.split.training, data.split.held_out)
+        )
+        self.penalty = DeviationPenalty.derived(structure.ship, self.training, data.scales.window)
+        weights = float(options.alpha), float(options.l1)
+        posed = structure.parameter_names, structure.conditions, options.seed, weights, options.box
+        # The logs as read, not as prepared, so that rounding on another machine does not refuse a checkpoint.
+        logged = (np.hstack([s.state[:, 3:], s.controls]).astype(np.float32).tobytes() for s in data.split.stretches)
+        ship = structure.ship
+        self.problem = hashlib.sha256(
+            repr((*posed, ship.hull.mass, data.scales.window)).encode() + b"".join(logged)
+        ).hexdigest()
+        self.state = self._resume() or SearchState(
+            self.problem, self.start, self._first_shape(), FIRST_SIZE, 0, 0, np.empty((0, FIRST_SIZE)), np.inf, 0,
+            self.start, np.array([self._curve_point(0, self.start)]),
+        )  # fmt: skip
+
+    def run(self, on_best: Callable[[np.ndarray], object]) -> tuple[np.ndarray, np.ndarray]:
+        """The best parameters and the learning curve. Generations count from the very first run, seconds from now."""
+        options = self.options
+        last = options.generations or (DEFAULT_GENERATIONS if options.seconds is None else np.inf)
+        strategy = self._strategy()  # before the clock starts, or replaying an epoch could eat a short budget whole
+        saved_at = time.monotonic()
+        deadline = np.inf if options.seconds is None else saved_at + options.seconds
+        try:
+            while self.generation < last and time.monotonic() < deadline:
+                values = self._ranked(strategy.ask())
+                strategy.tell(values)
+                self.state = replace(self.state, told=np.vstack([self.state.told, values]))
+                if len(self.state.told) == EPOCH:
+                    self.state = self._next_epoch(strategy)
+                    strategy = self._strategy()
+                if self.generation % 10 == 0:
+                    options.progress(
+                        f"CMA-ES generation {self.generation}: validation L′ {self.state.curve[:, 2].min():.4g}"
+                    )
+                if time.monotonic() - saved_at > SAVE_EVERY:
+                    self._save(strategy, on_best)
+                    saved_at = time.monotonic()
+        finally:
+            result = self._save(strategy, on_best)
+        return result
+
+    @property
+    def generation(self) -> int:
+        return self.state.generation + len(self.state.told)
+
+    def _resume(self) -> SearchState | None:
+        path = self.options.checkpoint
+        if not path or not path.exists():
+            return None
+        state = load_checkpoint(path)
+        if state.problem != self.problem:
+            raise ShipgenError(
+                f"{path}: this checkpoint belongs to other logs, another structure or other options. "
+                "Delete it to start again, or write to another folder."
+            )
+        return state
+
+    def _save(self, strategy: Strategy, on_best: Callable[[np.ndarray], object]) -> tuple[np.ndarray, np.ndarray]:
+        """The running mean competes for the model but stays out of the state, so stopping changes nothing later."""
+        if self.options.checkpoint:
+            save_checkpoint(self.state, self.options.checkpoint)
+        best, curve = self._with_mean(strategy) if len(self.state.told) else (self.state.best, self.state.curve)
+        on_best(best)
+        return best, curve
+
+    def _first_shape(self) -> np.ndarray:
+        return np.diag(FIRST_SPREAD * (self.high - self.low))
+
+    def _strategy(self) -> Strategy:
+        state = self.state
+        strategy = Strategy(state.mean, state.shape, state.size, [self.options.seed, state.epoch])
+        for values in state.told:
+            strategy.ask()
+            strategy.tell(values)
+        return strategy
+
+    def _objective(self, population: np.ndarray) -> np.ndarray:
+        return self.training(population) + penalties(self.penalty, population, self.options.alpha, self.options.l1)
+
+    def _ranked(self, candidates: np.ndarray) -> np.ndarray:
+        """A candidate outside the box scores as its nearest point inside, plus its distance in standard deviations."""
+        inside = np.clip(candidates, self.low, self.high)
+        values = np.log(self._objective(inside) + 1e-300)
+        outside = np.sum(((candidates - inside) / (candidates.std(axis=0) + 1e-300)) ** 2, axis=1)
+        lowest, middle = np.quantile(values, [0.1, 0.5])
+        return values + max(middle - lowest, 1e-12) * outside / np.sqrt(len(self.low))
+
+    def _curve_point(self, generation: int, parameters: np.ndarray) -> list[float]:
+        return [generation, *(norm(parameters[None])[0] / norm.duration for norm in (self.training, self.validation))]
+
+    def _with_mean(self, strategy: Strategy) -> tuple[np.ndarray, np.ndarray]:
+        mean = np.clip(strategy.mean, self.low, self.high)
+        point = self._curve_point(self.generation, mean)
+        return mean if point[2] < self.state.curve[:, 2].min() else self.state.best, np.vstack(
+            [self.state.curve, point]
+        )
+
+    def _next_epoch(self, strategy: Strategy) -> SearchState:
+        state = self.state
+        best, curve = self._with_mean(strategy)
+        reached = float(self._objective(np.clip(strategy.mean, self.low, self.high)[None])[0])
+        stalls = state.stalls + 1 if reached > state.record * (1 - STALL_GAIN) else 0
+        state = replace(state, epoch=state.epoch + 1, generation=self.generation, best=best, curve=curve)
+        if stalls < STALLS_TO_RESTART:
+            shape = strategy.learnt_shape()
+            state = replace(state, mean=strategy.mean, shape=shape, stalls=stalls, record=min(reached, state.record))
+        else:
+            size = min(2 * state.size, LARGEST_SIZE)
+            state = replace(state, mean=self.start, shape=self._first_shape(), size=size, stalls=0, record=np.inf)
+        return replace(state, told=np.empty((0, state.size)))

@@ -1,0 +1,1 @@
+"""Logs -> folds, windows and the rows that kernels read."""

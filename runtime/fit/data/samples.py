@@ -1,0 +1,76 @@
+"""Stretches as the kernels read them: one table of rows at the model's step, at midship and through the water."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from types import ModuleType
+
+import numpy as np
+
+from shipgen.generator.printers.sample_layout import CONTROLS_AT, WIND_AT
+from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.generator.ship.description import Ship
+from shipgen.logs.log import Stretch
+from shipgen.model.calibration import Calibration
+from shipgen.model.frames import to_midship
+from shipgen.numerics.native import follow_orders
+from shipgen.numerics.signals import rotate
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    rows: np.ndarray  # see generator.rows
+    bounds: np.ndarray  # each stretch's first row, then the end
+    dt: float
+
+    def spans(self) -> list[tuple[int, int]]:
+        return list(zip(self.bounds[:-1].tolist(), self.bounds[1:].tolist(), strict=True))
+
+
+def make_rows(ship: Ship, motion: np.ndarray, wind: np.ndarray, controls: np.ndarray) -> np.ndarray:
+    angles = controls[:, [channel.role == "angle" for channel in ship.channels]]
+    trigonometry = np.stack([np.sin(angles), np.cos(angles)], axis=-1).reshape(len(controls), -1)
+    return np.column_stack([motion, wind, controls, trigonometry])
+
+
+def make_samples(
+    ship: Ship, stretches: Sequence[Stretch], dt: float, calibration: Calibration, module: ModuleType, raw: bool = False
+) -> Samples:
+    """`raw` keeps the spikes, as scores do."""
+    tables = []
+    for index, stretch in enumerate(stretches):
+        measured = stretch.state if raw else np.column_stack([stretch.state[:, :3], stretch.velocity])
+        _, _, psi, u, v, r = to_midship(measured, ship.sensor, calibration.misalignment).T
+        current = np.array(calibration.currents.get(index, (0.0, 0.0)))
+        if current.any():
+            ahead, abeam = rotate(current[0], current[1], -psi)
+            u, v = u - ahead, v - abeam
+        wind = np.column_stack(rotate(stretch.wind[:, 0], 0.0, stretch.wind[:, 1])) + current
+        controls = follow_orders(module, stretch.controls, stretch.dt, calibration.lags)
+        motion = np.column_stack([u, v, r, psi])
+        if not math.isclose(stretch.dt, dt, rel_tol=1e-5):
+            ratio = dt / stretch.dt
+            at = np.arange(max(1, int(len(stretch) / ratio + 1e-6))) * ratio
+            motion = _interpolate(motion, at)
+            wind, controls = _held_mean(wind, at, ratio), _held_mean(controls, at, ratio)
+        tables.append(make_rows(ship, motion, wind, controls))
+    return Samples(np.concatenate(tables), np.cumsum([0, *map(len, tables)]), dt)
+
+
+def _interpolate(table: np.ndarray, at: np.ndarray) -> np.ndarray:
+    return np.column_stack([np.interp(at, np.arange(len(table)), column) for column in table.T])
+
+
+def _held_mean(table: np.ndarray, at: np.ndarray, width: float) -> np.ndarray:
+    """The mean over each new step of values that hold until their next sample."""
+    if width < 1:
+        return table[(at + width / 2).astype(int)]
+    totals = np.concatenate([np.zeros((1, table.shape[1])), np.cumsum(table, axis=0)])
+    return np.round((_interpolate(totals, at + width) - _interpolate(totals, at)) / width, 9)
+
+
+def named_columns(ship: Ship, rows: np.ndarray) -> dict[str, np.ndarray]:
+    """u, v, r, each channel, and wind_speed."""
+    controls = rows[:, CONTROLS_AT : CONTROLS_AT + len(ship.channels)]
+    values = dict(zip((*VELOCITIES, *ship.channel_names), (*rows.T[:3], *controls.T), strict=True))
+    return values | {"wind_speed": np.hypot(rows[:, WIND_AT], rows[:, WIND_AT + 1])}

@@ -1,0 +1,1 @@
+"""One structure and one prior -> coefficients, by Levenberg-Marquardt."""

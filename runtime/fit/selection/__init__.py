@@ -1,0 +1,1 @@
+"""Several fits -> the one to keep."""

@@ -1,0 +1,1 @@
+"""Logs -> findings: mismatches, overlaps and coverage."""

@@ -1,0 +1,41 @@
+"""Everything that is known about some logs before a fit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from shipgen.generator.ship.description import Ship
+from shipgen.logs.checks.coverage import coverage_warnings, logged_values, quadrant_seconds
+from shipgen.logs.checks.mismatches import find_mismatches
+from shipgen.logs.checks.overlap import find_overlaps
+from shipgen.logs.log import Log
+
+
+def inspect_logs(ship: Ship, logs: Sequence[Log]) -> dict[str, Any]:
+    stretches = [stretch for log in logs for stretch in log.stretches]
+    columns: dict[str, dict[str, None]] = {}
+    for log in logs:
+        for name, place in log.columns.items():
+            columns.setdefault(name, {})[place] = None
+    values = logged_values(ship, stretches) if stretches else {}
+    return {
+        "columns": {name: list(places) for name, places in columns.items()},
+        "logs": [
+            {
+                "name": log.name,
+                "rows": sum(len(part["t"]) for part in log.parts),
+                "seconds": float(log.duration),
+                "rate": 1 / log.stretches[0].dt if log.stretches else None,
+                "notes": [*log.notes, *log.warnings],
+            }
+            for log in logs
+        ],
+        "ranges": {name: (float(series.min()), float(series.max())) for name, series in values.items()},
+        "quadrants": quadrant_seconds(ship, stretches) if stretches else {},
+        "warnings": coverage_warnings(ship, stretches) if stretches else ["No log has a stretch long enough to use."],
+        "overlaps": [
+            f"{logs[shorter].name} overlaps {logs[longer].name} in {share:.0%} of its rows. A split never parts them."
+            for longer, shorter, share in find_overlaps(logs)
+        ],
+        "mismatches": [str(mismatch) for mismatch in find_mismatches(logs)],
+        "synthetic": any(log.synthetic for log in logs),
+    }

@@ -1,0 +1,1 @@
+"""Channels -> uniform samples of u, v and r without gaps."""

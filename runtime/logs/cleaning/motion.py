@@ -1,0 +1,83 @@
+"""The six states and the true wind, from whichever channels a log has."""
+
+import math
+from collections import Counter
+from collections.abc import Collection
+
+import numpy as np
+
+from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.logs.mapping.columns import Channels
+from shipgen.numerics.signals import differentiate, integrate, rotate, without_jumps
+
+EARTH_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 6.69437999e-3  # WGS 84
+VELOCITY_PAIRS = (("u", "v"), ("x_dot", "y_dot"), ("sog", "cog"))
+POSITION_PAIRS = (("x", "y"), ("lat", "lon"))
+WIND_PAIRS = (("wind_speed", "wind_from"), ("apparent_wind_speed", "apparent_wind_from"))
+
+
+def first_pair(names: Collection[str], pairs: tuple[tuple[str, str], ...]) -> tuple[str, ...]:
+    return next((pair for pair in pairs if set(pair) <= set(names)), ())
+
+
+def motion_channels(names: Collection[str]) -> tuple[str, ...]:
+    """The channels that u, v and r will come from; none if these do not determine them."""
+    moving = first_pair(names, VELOCITY_PAIRS + POSITION_PAIRS)
+    turning = tuple(name for name in ("psi", "r") if name in names)
+    enough = turning if moving == ("u", "v") else moving and "psi" in names
+    return moving + turning if enough else ()
+
+
+def positions(channels: Channels) -> tuple[np.ndarray, np.ndarray] | None:
+    """Metres north and east. Degrees are summed step by step, so that north stays north on a long passage."""
+    pair = first_pair(channels, POSITION_PAIRS)
+    if pair != ("lat", "lon"):
+        return (channels["x"], channels["y"]) if pair else None
+    lat, lon = channels["lat"], channels["lon"]
+    flattening = 1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2
+    north = integrate(EARTH_RADIUS * (1 - ECCENTRICITY_SQUARED) / flattening**1.5, np.diff(lat))
+    return north, integrate(EARTH_RADIUS * np.cos(lat) / np.sqrt(flattening), np.diff(lon))
+
+
+def body_velocity(channels: Channels) -> tuple[np.ndarray, np.ndarray] | None:
+    """u and v where the log measures a velocity, row by row."""
+    match first_pair(channels, VELOCITY_PAIRS):
+        case ("u", "v"):
+            return channels["u"], channels["v"]
+        case ("x_dot", "y_dot") if "psi" in channels:
+            return rotate(channels["x_dot"], channels["y_dot"], -channels["psi"])
+        case ("sog", "cog") if "psi" in channels:
+            return rotate(channels["sog"], 0.0, channels["cog"] - channels["psi"])
+    return None
+
+
+def states(ship: Ship, channels: Channels, dt: float, repairs: Counter[str]) -> np.ndarray:
+    """x, y, psi, u, v and r on a uniform grid."""
+    length = ship.hull.length
+    wave_speed = math.sqrt(GRAVITY * length)
+    longest = 6 * length / wave_speed  # the time to cover one ship length at a brisk harbour speed
+    psi = channels["psi"] if "psi" in channels else integrate(channels["r"], dt)
+    r = channels["r"] if "r" in channels else differentiate(psi, dt, longest, 3e-4 * wave_speed / length)
+    track, velocity = positions(channels), body_velocity(channels)
+    if velocity is None:
+        assert track is not None
+        repaired = [without_jumps(axis, 0.02 * wave_speed * dt) for axis in track]
+        repairs["position jumps"] += max(count for _, count in repaired)
+        north, east = (differentiate(axis, dt, longest, 2e-4 * wave_speed) for axis, _ in repaired)
+        velocity = rotate(north, east, -psi)
+    if track is None:
+        north, east = rotate(*velocity, psi)
+        track = integrate(north, dt), integrate(east, dt)
+    return np.column_stack([*track, psi, *velocity, r])
+
+
+def true_wind(channels: Channels, state: np.ndarray) -> np.ndarray:
+    """Speed, and where it comes from; calm where the log has no wind."""
+    match first_pair(channels, WIND_PAIRS):
+        case ("wind_speed", "wind_from"):
+            return np.column_stack([channels["wind_speed"], channels["wind_from"]])
+        case (speed, bearing):
+            ahead, abeam = rotate(channels[speed], 0.0, channels[bearing])
+            north, east = rotate(ahead - state[:, 3], abeam - state[:, 4], state[:, 2])
+            return np.column_stack([np.hypot(north, east), np.arctan2(east, north)])
+    return np.zeros((len(state), 2))

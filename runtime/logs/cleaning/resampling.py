@@ -1,0 +1,120 @@
+"""Put a run's rows in order, find its gaps, and resample what lies between them."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.limits import MAX_LOG_ROWS
+from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.logs.mapping.columns import Channels
+from shipgen.numerics.signals import bad_headings
+
+DIRECTIONS = ("psi", "cog", "wind_from", "apparent_wind_from", "lon")
+
+
+def take(channels: Channels, rows: np.ndarray | slice) -> Channels:
+    return {name: values[rows] for name, values in channels.items()}
+
+
+def longest_interval(ship: Ship, times: np.ndarray) -> float:
+    """Anything longer between two samples is a gap."""
+    intervals = np.diff(times)
+    intervals = intervals[intervals > 0]
+    usual = float(np.quantile(intervals, 0.8, method="lower")) if len(intervals) else 0.0
+    return max(5 * usual, math.sqrt(ship.hull.length / GRAVITY))
+
+
+def in_order(ship: Ship, channels: Channels, notes: list[str]) -> list[Channels]:
+    """Parts in which time only advances: a new one wherever the clock is reset."""
+    steps = np.diff(channels["t"])
+    if (steps < 0).sum() > 2 * (steps > 0).sum():
+        channels = take(channels, slice(None, None, -1))
+        notes.append("the rows run backwards in time and were reversed")
+    resets = np.flatnonzero(np.diff(channels["t"]) < -2 * longest_interval(ship, channels["t"])) + 1
+    if len(resets) > len(steps) / 10:
+        resets = resets[:0]  # shuffled rows, not runs one after another
+    elif len(resets):
+        notes.append(f"the clock is set back {len(resets)} times; each part is a stretch of its own")
+    parts = [take(channels, rows) for rows in np.split(np.arange(len(channels["t"])), resets)]
+    if disordered := sum(int((np.diff(part["t"]) < 0).sum()) for part in parts):
+        notes.append(f"sorted {disordered} rows that were out of order")
+    return [_spread_coarse_stamps(take(part, np.argsort(part["t"], kind="stable")), notes) for part in parts]
+
+
+def _spread_coarse_stamps(part: Channels, notes: list[str]) -> Channels:
+    """A clock coarser than the sampling stamps several different, full rows alike."""
+    stamps, first, counts = np.unique(part["t"], return_index=True, return_counts=True)
+    repeats = len(part["t"]) - len(stamps)
+    if not repeats:
+        return part
+    values = np.column_stack([column for name, column in part.items() if name != "t"] or [part["t"]])
+    differing = np.mean(np.any(np.abs(np.diff(values, axis=0)[np.diff(part["t"]) == 0]) > 0, axis=1)) > 0.5
+    if len(stamps) < 3 or np.median(counts) < 2 or not differing:
+        notes.append(f"{repeats} rows repeat a time stamp; the last value of each channel counts")
+        return part
+    notes.append("the clock is coarser than the sampling; rows with one stamp were spread evenly")
+    slots = counts.copy()
+    slots[[0, -1]] = np.maximum(counts[[0, -1]], np.median(counts))
+    place = np.arange(len(part["t"])) - np.repeat(first, counts)
+    place[: counts[0]] += slots[0] - counts[0]
+    return part | {"t": part["t"] + np.median(np.diff(stamps)) * place / np.repeat(slots, counts)}
+
+
+def samples_of(part: Channels, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """One channel's own times and values, keeping the last of any repeated stamp."""
+    known = np.isfinite(part[name])
+    times, values = part["t"][known], part[name][known]
+    last = np.append(np.diff(times) > 0, True)[: len(times)]
+    return times[last], values[last]
+
+
+def spans_without_gaps(ship: Ship, part: Channels, names: Collection[str]) -> list[tuple[float, float]]:
+    """Where every named channel is known. An order logged only when it changes holds until the next."""
+    start, end, holes = part["t"][0], part["t"][-1], []
+    for name in names:
+        times, _ = samples_of(part, name)
+        if not len(times):
+            return []
+        limit = longest_interval(ship, times)
+        edges = np.concatenate([[start], times, [end]])
+        at = np.flatnonzero(np.diff(edges) > limit)
+        sparse = len(times) < len(part["t"]) / 2 and (len(times) < 20 or np.diff(edges)[at].sum() > 0.3 * (end - start))
+        if name in ship.channel_names and sparse:
+            at = at[at == 0]
+        holes += [(edges[i], edges[i + 1]) for i in at]
+    spans = []
+    for hole_start, hole_end in [*sorted(holes), (end, end)]:
+        if hole_start > start:
+            spans.append((float(start), float(hole_start)))
+        start = max(start, hole_end)
+    return spans
+
+
+def values_at(ship: Ship, part: Channels, name: str, times: np.ndarray) -> np.ndarray:
+    """Actuators hold their last value, directions turn the short way, and the rest is linear."""
+    own_times, values = samples_of(part, name)
+    if name in ship.channel_names:
+        slack = 0.01 * (times[-1] - times[0]) / len(times)
+        return values[np.maximum(np.searchsorted(own_times, times + slack, "right") - 1, 0)]
+    if name == "psi" and not (bad := bad_headings(values)).all():
+        own_times, values = own_times[~bad], values[~bad]
+    return np.interp(times, own_times, np.unwrap(values) if name in DIRECTIONS else values)
+
+
+def uniform_times(part: Channels, names: Collection[str], span: tuple[float, float], source: str) -> np.ndarray:
+    """The rows' own times where they are even, and otherwise a grid at the rate of the fastest named channel."""
+    inside = [times[(times >= span[0]) & (times <= span[1])] for times in (samples_of(part, n)[0] for n in names)]
+    times = max(inside, key=len)
+    if len(times) < 2:
+        return times
+    intervals = np.diff(times)
+    if np.ptp(intervals) < 1e-3 * intervals.mean():
+        return times
+    median = np.median(intervals)
+    dt = float(f"{median if np.mean(np.abs(intervals - median) < 1e-3 * median) > 0.5 else intervals.mean():.4g}")
+    count = int((times[-1] - times[0]) / dt + 1e-3) + 1
+    if count > 2 * MAX_LOG_ROWS:
+        raise ShipgenError(f"{source}: resampling at {dt:g} s would make {count:,} rows. Check the time column.")
+    return times[0] + dt * np.arange(count)

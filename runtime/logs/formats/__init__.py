@@ -1,0 +1,1 @@
+"""File -> Sheet: cells by column, whatever the format."""

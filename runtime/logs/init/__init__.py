@@ -1,0 +1,1 @@
+"""Log files -> a first ship file."""

@@ -1,0 +1,1 @@
+"""Sheet -> channels in SI units, by the ship file's mapping."""

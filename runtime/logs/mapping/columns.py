@@ -1,0 +1,155 @@
+"""From a sheet's columns to channels in SI units, by the ship file's mapping or else by name."""
+
+import fnmatch
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.ship.channels import LOG_CHANNELS
+from shipgen.generator.ship.description import Column, Ship
+from shipgen.logs.formats import units
+from shipgen.logs.formats.sheet import Sheet
+from shipgen.logs.mapping import clock
+
+TIME_NAMES = ("time", "timestamp", "__time", "stamp", "datetime")
+Channels = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Match:
+    column: int
+    entry: Column
+
+
+def quantities(ship: Ship) -> dict[str, str]:
+    return LOG_CHANNELS | {channel.name: channel.role for channel in ship.channels}
+
+
+def match_columns(ship: Ship, sheet: Sheet) -> dict[str, Match]:
+    kinds = quantities(ship)
+    file_name = Path(sheet.source).name.lower()
+    entries = {
+        name: entry
+        for name, entry in ship.log.columns.items()
+        if not entry.file or fnmatch.fnmatchcase(file_name, f"*{entry.file.lower()}*")
+    }
+    found = {name: _find(sheet, entry.column, kinds[name]) for name, entry in entries.items()}
+    mapped = {name: Match(column, entries[name]) for name, column in found.items() if column is not None}
+    if _uses_channel_names(ship, sheet, entries, mapped):
+        mapped = {}
+    matches = dict(mapped)
+    for name, quantity in kinds.items():
+        if name in matches or (name in ship.log.columns and name not in entries and name != "t"):
+            continue
+        for spelling in (name, *TIME_NAMES) if name == "t" else (name,):
+            column = _find(sheet, spelling, quantity, {match.column for match in matches.values()})
+            if column is not None:
+                matches[name] = Match(column, Column(column=spelling))
+                break
+    return matches
+
+
+def _uses_channel_names(ship: Ship, sheet: Sheet, entries: dict[str, Column], mapped: dict[str, Match]) -> bool:
+    """Whether this file is in shipgen's own form, so that the mapping's units and signs are not meant for it."""
+    own = {name: sheet.headers.index(name) for name in quantities(ship) if name in sheet.headers}
+    if not {"t", *ship.channel_names} <= own.keys():
+        return False
+    elsewhere = [name for name, match in mapped.items() if own.get(name) != match.column]
+    if any(isinstance(entries[name].column, str) for name in elsewhere):
+        return False
+    return any(name in own and (name in elsewhere or name not in mapped) for name in entries)
+
+
+def _find(sheet: Sheet, wanted: str | int, quantity: str, taken: frozenset[int] | set[int] = frozenset()) -> int | None:
+    if isinstance(wanted, int):
+        return wanted - 1 if wanted <= sheet.width else None
+
+    def bare(header: str) -> str:
+        return units.split_header(header.lstrip("%#"))[0]
+
+    def loose(header: str) -> str:
+        return units.plain(units.split_suffix(bare(header), quantity)[0]).replace(" ", "_")
+
+    for key in (str.strip, bare, units.plain, lambda header: units.plain(bare(header)), loose):
+        columns = [i for i, header in enumerate(sheet.headers) if i not in taken and key(header) == key(wanted)]
+        if len(columns) > 1:
+            raise ShipgenError(
+                f"{sheet.source}: {' and '.join(map(sheet.describe, columns))} could each be {wanted!r}. "
+                f"Rename one, or choose by position in [log.columns], such as {{ column = {columns[0] + 1} }}."
+            )
+        if columns:
+            return columns[0]
+    return None
+
+
+def unit_of(sheet: Sheet, match: Match, quantity: str) -> str | None:
+    headers = [*sheet.headers[match.column : match.column + 1], str(match.entry.column)]
+    stated = (units.split_header(header)[1] or units.split_suffix(header, quantity)[1] for header in headers)
+    return match.entry.unit or next(filter(None, stated), None)
+
+
+def read_channels(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> tuple[Channels, list[str], np.ndarray]:
+    """The channels of every row that has a time, notes on what was dropped or assumed, and every row's time."""
+    if "t" not in matches:
+        raise missing_column(ship, [sheet], "t")
+    kinds, notes = quantities(ship), []
+    dated = bool(ship.log.time_format) or clock.holds_moments(sheet, matches["t"].column)
+    numeric = [name for name in matches if not (dated and name == "t")]
+    table = sheet.numbers([matches[name].column for name in numeric]) if numeric else np.empty((0, 0))
+    table[~(np.abs(table) < 1e20)] = np.nan
+    channels = {}
+    for name, values in zip(numeric, table.T, strict=True):
+        entry, unit = matches[name].entry, unit_of(sheet, matches[name], kinds[name])
+        values = (values + entry.offset) * entry.scale
+        if unit:
+            values = values * _factor(sheet, name, matches[name], unit, kinds[name])
+        elif name == "t":
+            values = values * clock.epoch_factor(values)
+        channels[name] = values
+    if dated:
+        channels["t"] = clock.read_moments(sheet, matches["t"].column, ship.log.time_format)
+    if _degrees_of_latitude(channels):
+        channels["lat"], channels["lon"] = np.radians(channels["lat"]), np.radians(channels["lon"])
+        notes.append("lat and lon are too large for radians and were read as degrees")
+    timed = np.isfinite(channels["t"])
+    if not timed.any():
+        raise ShipgenError(f"{sheet.source}: {sheet.describe(matches['t'].column)} holds no times. Map t to another.")
+    if dropped := int((~timed).sum()) + getattr(sheet, "empty_rows", 0):
+        notes.append(f"dropped {dropped} rows that are empty, cut short or have no time")
+    notes += [f"{name}: its column is empty" for name, values in channels.items() if np.isnan(values[timed]).all()]
+    kept = {name: values[timed] for name, values in channels.items() if np.isfinite(values[timed]).any()}
+    return kept, notes, channels["t"]
+
+
+def _degrees_of_latitude(channels: Channels) -> bool:
+    if not {"lat", "lon"} <= channels.keys():
+        return False
+    return bool(np.mean((np.abs(channels["lat"]) > np.pi / 2) | (np.abs(channels["lon"]) > 2 * np.pi)) > 0.01)
+
+
+def _factor(sheet: Sheet, name: str, match: Match, unit: str, quantity: str) -> float:
+    factor = units.factor(unit, quantity)
+    # A throttle may be in any unit, and a scale in the ship file converts from whatever the header says.
+    if factor is None and (match.entry.unit or (quantity not in ("rev", "pitch") and match.entry.scale == 1)):
+        raise ShipgenError(
+            f"{sheet.source}, {sheet.describe(match.column)}: {unit!r} is no unit that {name} can have. "
+            f"{suggest(unit, units.UNITS[quantity])} Set it in [log.columns] as "
+            f'{name} = {{ column = ..., unit = "..." }}.'
+        )
+    return factor or 1.0
+
+
+def missing_column(ship: Ship, sheets: list[Sheet], name: str, need: str = "") -> ShipgenError:
+    wanted = ship.log.columns[name].column if name in ship.log.columns else name
+    headers = [header for sheet in sheets for header in sheet.headers if header]
+    if isinstance(wanted, int) or not headers:
+        hint = f"The file has {sheets[0].width} columns{'' if headers else ' and no header'}."
+    else:
+        hint = suggest(wanted, headers)
+    example = '"its header"' if headers else "{ column = 1 }"
+    return ShipgenError(
+        f"{', '.join(sheet.source for sheet in sheets[:4])}: no values for the channel {name} (looked for column "
+        f"{wanted!r}). {need}{hint} Map it in the ship file's [log.columns] as {name} = {example}."
+    )

@@ -1,0 +1,65 @@
+"""The speed and time that a ship's logs are measured against, so that nothing depends on her size."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.logs.log import Log, Stretch
+
+WINDOW_IN_LENGTHS = 15  # the paper's 100 s is about this many ship lengths of travel
+STEPS_PER_LENGTH = 35
+
+
+@dataclass(frozen=True)
+class Scales:
+    speed: float
+    time: float  # to travel one ship length
+    window: float
+    step: float
+
+
+def stretches_of(logs: Sequence[Log]) -> list[Stretch]:
+    stretches = [stretch for log in logs for stretch in log.stretches]
+    if not stretches:
+        raise ShipgenError(
+            f"{', '.join(log.name for log in logs[:5]) or 'The logs'}: no stretch in which motion and actuators are "
+            "all known. Run 'shipgen inspect' to see what was read."
+        )
+    return stretches
+
+
+def find_scales(ship: Ship, stretches: Sequence[Stretch]) -> Scales:
+    length = ship.hull.length
+    velocity = np.concatenate([stretch.velocity for stretch in stretches])
+    top = np.quantile(np.maximum(np.hypot(velocity[:, 0], velocity[:, 1]), np.abs(velocity[:, 2]) * length / 2), 0.99)
+    wave_speed = math.sqrt(GRAVITY * length)
+    speed = max(float(top), 0.02 * wave_speed)
+    # A fast craft takes more of her own lengths to settle than a displacement ship.
+    time = length / min(speed, 0.25 * wave_speed)
+    durations = np.sort([stretch.duration for stretch in stretches])
+    usual = durations[np.searchsorted(np.cumsum(durations), durations.sum() / 2)]
+    window = ship.log.window or _round_down(min(WINDOW_IN_LENGTHS * time, usual))
+    return Scales(
+        speed, time, window, _step(usual_interval(stretches), math.sqrt(time * length / speed) / STEPS_PER_LENGTH)
+    )
+
+
+def _round_down(value: float) -> float:
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return math.floor(value / unit + 1e-9) * unit
+
+
+def usual_interval(stretches: Sequence[Stretch]) -> float:
+    intervals, durations = zip(*((stretch.dt, stretch.duration) for stretch in stretches), strict=True)
+    return float(np.quantile(intervals, 0.5, weights=durations, method="inverted_cdf"))
+
+
+def _step(own: float, longest: float) -> float:
+    """The logs' own interval where it suits Euler's method, and otherwise a whole fraction or multiple of it."""
+    if own > longest:
+        return own / math.ceil(own / longest)
+    return own * max(1, math.floor(longest / 2 / own))

@@ -1,0 +1,113 @@
+"""Reading model.json, of any released format."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.files import read_text
+from shipgen.generator.common.limits import MAX_PARAMETERS, MAX_SUBMODELS
+from shipgen.generator.common.schema import Table, check_version, validate
+from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
+from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.generator.ship.description import NotNegative, Positive, Ship, load_ship
+from shipgen.generator.terms.structure import parse_structure
+from shipgen.model.calibration import Calibration
+from shipgen.model.envelope import Envelope
+from shipgen.model.model import Model, mmg_model
+from shipgen.model.saving import MODEL_FORMAT
+
+MAX_MODEL_BYTES = 64 * 2**20
+
+
+class _Structure(Table):
+    label: str
+    terms: dict[str, Annotated[list[str], Field(max_length=MAX_PARAMETERS)]] | None  # None for MMG
+    conditions: Annotated[list[str], Field(max_length=MAX_SUBMODELS)]
+
+
+class _Lag(Table):
+    time_constant: NotNegative
+    top_rate: NotNegative
+
+
+class _Envelope(Table):
+    ranges: dict[str, tuple[float, float]]
+    tops: tuple[Positive, Positive, Positive]
+    time: Positive
+
+
+class _ModelFile(Table):
+    format: int
+    ship: Ship
+    structure: _Structure
+    coefficients: dict[str, float]
+    max_step: Positive
+    window: Positive | None
+    misalignment: float
+    lags: dict[str, _Lag]
+    data_range: _Envelope | None
+    scores: dict[str, Any]
+    warnings: list[str]
+    provenance: dict[str, Any]
+    refits: list[list[float]]
+
+
+def load_model(path: str | Path) -> Model:
+    """Read a model.json, or its folder. A ship file, or an example ship's name, gives that ship's MMG model."""
+    file = Path(path) / "model.json" if Path(path).is_dir() else Path(path)
+    if file.suffix.lower() == ".toml" or (file.name == str(path) and not file.suffix and not file.exists()):
+        ship = load_ship(path)
+        if not ship.mmg:
+            raise ShipgenError(f"{path}: this ship file has no [mmg] table. Give the model.json that 'identify' wrote.")
+        return mmg_model(ship)
+    text = read_text(file, MAX_MODEL_BYTES)
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ShipgenError(f"{file}: not valid JSON ({error}). Give the model.json that 'identify' wrote.") from None
+    return model_from_document(document, file)
+
+
+def model_from_document(document: Any, source: object) -> Model:
+    check_version(document, MODEL_FORMAT, source)
+    saved = validate(_ModelFile, document, source)
+    ship, structure = saved.ship, _structure(saved, source)
+    names = structure.parameter_names
+    wrong = sorted(set(names) ^ saved.coefficients.keys()) or sorted(saved.lags.keys() - set(ship.channel_names))
+    if saved.data_range:
+        wrong += sorted({*VELOCITIES, *ship.channel_names, "wind_speed"} - saved.data_range.ranges.keys())
+    if wrong or any(len(refit) != len(names) for refit in saved.refits):
+        raise ShipgenError(
+            f"{source}: {wrong[0] if wrong else 'refits'}: this entry is missing or does not match the structure. "
+            "Restore the file, or identify the model again."
+        )
+    lags = [saved.lags.get(name) for name in ship.channel_names]
+    return Model(
+        structure=structure,
+        parameters=np.array([saved.coefficients[name] for name in names]),
+        max_step=saved.max_step,
+        calibration=Calibration(
+            saved.misalignment, tuple((x.time_constant, x.top_rate) if x else (0.0, 0.0) for x in lags)
+        ),
+        envelope=Envelope(**dict(saved.data_range)) if saved.data_range else None,
+        window=saved.window,
+        scores=saved.scores,
+        provenance=saved.provenance,
+        warnings=tuple(saved.warnings),
+        refits=tuple(map(np.array, saved.refits)),
+    )
+
+
+def _structure(saved: _ModelFile, source: object) -> Dynamics:
+    """From the saved terms, not derived again, so that later term sets never change an old model."""
+    ship, written = saved.ship, saved.structure
+    if written.terms is None:
+        return MmgStructure(ship)
+    try:
+        return parse_structure(ship, written.terms, written.conditions, written.label)
+    except ShipgenError as error:
+        raise ShipgenError(f"{source}: structure: {error}") from None

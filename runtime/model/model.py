@@ -1,0 +1,130 @@
+"""A ship's model, ready to simulate, save and export."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.physics.mmg_structure import MmgStructure
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.toolchain.extension import load_extension
+from shipgen.model.calibration import Calibration
+from shipgen.model.record import ModelRecord
+from shipgen.model.saving import save_model
+from shipgen.numerics.native import call, follow_orders
+
+CALM = (0.0, 0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Model(ModelRecord):
+    """A state is x, y, psi, u, v, r at midship and over ground. An env is wind speed and from, current speed and to.
+
+    `step`, `derivative`, `forces` and `actuate` take one ship, or arrays with one ship in each row.
+    """
+
+    def with_parameters(self, parameters: ArrayLike) -> "Model":
+        values = np.array(parameters, float)
+        if values.shape != self.parameters.shape:
+            raise ShipgenError(f"This model has {len(self.parameters)} parameters, not the shape {values.shape}.")
+        return replace(self, parameters=values)
+
+    def save(self, path: str | Path) -> Path:
+        return save_model(self, Path(path))
+
+    def step(self, state: ArrayLike, control: ArrayLike, env: ArrayLike = CALM, dt: float | None = None) -> np.ndarray:
+        """The state after dt seconds; by default, after the model's own step."""
+        shape, states, controls, envs = self._ships(state, control, env)
+        call(
+            self._module,
+            "step_all",
+            self._vector,
+            len(states),
+            states,
+            controls,
+            envs,
+            self.max_step if dt is None else dt,
+        )
+        return states.reshape(*shape, 6)
+
+    def derivative(self, state: ArrayLike, control: ArrayLike, env: ArrayLike = CALM) -> np.ndarray:
+        return self._evaluate("derivative_all", 6, state, control, env)
+
+    def forces(self, state: ArrayLike, control: ArrayLike, env: ArrayLike = CALM) -> np.ndarray:
+        return self._evaluate("forces_all", 3, state, control, env)
+
+    def actuate(self, control: ArrayLike, order: ArrayLike, dt: float) -> np.ndarray:
+        """The actuators' positions after following their orders for dt seconds."""
+        _, (positions, orders) = _stack(
+            [(control, len(self.ship.channels), "control"), (order, len(self.ship.channels), "order")]
+        )
+        call(
+            self._module, "follow_all", positions.size, positions, orders, *np.array(self.calibration.lags, float).T, dt
+        )
+        return positions.reshape(np.broadcast_shapes(np.shape(control), np.shape(order)))
+
+    def positions(self, orders: np.ndarray, dt: Any, lags: Any = None) -> np.ndarray:
+        """The same for a time series, from actuators that stand at its first order."""
+        return follow_orders(self._module, orders, dt, self.calibration.lags if lags is None else lags)
+
+    def run(
+        self, start: ArrayLike, controls: ArrayLike, env: ArrayLike = CALM, dt: ArrayLike | None = None
+    ) -> np.ndarray:
+        """One state for each row of controls, the first being `start`. env and dt may change from row to row."""
+        _, states, controls, envs = self._ships(start, controls, env)
+        intervals = np.broadcast_to(np.asarray(self.max_step if dt is None else dt, float), len(states))
+        call(self._module, "run", self._vector, len(states), intervals, controls, envs, states)
+        return states
+
+    def _evaluate(self, function: str, width: int, state: ArrayLike, control: ArrayLike, env: ArrayLike) -> np.ndarray:
+        shape, states, controls, envs = self._ships(state, control, env)
+        out = np.empty((*shape, width))
+        call(self._module, function, self._vector, len(states), states, controls, envs, out)
+        return out
+
+    def _ships(self, state: ArrayLike, control: ArrayLike, env: ArrayLike) -> tuple[Any, ...]:
+        shape, arrays = _stack([(state, 6, "state"), (control, len(self.ship.channels), "control"), (env, 4, "env")])
+        return shape, *arrays
+
+    @cached_property
+    def _module(self) -> ModuleType:
+        return load_extension("simulator", self.structure)
+
+    @cached_property
+    def _vector(self) -> np.ndarray:
+        return np.concatenate([self.parameters, self.settings])
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process loads its own compiled code."""
+        return {name: value for name, value in self.__dict__.items() if name != "_module"}
+
+
+def _stack(arguments: list[tuple[ArrayLike, int, str]]) -> tuple[tuple[int, ...], list[np.ndarray]]:
+    """Fresh tables with equally many rows. C trusts these sizes, so they are checked here."""
+    arrays = [np.asarray(values, float) for values, _, _ in arguments]
+    for array, (_, width, name) in zip(arrays, arguments, strict=True):
+        if array.shape[-1:] != (width,):
+            raise ShipgenError(f"{name} needs {width} values for each ship, but has the shape {array.shape}.")
+    shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
+    tables = [np.empty((*shape, array.shape[-1])) for array in arrays]
+    for table, array in zip(tables, arrays, strict=True):
+        table[...] = array
+    return shape, [table.reshape(-1, table.shape[-1]) for table in tables]
+
+
+def mmg_model(ship: Ship) -> Model:
+    """The conventional model, from the ship file's [mmg] table. Without one, a plausible ship of this size."""
+    structure = MmgStructure(ship)
+    return Model(
+        structure=structure,
+        parameters=np.array(list(structure.values.values())),
+        max_step=ship.hull.default_step,
+        calibration=Calibration.declared(ship),
+        window=ship.log.window,
+        provenance={"synthetic": structure.table.synthetic},
+    )

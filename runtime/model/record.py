@@ -1,0 +1,50 @@
+"""What a model consists of."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
+from shipgen.generator.ship.description import Ship
+from shipgen.model.calibration import Calibration
+from shipgen.model.envelope import UNGUARDED, Envelope
+from shipgen.model.trace import Trace
+
+
+@dataclass(frozen=True, eq=False)
+class ModelRecord:
+    structure: Dynamics
+    parameters: np.ndarray
+    max_step: float
+    calibration: Calibration
+    envelope: Envelope | None = None  # None for a model that no data was fitted to
+    window: float | None = None
+    scores: dict[str, Any] = field(default_factory=dict)
+    provenance: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    refits: tuple[np.ndarray, ...] = ()  # parameters fitted to resampled runs
+    validation: tuple[Trace, ...] = ()  # predictions of held-out windows; not saved
+
+    @property
+    def ship(self) -> Ship:
+        return self.structure.ship
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        return dict(zip(self.structure.parameter_names, self.parameters.tolist(), strict=True))
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(self.provenance.get("synthetic"))
+
+    @property
+    def settings(self) -> tuple[float, ...]:
+        guard = (*self.envelope.tops, self.envelope.time) if self.envelope else UNGUARDED
+        return (*guard, self.max_step)
+
+    @property
+    def control_ranges(self) -> np.ndarray:
+        """Each channel's lowest and highest value."""
+        source = self.envelope or MmgStructure(self.ship)
+        return np.array([source.range_of(channel) for channel in self.ship.channels])

@@ -1,0 +1,54 @@
+"""Writing model.json: one readable, versioned file with no code in it."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shipgen.generator.common.files import write_atomically
+from shipgen.generator.terms.structure import Structure
+from shipgen.model.record import ModelRecord
+
+MODEL_FORMAT = 1
+
+
+def finite_json(value: Any) -> Any:
+    """JSON has no infinity and no NaN; they become null."""
+    if isinstance(value, dict):
+        return {key: finite_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [finite_json(item) for item in value]
+    return (float(value) if np.isfinite(value) else None) if isinstance(value, float) else value
+
+
+def model_document(model: ModelRecord) -> dict[str, Any]:
+    structure = model.structure
+    lags = zip(model.ship.channel_names, model.calibration.lags, strict=True)
+    document = {
+        "format": MODEL_FORMAT,
+        "ship": model.ship.model_dump(mode="json", exclude_none=True),
+        "structure": {
+            "label": structure.label,
+            "terms": structure.spelled_terms if isinstance(structure, Structure) else None,
+            "conditions": structure.conditions if isinstance(structure, Structure) else (),
+        },
+        "coefficients": model.coefficients,
+        "max_step": model.max_step,
+        "window": model.window,
+        "misalignment": model.calibration.misalignment,
+        "lags": {name: {"time_constant": lag, "top_rate": rate} for name, (lag, rate) in lags if lag or rate},
+        "data_range": model.envelope and vars(model.envelope),
+        "scores": model.scores,
+        "warnings": model.warnings,
+        "provenance": model.provenance,
+        "refits": model.refits,
+    }
+    return dict(finite_json(document))
+
+
+def save_model(model: ModelRecord, path: Path) -> Path:
+    document = model_document(model)
+    # The refits are thousands of numbers that nobody reads: one line each.
+    refits = ",".join(f"\n  {json.dumps(refit)}" for refit in document.pop("refits"))
+    return write_atomically(path, f'{json.dumps(document, indent=1)[:-2]},\n "refits": [{refits}\n ]\n}}\n')

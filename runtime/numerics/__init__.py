@@ -1,0 +1,1 @@
+"""Filters, and calls into compiled code. Nothing here knows of ships."""
