@@ -25,7 +25,8 @@ def embedded(model: Model) -> Embedded:
         }
     notes = (SYNTHETIC,) * model.synthetic + model.warnings
     parameters, settings = tuple(model.parameters.tolist()), tuple(map(float, model.settings))
-    return Embedded(model.structure, parameters, settings, bool(model.envelope), ranges, model.calibration.lags, notes)
+    lags, dead_times = model.calibration.lags, tuple(timing[2] for timing in model.calibration.timings)
+    return Embedded(model.structure, parameters, settings, bool(model.envelope), ranges, lags, dead_times, notes)
 
 
 def export(

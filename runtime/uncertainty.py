@@ -77,7 +77,7 @@ def next_trials(model: Model, count: int = 5) -> list[tuple[str, float]]:
         np.column_stack([values[name] for name in ship.channel_names]),
     )
     accelerations = [model.with_parameters(p).derivative(states, controls)[:, 3:] for p in model.refits]
-    doubt = np.linalg.norm(np.std(accelerations, axis=0) / envelope.tops, axis=1)
+    doubt = np.linalg.norm(np.std(accelerations, axis=0) / envelope.sizes, axis=1)
     quadrant = quadrant_numbers(ship, values, values["u"] < 0)
     cells = []
     for number, label in enumerate(QUADRANTS):

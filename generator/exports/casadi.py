@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 
+from shipgen.generator.physics.core_forces import core_forces
 from shipgen.generator.physics.motion import (
     ACCELERATIONS,
     DERIVATIVE,
@@ -18,20 +19,20 @@ from shipgen.generator.physics.motion import (
     rates_over_ground,
     state_motion,
 )
-from shipgen.generator.physics.polynomial import SUBMODEL, coefficient, variable
-from shipgen.generator.physics.program import Program, split, symbols
+from shipgen.generator.physics.polynomial import SUBMODEL, coefficient, polynomial_forces
+from shipgen.generator.physics.program import Program, Ramp, split, symbols, variable
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
 from shipgen.generator.printers.rendering import render
-from shipgen.generator.terms.structure import SETTINGS, Structure
+from shipgen.generator.terms.structure import Structure, setting_names
 
 
 class CasadiPrinter(ScalarPrinter):
-    """`sizes` are the variables' usual sizes, which smoothing is measured against."""
+    """`sizes` are the usual sizes of variables and of the core's kinks, which smoothing is measured against."""
 
     CHOICE = "ca.if_else({}, {}, {})"
 
-    def __init__(self, sizes: Mapping[Symbol, float]) -> None:
+    def __init__(self, sizes: Mapping[Expr, float]) -> None:
         super().__init__()
         self.sizes = sizes
 
@@ -57,6 +58,9 @@ class CasadiPrinter(ScalarPrinter):
         size = sum(abs(float(part.xreplace(self.sizes))) for part in sympy.Add.make_args(excess) if part.free_symbols)
         return f"_switch({self.text(test)}, {self.text(excess)}, smoothing * {size or 1.0!r})"
 
+    def _print_Ramp(self, expr: Expr) -> str:
+        return f"_ramp({self.text(expr.args[0])}, smoothing * {self.sizes.get(expr.args[0], 0.0)!r})"
+
     def _print_sign(self, expr: Expr) -> str:
         return self.call("sign", *expr.args)
 
@@ -70,12 +74,29 @@ class CasadiPrinter(ScalarPrinter):
         return text
 
 
+def _sizes(model: Embedded) -> dict[Expr, float]:
+    """Inside the core, each is the largest that a modulus or a ramp meets at two corners of the data's range."""
+    dynamics, ship = model.dynamics, model.dynamics.ship
+    sizes = {variable(name): max(map(abs, model.ranges[name])) or 1.0 for name in ship.variables}
+    if not (isinstance(dynamics, Structure) and dynamics.core):
+        return sizes
+    forces, kinks = polynomial_forces(dynamics.core_alone).program + core_forces(ship), dict[Expr, float]()
+    for corner in (0, 1):
+        values = dict(zip(symbols(dynamics.parameter_names), map(sympy.Float, model.parameters), strict=True))
+        values |= {variable(name): sympy.Float(model.ranges[name][corner]) for name in ship.variables}
+        for name, value, _ in forces:
+            values[name] = value.xreplace(values)
+            for (inner,) in (kink.args for kink in value.atoms(sympy.Abs, Ramp)):
+                kinks[inner] = max(kinks.get(inner, 0.0), abs(float(inner.xreplace(values))))
+    return kinks | sizes
+
+
 def casadi_module(model: Embedded, smoothing: float) -> str:
     dynamics, ship = model.dynamics, model.dynamics.ship
-    printer = CasadiPrinter({variable(name): max(map(abs, model.ranges[name])) or 1.0 for name in ship.variables})
+    printer = CasadiPrinter(_sizes(model))
     sources = (
         indexed("p", dynamics.parameter_names)
-        | {name: repr(value) for name, value in zip(SETTINGS, model.settings, strict=True)}
+        | {name: repr(value) for name, value in zip(setting_names(ship), model.settings, strict=True)}
         | indexed("control", map(variable, ship.channel_names))
         | indexed("state", GROUND)
         | indexed("env", ENVIRONMENT)
@@ -98,7 +119,7 @@ def casadi_module(model: Embedded, smoothing: float) -> str:
         slack=STEP_SLACK,
         before=printer.statements(before),
         conditions=[printer.truth(case.cond) for cases in switch for case in cases],
-        coefficients=polynomial.coefficients if polynomial else None,
+        coefficients=polynomial.coefficients if polynomial and terms else None,
         terms=terms,
         after=printer.statements(after),
         derivative=DERIVATIVE,

@@ -7,14 +7,12 @@ import sympy
 from sympy import Abs, Expr, Symbol, sqrt
 
 from shipgen.generator.physics.mmg_structure import MmgStructure
-from shipgen.generator.physics.polynomial import variable
+from shipgen.generator.physics.module import Forces, Module, add_up
 from shipgen.generator.physics.program import Program, choose, clip, let, symbol, symbols
-from shipgen.generator.ship.channels import AXES
-from shipgen.generator.ship.description import GRAVITY, Actuator
+from shipgen.generator.ship.description import GRAVITY
 
 u, v, r, rho, draft = symbols("u v r rho draft")
 STILL = 1e-16  # m²/s², which keeps directions defined at rest
-Forces = tuple[Expr, Expr, Expr]
 
 
 class Race(NamedTuple):
@@ -25,22 +23,6 @@ class Race(NamedTuple):
     diameter: Expr
     ahead: sympy.Basic
     turning: Expr  # the sign of the jet where it does not drive ahead
-
-
-class Module:
-    """One actuator's parameters and temporaries, each named after it."""
-
-    def __init__(self, program: Program, actuator: Actuator, length: float) -> None:
-        self.program, self.actuator, self.length = program, actuator, length
-
-    def __getitem__(self, key: str) -> Symbol:
-        return symbol(f"{key}_of_{self.actuator.name}")
-
-    def let(self, key: str, value: Expr) -> Symbol:
-        return let(self.program, self[key].name, value)
-
-    def control(self, suffix: str = "") -> Symbol:
-        return variable(self.actuator.name + suffix)
 
 
 def mmg_forces(structure: MmgStructure) -> Program:
@@ -58,10 +40,9 @@ def mmg_forces(structure: MmgStructure) -> Program:
         elif actuator.kind in ("propeller", "cpp"):
             forces, races[actuator.name] = (propeller_forces if actuator.kind == "propeller" else cpp_forces)(module)
         else:
-            forces = (azimuth_forces if actuator.kind == "azimuth" else tunnel_forces)(module)
+            forces = (tunnel_forces if actuator.kind == "tunnel" else azimuth_forces)(module)
         parts.append(forces)
-    for axis, forces in zip(AXES, zip(*parts, strict=True), strict=True):
-        let(program, f"{axis}_water", sum(forces), f"{axis} of hull and actuators")
+    add_up(program, parts, "water")
     return program
 
 
@@ -152,10 +133,12 @@ def rudder_forces(m: Module, race: Race | None) -> Forces:
 
 def azimuth_forces(m: Module) -> Forces:
     """Thrust along the pod, which points ahead at 0 and to starboard at 90°, and the pod's lift across it."""
-    sin, cos = m.let("sine", sympy.sin(m.control("_angle"))), m.let("cosine", sympy.cos(m.control("_angle")))
+    turns = m.actuator.kind == "azimuth"
+    angle = m.control("_angle") if turns else m.actuator.direction
+    sin, cos = m.let("sine", sympy.sin(angle)), m.let("cosine", sympy.cos(angle))
     ahead, abeam = m.let("u", u - m["y"] * r), m.let("v", v + m["x"] * r)
     along, across = m.let("along", ahead * cos + abeam * sin), m.let("across", abeam * cos - ahead * sin)
-    tip = m.let("nD", m.control("_rev") * m["diameter"])
+    tip = m.let("nD", m.control("_rev" * turns) * m["diameter"])
     thrust = m.let("T", (1 - m["t_P"]) * rho * m["diameter"] ** 2 * Abs(tip) * (m["K_T0"] * tip + m["K_T1"] * along))
     lift = m.let("lift", -rho * m["area"] * across * sqrt(along**2 + across**2 + STILL))
     X, Y = m.let("X", thrust * cos - lift * sin), m.let("Y", thrust * sin + lift * cos)

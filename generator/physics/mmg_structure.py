@@ -16,6 +16,7 @@ _KEYS = {
     "cpp": _SCREW,
     "azimuth": ("x", "y", "diameter", "t_P", "K_T", "area"),
     "tunnel": ("x", "diameter", "K_T", "fade"),
+    "thruster": ("x", "y", "diameter", "t_P", "K_T", "area"),
     "rudder": ("x", "y", "area", "aspect_ratio", "epsilon", "k_x", "k_x_reverse", "C_PR", "t_R", "a_H", "x_H", "l_R",
                "gamma", "stalled_lift"),
 }  # fmt: skip
@@ -48,7 +49,7 @@ class MmgStructure:
 
     def driver(self, rudder: Actuator) -> Actuator | None:
         """The propeller whose race meets a rudder: the one named, or else the nearest."""
-        screws = [screw for screw in self.ship.of_kind("propeller", "cpp") if rudder.behind in (None, screw.name)]
+        screws = self.ship.screws_ahead_of(rudder)
         return min(screws, key=lambda screw: abs(self._side(screw) - self._side(rudder)), default=None)
 
     def range_of(self, channel: Channel) -> tuple[float, float]:
@@ -64,7 +65,9 @@ class MmgStructure:
         return -top, top
 
     def _given(self, actuator: Actuator) -> MmgActuator:
-        return self.table.actuator.get(actuator.name, MmgActuator())
+        module = self.table.actuator.get(actuator.name, MmgActuator())
+        unset = [key for key in ("x", "y", "diameter") if getattr(module, key) is None]
+        return module.model_copy(update={key: getattr(actuator, key) for key in unset})
 
     def _side(self, actuator: Actuator) -> float:
         """Of a mirror pair with no position, the first listed lies to port."""
@@ -79,7 +82,9 @@ class MmgStructure:
         """n² D⁴ at full power."""
         hull = self.ship.hull
         drag = hull.length * hull.section[1] / 2 * abs(self.table.hull.X_0F) * DESIGN_FROUDE**2 * GRAVITY * hull.length
-        share = 0.2 if actuator.kind == "tunnel" else 1 / len(self.ship.of_kind("propeller", "cpp", "azimuth"))
+        share = (
+            0.2 if actuator.kind == "tunnel" else 1 / len(self.ship.of_kind("propeller", "cpp", "azimuth", "thruster"))
+        )
         return share * drag / 0.15
 
     def _module(self, actuator: Actuator) -> MmgActuator:

@@ -3,17 +3,20 @@
 u, v and r are relative to the water. A steady current is only a change of frame.
 """
 
+import math
 from dataclasses import dataclass
 
 import sympy
 from sympy import Expr, Symbol
 
+from shipgen.generator.physics.core_forces import core_forces
 from shipgen.generator.physics.mmg_forces import mmg_forces
 from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.physics.polynomial import polynomial_forces
-from shipgen.generator.physics.program import Assignment, Program, choose, clip, let, symbol, symbols
+from shipgen.generator.physics.program import Assignment, Program, Ramp, choose, clip, let, symbol, symbols, variable
 from shipgen.generator.physics.wind import wind_forces
 from shipgen.generator.ship.channels import AXES, STATE, VELOCITIES
+from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, INERTIAS, Structure
 
 FORCES = symbols(AXES)
@@ -43,31 +46,55 @@ class Motion:
 
 
 def state_motion(dynamics: Dynamics, guarded: bool = True) -> Motion:
-    if isinstance(dynamics, Structure):
-        polynomial = polynomial_forces(dynamics)
-        program, regressors, sums = list(polynomial.program), polynomial.regressors, polynomial.sums
-    else:
-        program, regressors, sums = mmg_forces(dynamics), [], []
+    program, regressors, sums = (
+        _structure_forces(dynamics, guarded) if isinstance(dynamics, Structure) else (mmg_forces(dynamics), [], [])
+    )
     regressors = regressors + wind_forces(program, dynamics.ship)
     for axis in AXES:
         let(program, axis, symbol(f"{axis}_water") + symbol(f"{axis}_air"))
-    _solve_accelerations(program, dynamics.ship.hull.mass, dynamics.ship.hull.x_g)
+    centre = symbol("centre") if isinstance(dynamics, Structure) and dynamics.core else 0
+    _solve_accelerations(program, dynamics.ship.hull.mass, dynamics.ship.hull.x_g, centre)
     confine, damp = _guard() if guarded else (_copy(symbols(VELOCITIES), WATER), _copy(ACCELERATIONS, FREE))
     return Motion(confine, program, damp, regressors, sums)
+
+
+def _structure_forces(structure: Structure, guarded: bool) -> tuple[Program, list[Expr], list[Symbol]]:
+    polynomial = polynomial_forces(structure)
+    program = polynomial.program + (core_forces(structure.ship) if structure.core else [])
+    weight = _correction_weight(program, structure.ship) if structure.core and structure.terms and guarded else 1
+    for axis in AXES:
+        core = symbol(f"{axis}_core") if structure.core else 0
+        let(program, f"{axis}_water", core + weight * symbol(f"{axis}_terms") * int(bool(structure.terms)))
+    return program, [weight * regressor for regressor in polynomial.regressors], polynomial.sums
+
+
+def _correction_weight(program: Program, ship: Ship) -> Symbol:
+    """1 inside the range of the data, and smoothly down to 0 outside it, where only the core is left."""
+    pods = {f"{pod.name}_angle" for pod in ship.of_kind("azimuth")}
+    excesses = []
+    for name in ship.variables:
+        middle, reach, slope = symbols(f"fade_{key}_{name}" for key in ("middle", "reach", "slope"))
+        comment = "The corrections fade outside the range of the data" * (name == "u")
+        distance = let(program, f"distance_{name}", sympy.Abs(variable(name) - middle), comment)
+        if name in pods:
+            distance = let(program, f"arc_{name}", sympy.Abs(math.pi - sympy.Abs(math.pi - distance)))
+        excesses.append(let(program, f"beyond_{name}", slope * Ramp(distance - reach)))
+    inside = let(program, "inside", Ramp(1 - sum(excess**2 for excess in excesses)))
+    return let(program, "weight", inside**2)
 
 
 def _copy(targets: list[Symbol], sources: list[Expr]) -> Program:
     return [Assignment(target, source) for target, source in zip(targets, sources, strict=True)]
 
 
-def _solve_accelerations(program: Program, mass: float, x_g: float) -> None:
-    """The paper's equations of motion about midship, solved for the accelerations."""
+def _solve_accelerations(program: Program, mass: float, x_g: float, centre: Expr | int) -> None:
+    """The paper's equations of motion about midship, solved for the accelerations. A core may find her centre off it."""
     u, v, r = symbols(VELOCITIES)
     added_x, added_y, inertia = symbols(INERTIAS)
     m_x = let(program, "mass_x", mass + added_x, "Mass matrix and its inverse")
     m_y = let(program, "mass_y", mass + added_y)
-    m_z = let(program, "mass_z", inertia + x_g**2 * mass)
-    moment = x_g * mass
+    m_z = let(program, "mass_z", inertia + x_g**2 * mass + centre * (2 * x_g * mass + centre * m_y))
+    moment = let(program, "mass_yz", x_g * mass + centre * m_y) if centre else x_g * mass
     determinant = let(program, "determinant", m_y * m_z - moment**2)
     inverse_x = let(program, "inverse_x", 1 / m_x)
     inverse_y = let(program, "inverse_y", m_z / determinant)
@@ -75,14 +102,14 @@ def _solve_accelerations(program: Program, mass: float, x_g: float) -> None:
     coupling = let(program, "inverse_yz", -moment / determinant) if moment else 0
     surge = let(program, "surge", FORCES[0] + r * (m_y * v + moment * r), "Forces with the centripetal terms")
     sway = let(program, "sway", FORCES[1] - m_x * u * r)
-    yaw = let(program, "yaw", FORCES[2] - moment * u * r)
+    yaw = let(program, "yaw", FORCES[2] - (x_g * mass + centre * m_x) * u * r)
     let(program, FREE[0].name, inverse_x * surge)
     let(program, FREE[1].name, inverse_y * sway + coupling * yaw)
     let(program, FREE[2].name, coupling * sway + inverse_z * yaw)
 
 
 def _guard() -> tuple[Program, Program]:
-    """Past GUARD_START times its top logged value, a velocity's acceleration fades into plain damping.
+    """Past GUARD_START times its top, a velocity's acceleration fades into plain damping.
 
     From GUARD_FULL on only the damping is left, so no coefficients, commands or wind can drive it further.
     """

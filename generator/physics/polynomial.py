@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, Symbol
 
-from shipgen.generator.physics.program import Program, let, symbol
+from shipgen.generator.physics.program import Program, let, symbol, variable
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.ship.term import Factor, Monomial
 from shipgen.generator.terms.structure import Structure
@@ -18,14 +18,9 @@ SUBMODEL = symbol("submodel")
 
 @dataclass(frozen=True)
 class Polynomial:
-    program: Program  # assigns X_water, Y_water, N_water and, where there are several, the submodel
+    program: Program  # assigns X_terms, Y_terms, N_terms and, where there are several, the submodel
     regressors: list[Expr]  # what each coefficient of the active submodel multiplies
     sums: list[Symbol]  # the factor of each monomial of u, v and r; they change only with controls and submodel
-
-
-def variable(name: str) -> Symbol:
-    """The prefix keeps users' names apart from C's keywords and from every name of the equations."""
-    return symbol(name if name in VELOCITIES else f"a_{name}")
 
 
 def factor_symbol(factor: Factor) -> Symbol:
@@ -40,6 +35,8 @@ def polynomial_forces(structure: Structure) -> Polynomial:
     program: Program = []
     _select_submodel(program, structure)
     used = {factor for _, term in structure.terms for _, factors in term.parts for factor in factors}
+    angles = [channel.name for channel in structure.ship.channels if channel.role == "angle"]
+    used |= {Factor(name, function) for name in angles for function in ("sin", "cos")}  # the core needs these too
     for factor in sorted(factor for factor in used if factor.function):
         let(program, factor_symbol(factor).name, _FUNCTIONS[factor.function](variable(factor.variable)))
 
@@ -64,10 +61,10 @@ def polynomial_forces(structure: Structure) -> Polynomial:
             regressor += shared * share(_product(motion), f"m_{_spell(motion)}")
         regressors.append(regressor)
 
-    sums = {key: let(program, f"{key[0]}_{_spell(key[1])}", sympy.Add(*parts)) for key, parts in summands.items()}
+    sums = {key: let(program, f"{key[0]}_by_{_spell(key[1])}", sympy.Add(*parts)) for key, parts in summands.items()}
     for axis in AXES:
         force = _horner({motion: total for (its_axis, motion), total in sums.items() if its_axis == axis})
-        let(program, f"{axis}_water", force, f"{axis} of hull and actuators")
+        let(program, f"{axis}_terms", force, f"{axis} of the Taylor terms")
     return Polynomial(program, regressors, list(sums.values()))
 
 

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
+from shipgen.generator.ship.channels import VELOCITIES
+
 
 class Assignment(NamedTuple):
     symbol: Symbol
@@ -16,12 +18,36 @@ class Assignment(NamedTuple):
 Program = list[Assignment]
 
 
+class Ramp(sympy.Function):
+    """max(x, 0). sympy's own Max and Piecewise take many times as long to build and to differentiate."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, value: Expr) -> Expr | None:
+        return max(value, sympy.S.Zero) if value.is_Number else None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return Step(self.args[0])
+
+
+class Step(sympy.Function):
+    """1 above zero, otherwise 0."""
+
+    is_real = True
+
+
 def symbol(name: str) -> Symbol:
     return Symbol(name, real=True)
 
 
 def symbols(names: str | Iterable[str]) -> list[Symbol]:
     return [symbol(name) for name in (names.split() if isinstance(names, str) else names)]
+
+
+def variable(name: str) -> Symbol:
+    """The prefix keeps users' names apart from C's keywords and from every name of the equations."""
+    return symbol(name if name in VELOCITIES else f"a_{name}")
 
 
 def let(program: Program, name: str, value: Expr | float, comment: str = "") -> Symbol:
@@ -67,13 +93,17 @@ def jacobian(program: Program, outputs: Sequence[Symbol], inputs: Sequence[Symbo
     """
     tangents: list[dict[Symbol, Expr]] = [{name: sympy.S.One} for name in inputs]
     extended = list(program)
+
+    def named(value: Expr, name: str) -> Expr:
+        return value if value.is_Atom else let(extended, name, value)
+
     for name, value, _ in program:
-        operands = sorted(value.free_symbols, key=str)
-        partials = {x: _partial(value, x) for x in operands if any(x in tangent for tangent in tangents)}
+        operands = [x for x in sorted(value.free_symbols, key=str) if any(x in tangent for tangent in tangents)]
+        partials = {x: named(_partial(value, x), f"by{number}_{name}") for number, x in enumerate(operands)}
         for column, tangent in enumerate(tangents):
-            total = sympy.Add(*(partial * tangent[x] for x, partial in partials.items() if x in tangent))
-            if name not in tangent and total != 0:
-                tangent[name] = total if total.is_Atom else let(extended, f"d{column}_{name}", total)
+            parts = [partial * tangent[x] for x, partial in partials.items() if x in tangent and partial != 0]
+            if parts and name not in tangent:
+                tangent[name] = named(sympy.Add(*parts), f"d{column}_{name}")
     return extended, [[tangent.get(output, sympy.S.Zero) for tangent in tangents] for output in outputs]
 
 

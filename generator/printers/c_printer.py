@@ -101,6 +101,12 @@ class ScalarPrinter(C99CodePrinter):
         inner = self.text(expr.args[0])
         return f"({self.real})(({inner} > 0) - ({inner} < 0))"
 
+    def _print_Ramp(self, expr: Expr) -> str:
+        return f"({self.text(expr.args[0])} > 0 ? {self.text(expr.args[0])} : {self.text(0)})"
+
+    def _print_Step(self, expr: Expr) -> str:
+        return f"({self.text(expr.args[0])} > 0 ? {self.text(1)} : {self.text(0)})"
+
     def _print_Piecewise(self, expr: Any) -> str:
         text = self.branch(expr.args[-1].expr)
         for value, test in reversed(expr.args[:-1]):
@@ -147,6 +153,12 @@ class VectorPrinter(ScalarPrinter):
         if self._is_scalar(arguments[0]):
             return super().call(function, *arguments)
         return f"vec_{function}({self.text(arguments[0])})"
+
+    def _print_Ramp(self, expr: Expr) -> str:
+        return super()._print_Ramp(expr) if self._is_scalar(expr) else self.call("ramp", *expr.args)
+
+    def _print_sign(self, expr: Expr) -> str:
+        return super()._print_sign(expr) if self._is_scalar(expr) else self.call("sign", *expr.args)
 
     def _print_Relational(self, expr: Any) -> str:
         return f"(mask)({self.vector(expr.lhs)} {expr.rel_op} {self.vector(expr.rhs)})"

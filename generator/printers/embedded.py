@@ -13,8 +13,9 @@ STEP_SLACK = 1e-3
 class Embedded:
     dynamics: Dynamics
     parameters: tuple[float, ...]
-    settings: tuple[float, ...]  # see structure.SETTINGS
+    settings: tuple[float, ...]  # see structure.setting_names
     guarded: bool
     ranges: Mapping[str, tuple[float, float]]  # of u, v, r, each channel and wind_speed, in the data
     lags: tuple[tuple[float, float], ...]  # each channel's time constant and top rate; 0 for none
+    dead_times: tuple[float, ...]
     notes: tuple[str, ...]

@@ -19,7 +19,7 @@ from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, b
 from shipgen.generator.printers.rendering import render
 from shipgen.generator.printers.sample_layout import CONTROLS_AT, row_names
 from shipgen.generator.ship.channels import AXES, VELOCITIES
-from shipgen.generator.terms.structure import GUARD_START, INERTIAS, SETTINGS, Structure
+from shipgen.generator.terms.structure import GUARD_START, INERTIAS, Structure, setting_names
 
 
 def _sizes(structure: Structure) -> dict[str, int]:
@@ -28,25 +28,30 @@ def _sizes(structure: Structure) -> dict[str, int]:
         "TERMS": len(structure.terms),
         "SUBMODELS": structure.submodels,
         "FIRST_TERM": structure.coefficients.start,
-        "FIRST_WIND": structure.coefficients.stop,
         "ROW": len(row_names(structure.ship)),
         "FIRST_CONTROL": CONTROLS_AT,
     }
 
 
 def _shared_parameters(structure: Structure) -> dict[str, str]:
-    return indexed("p", INERTIAS) | indexed("p", structure.wind_names, structure.coefficients.stop)
+    return indexed("p", INERTIAS) | indexed(
+        "p", structure.wind_names + structure.core_names, structure.coefficients.stop
+    )
 
 
 def sensitivity_source(structure: Structure) -> str:
     motion, printer = state_motion(structure), ScalarPrinter()
+    # The core is fitted alone and then held, so a structure with terms needs no slopes by its parameters.
+    core = symbols(() if structure.terms else structure.core_names)
     seeds = [*WATER, PSI, *FORCES, *symbols(INERTIAS)]
-    program, slopes = jacobian(HEADING + motion.program, ACCELERATIONS, seeds)
+    program, table = jacobian(HEADING + motion.program, [*ACCELERATIONS, *FORCES], seeds + core)
+    slopes = [row[: len(seeds)] for row in table[:3]]
+    regressors = motion.regressors + [slope for row in table[3:] for slope in row[len(seeds) :]]
     sources = (
         _shared_parameters(structure)
-        | indexed("settings", SETTINGS)
+        | indexed("settings", setting_names(structure.ship))
         | indexed("row", row_names(structure.ship))
-        | indexed("at", [*WATER, PSI])
+        | indexed("state", [*WATER, PSI])
     )
     submodel = [SUBMODEL] if structure.conditions else []
 
@@ -54,22 +59,29 @@ def sensitivity_source(structure: Structure) -> str:
         bound = bind(program, outputs + submodel, sources)
         return [printer.statements(part) for part in split(bound, map(coefficient, range(len(structure.terms))))]
 
-    axes = [axis for axis, _ in structure.terms] + [name[0] for name in structure.wind_names]
-    spans = [
-        {"axis": AXES.index(axis), "first": first + part.index(axis), "count": part.count(axis), "wind": first > 0}
-        for first, part in ((0, axes[: len(structure.terms)]), (len(structure.terms), axes[len(structure.terms) :]))
-        for axis in dict.fromkeys(part)
-    ]
     return render(
         "sensitivity.c",
         name=structure.ship.name,
-        sizes=_sizes(structure),
+        sizes=_sizes(structure) | {"COLUMNS": structure.coefficients.stop + len(structure.wind_names) + len(core)},
         plain=body(ACCELERATIONS),
-        linearised=body([*ACCELERATIONS, *motion.regressors, *(slope for row in slopes for slope in row)]),
+        linearised=body([*ACCELERATIONS, *regressors, *(slope for row in slopes for slope in row)]),
         slopes=[[printer.text(slope) for slope in row] for row in slopes],
-        regressors=[printer.text(regressor) for regressor in motion.regressors],
-        spans=spans,
+        regressors=[printer.text(regressor) for regressor in regressors],
+        spans=_spans(structure, len(core)),
     )
+
+
+def _spans(structure: Structure, core: int) -> list[dict[str, object]]:
+    """Runs of regressors that act on one force, each with its first column of the Jacobian."""
+    terms, first_wind = [axis for axis, _ in structure.terms], structure.coefficients.stop
+    wind = [name[0] for name in structure.wind_names]
+    spans = [
+        (axis, first + part.index(axis), part.count(axis), f"{column} + {part.index(axis)}")
+        for first, part, column in ((0, terms, "FIRST_TERM + TERMS * s->submodel"), (len(terms), wind, first_wind))
+        for axis in dict.fromkeys(part)
+    ]
+    spans += [(axis, len(wind) + core * i, core, str(first_wind + len(wind))) for i, axis in enumerate(AXES) if core]
+    return [{"axis": AXES.index(axis), "first": first, "count": n, "column": at} for axis, first, n, at in spans]
 
 
 def population_source(structure: Structure) -> str:
@@ -84,13 +96,14 @@ def population_source(structure: Structure) -> str:
     switch = [line for line in program if line.symbol == SUBMODEL]
     sums = [line for line in program if line.symbol in motion.sums]
     steady, stepping = split([line for line in program if line not in switch + sums], [*state, *motion.sums])
-    by_candidate, by_sample = split(steady, symbols(row))
+    by_candidate, by_sample = split(steady, symbols([*row, *setting_names(structure.ship)]))
+    stepping = needed(by_sample + stepping, FREE)  # the core's thrust curves differ by candidate and by sample
 
     actuation = sorted({name for line in sums for name in line.value.free_symbols} - set(coefficients), key=str)
     stepped = {name for line in stepping for name in line.value.free_symbols}
     kept = [name for name in [*symbols(parameters), *(line.symbol for line in by_candidate)] if name in stepped]
 
-    from_row, from_settings = indexed("row", row), indexed("settings", SETTINGS)
+    from_row, from_settings = indexed("row", row), indexed("settings", setting_names(structure.ship))
     from_actuation = indexed("actuation", actuation)
     scalars = symbols([*from_row.values(), *from_settings.values(), *from_actuation.values()])
     from_ships = indexed("ships->fixed", kept) | indexed("ships->sums", motion.sums)
@@ -111,7 +124,7 @@ def population_source(structure: Structure) -> str:
         by_sample={"code": ScalarPrinter().statements(bind(by_sample, actuation, from_row)), "results": actuation},
         switch=vectors(switch, [SUBMODEL], from_row) if switch else None,
         sums=vectors([], [line.value for line in sums], from_actuation),
-        stepping=vectors(stepping, FREE, from_row | from_ships),
+        stepping=vectors(stepping, FREE, from_row | from_settings | from_ships),
         confine=vectors(motion.confine, symbols(VELOCITIES), from_settings),
         damp=vectors(motion.damp, ACCELERATIONS, from_settings),
     )

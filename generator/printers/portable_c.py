@@ -20,13 +20,13 @@ from shipgen.generator.physics.motion import (
     rates_over_ground,
     state_motion,
 )
-from shipgen.generator.physics.polynomial import SUBMODEL, coefficient, variable
-from shipgen.generator.physics.program import Program, jacobian, split, symbols
+from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
+from shipgen.generator.physics.program import Program, jacobian, split, symbols, variable
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
 from shipgen.generator.printers.rendering import render
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, SETTINGS, Structure
+from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure, setting_names
 
 FLOW = [*WATER, COS_PSI, SIN_PSI, *symbols("wind_x wind_y")]  # all that the forces know of the state
 
@@ -34,7 +34,10 @@ FLOW = [*WATER, COS_PSI, SIN_PSI, *symbols("wind_x wind_y")]  # all that the for
 def exported_files(model: Embedded, real: str = "double") -> dict[str, str]:
     """With the coefficients built in."""
     printer = ScalarPrinter(real)
-    settings = {name: printer.text(value) for name, value in zip(SETTINGS, model.settings, strict=True)}
+    settings = {
+        name: printer.text(value)
+        for name, value in zip(setting_names(model.dynamics.ship), model.settings, strict=True)
+    }
     return _files(_context(model.dynamics, settings, model.guarded, real, model))
 
 
@@ -45,7 +48,7 @@ def parametric_files(dynamics: Dynamics) -> dict[str, str]:
 
 def simulator_source(dynamics: Dynamics) -> str:
     """The same functions with the settings after the parameters, and loops over them."""
-    settings = indexed("p", SETTINGS, len(dynamics.parameter_names))
+    settings = indexed("p", setting_names(dynamics.ship), len(dynamics.parameter_names))
     return render("simulator.c", **_context(dynamics, settings, True, "double", None, jacobians=False))
 
 
@@ -114,6 +117,7 @@ def _context(
         | indexed("control", ship.channel_names)
         | ({"wind_speed": "env[0]"} if ship.wind else {}),
         "lags": model.lags if model else [(channel.lag or 0.0, channel.rate or 0.0) for channel in ship.channels],
+        "dead_times": model.dead_times if model else [channel.dead_time or 0.0 for channel in ship.channels],
         "jacobian": None,
     }
     if jacobians:

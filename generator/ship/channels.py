@@ -39,10 +39,12 @@ class Channel:
     role: Role
     actuator: str
     mirror: str  # the channel that takes this one's place in the mirror image
-    mirror_sign: int
+    mirror_sign: int  # 0 where the mirror image is no actuator of this ship
     range: tuple[float, float] | None
     rate: float | None
     lag: float | None
+    dead_time: float | None = None
+    circular: bool = False  # it turns right round, and takes the short way to each order
 
     @property
     def unit(self) -> str:

@@ -20,9 +20,10 @@ from shipgen.generator.ship.conditions import parse_condition
 from shipgen.generator.ship.mmg_table import MmgTable
 from shipgen.generator.ship.term import parse_term
 
-SHIP_FORMAT = 1
+SHIP_FORMAT = 2  # 2 added fixed thrusters, an actuator's place, diameter and dead time, and model.core
 WATER_DENSITY = 1000.0  # only for estimates of missing particulars
 GRAVITY = 9.81
+SAME_LINE = math.cos(math.radians(3))
 # Names that terms, written logs and FMUs use for something else.
 RESERVED = ("sin", "cos", "abs", "time", "synthetic", "current_speed", "current_to")
 SUBMODEL_SCHEMES = ("none", "sm2", "sm3", "sm4", "quadrants")
@@ -125,12 +126,14 @@ _KEYS_OF_KIND = {
     "angle_rate": {"azimuth"},
     "pitch_range": {"cpp"},
     "pitch_rate": {"cpp"},
+    "angle": {"thruster"},
+    "diameter": {"propeller", "cpp", "azimuth", "tunnel", "thruster"},
 }
 
 
 class Actuator(Table):
     name: Name
-    kind: Literal["propeller", "rudder", "tunnel", "azimuth", "cpp"]
+    kind: Literal["propeller", "rudder", "tunnel", "azimuth", "cpp", "thruster"]
     mirror: Name | None = None
     range: Range | None = None
     angle_range: Range | None = None
@@ -143,13 +146,29 @@ class Actuator(Table):
     stall: Positive | None = None
     behind: Name | None = None
     coupled: bool | None = None
+    dead_time: NotNegative | None = None
+    x: Number | None = None
+    y: Number | None = None
+    diameter: Positive | None = None
+    angle: Annotated[float, Field(strict=True, ge=-360, le=360)] | None = None  # of a thruster's force, from ahead
 
     @model_validator(mode="after")
     def _keys_suit_kind(self) -> Self:
         for key, kinds in _KEYS_OF_KIND.items():
             if getattr(self, key) is not None and self.kind not in kinds:
                 raise ValueError(f"{key} belongs to the kind {' or '.join(kinds)}, not {self.kind}. Remove it.")
+        if self.kind == "thruster" and self.angle is None:
+            raise ValueError("a thruster needs the angle of its force, in degrees clockwise from ahead. Add angle.")
         return self
+
+    @property
+    def direction(self) -> float:
+        """Of the force of a positive order, in radians from ahead, with any angle channel at zero."""
+        return math.pi / 2 if self.kind == "tunnel" else math.radians(self.angle or 0.0)
+
+    @property
+    def is_lateral(self) -> bool:
+        return abs(math.cos(self.direction)) < 1e-6
 
     @property
     def parts(self) -> tuple[tuple[str, Role], ...]:
@@ -174,8 +193,13 @@ class ModelChoice(Table):
     submodels: Submodels | None = None
     linear: bool | None = None
     asymmetric: bool | None = None
+    core: bool | None = None
     add: TermEdits = TermEdits()
     drop: TermEdits = TermEdits()
+
+    @property
+    def is_complete(self) -> bool:
+        return None not in (self.terms, self.order, self.submodels)
 
 
 class Column(Table):
@@ -234,6 +258,9 @@ class Ship(Table):
     def partner(self, actuator: Actuator) -> str:
         return actuator.mirror or next((a.name for a in self.actuator if a.mirror == actuator.name), actuator.name)
 
+    def screws_ahead_of(self, rudder: Actuator) -> tuple[Actuator, ...]:
+        return tuple(screw for screw in self.of_kind("propeller", "cpp") if rudder.behind in (None, screw.name))
+
     def with_model(self, **choices: Any) -> "Ship":
         return self.model_copy(update={"model": self.model.model_copy(update=choices)})
 
@@ -241,15 +268,20 @@ class Ship(Table):
         prefix = f"{role}_" if suffix and role != "rev" else ""
         span, rate = getattr(actuator, prefix + "range"), getattr(actuator, prefix + "rate")
         unit = math.radians(1) if role == "angle" else 1.0
+        twin = next(other for other in self.actuator if other.name == self.partner(actuator))
+        # The mirror image of a force at some angle is one at minus that angle.
+        likeness = math.cos(actuator.direction + twin.direction)
         return Channel(
             name=actuator.name + suffix,
             role=role,
             actuator=actuator.name,
             mirror=self.partner(actuator) + suffix,
-            mirror_sign=-1 if role == "angle" or actuator.kind == "tunnel" else 1,
+            mirror_sign=-1 if role == "angle" else round(likeness) * (abs(likeness) > SAME_LINE),
             range=span and (span[0] * unit, span[1] * unit),
             rate=rate and rate * unit,
             lag=actuator.lag,
+            dead_time=actuator.dead_time,
+            circular=actuator.kind == "azimuth" and role == "angle" and not span,
         )
 
     @model_validator(mode="after")
@@ -292,6 +324,9 @@ def _check_actuator_links(ship: Ship) -> None:
     for number, actuator in enumerate(ship.actuator, 1):
         if actuator.behind and actuator.behind not in screws:
             raise ValueError(f"actuator[{number}].behind: no such propeller. {suggest(actuator.behind, screws)}")
+        for key in ("x", "y"):
+            if abs(getattr(actuator, key) or 0) > ship.hull.length:
+                raise ValueError(f"actuator[{number}].{key}: this lies far outside the hull. Give metres from midship.")
         if not actuator.mirror:
             continue
         place, one, other = f"actuator[{number}].mirror", actuator.name, actuator.mirror

@@ -31,14 +31,14 @@ def derive(ship: Ship, *, strict: bool = True, at_rest: bool = False) -> Structu
         for term in _edited(ship, axis, derived[axis], strict)
         if not (at_rest and all(factor.function in ("sin", "cos") for factor in term.factors))
     )
-    structure = Structure(ship, terms, switch_conditions(ship, choice.submodels), _label(ship))
+    structure = Structure(ship, terms, switch_conditions(ship, choice.submodels), _label(ship), bool(choice.core))
     count = len(structure.parameter_names)
     if count > MAX_PARAMETERS:
         raise ShipgenError(
             f"{ship.name}: model: {structure.label} has {count:,} parameters, over the limit of {MAX_PARAMETERS:,}. "
             'Lower the order, use fewer submodels, or use terms = "physical".'
         )
-    if not terms:
+    if not terms and not structure.core:
         raise ShipgenError(f"{ship.name}: model.drop: no term is left. Drop fewer.")
     return structure
 
@@ -83,4 +83,4 @@ def _label(ship: Ship) -> str:
         words.append(choice.submodels if isinstance(choice.submodels, str) else "own submodels")
     if choice.terms == "physical":
         words += [option for option in ("linear", "asymmetric") if getattr(choice, option)]
-    return ", ".join(words)
+    return "core + " * bool(choice.core) + ", ".join(words)

@@ -49,7 +49,7 @@ def _revolutions(ship: Ship, actuator: Actuator) -> list[Monomial]:
     if actuator.kind == "cpp":
         advance = (*rev, Factor(f"{actuator.name}_pitch"))
         return [rev, advance, _modulus(advance)]
-    alone = actuator.kind != "tunnel" and len(ship.of_kind("propeller", "azimuth", "cpp")) == 1
+    alone = actuator.kind not in ("tunnel", "thruster") and len(ship.of_kind("propeller", "azimuth", "cpp")) == 1
     one_way = actuator.kind != "tunnel" and actuator.range is not None and actuator.range[0] >= 0
     return [rev] if one_way or (alone and ship.model.submodels == "quadrants") else [rev, _modulus(rev)]
 
@@ -72,7 +72,7 @@ def _drivers(ship: Ship, steering: Actuator) -> list[Actuator]:
     """The actuators whose flow meets a rudder or a pod."""
     if steering.kind == "azimuth":
         return [steering]
-    screws = [screw for screw in ship.of_kind("propeller", "cpp") if steering.behind in (None, screw.name)]
+    screws = list(ship.screws_ahead_of(steering))
     return screws + [tunnel for tunnel in ship.of_kind("tunnel") if tunnel.coupled]
 
 

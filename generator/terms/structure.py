@@ -1,4 +1,4 @@
-"""The form of a polynomial model, and the layout of its parameter vector."""
+"""The form of a model, and the layout of its parameter vector."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,23 +8,23 @@ from shipgen.generator.ship.channels import AXES
 from shipgen.generator.ship.conditions import parse_condition
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.term import Term, parse_term
+from shipgen.generator.terms.core import core_parameters
 
 INERTIAS = ("added_mass_x", "added_mass_y", "yaw_inertia")
 WIND = ("X_A0", "X_A1", "X_A3", "X_A5", "Y_A1", "Y_A3", "Y_A5", "N_A1", "N_A2", "N_A3")
-# Run-time values that kernels read after the parameters.
-SETTINGS = ("top_u", "top_v", "top_r", "damping_time", "max_step")
-# The stability guard acts between these multiples of the top logged velocities.
+# The stability guard acts between these multiples of a model's top velocities.
 GUARD_START, GUARD_FULL = 1.25, 2.0
 
 
 @dataclass(frozen=True)
 class Structure:
-    """The parameters are the three inertias, each submodel's X, Y and N coefficients, then the wind's."""
+    """The parameters are the three inertias, each submodel's X, Y and N coefficients, the wind's, then the core's."""
 
     ship: Ship
     terms: tuple[tuple[str, Term], ...]  # (axis, term), sorted by axis
     conditions: tuple[str, ...]
     label: str
+    core: bool = False  # the terms then only correct a physical core
 
     @property
     def submodels(self) -> int:
@@ -35,6 +35,14 @@ class Structure:
         return WIND if self.ship.wind else ()
 
     @property
+    def core_names(self) -> tuple[str, ...]:
+        return tuple(core_parameters(self.ship)) if self.core else ()
+
+    @property
+    def core_alone(self) -> "Structure":
+        return Structure(self.ship, (), (), "physical core", core=True)
+
+    @property
     def coefficients(self) -> slice:
         """Where the coefficients of all submodels lie in the parameter vector."""
         return slice(len(INERTIAS), len(INERTIAS) + self.submodels * len(self.terms))
@@ -43,7 +51,7 @@ class Structure:
     def parameter_names(self) -> tuple[str, ...]:
         suffixes = [f"@{number + 1}" for number in range(self.submodels)] if self.conditions else [""]
         hydrodynamic = [f"{axis}[{term}]{suffix}" for suffix in suffixes for axis, term in self.terms]
-        return (*INERTIAS, *hydrodynamic, *self.wind_names)
+        return (*INERTIAS, *hydrodynamic, *self.wind_names, *self.core_names)
 
     @property
     def spelled_terms(self) -> dict[str, list[str]]:
@@ -56,10 +64,18 @@ class Structure:
         return (self.conditions[0], *(f"else {condition}" for condition in self.conditions[1:]), "otherwise")
 
 
-def parse_structure(ship: Ship, terms: Mapping[str, Sequence[str]], conditions: Sequence[str], label: str) -> Structure:
+def setting_names(ship: Ship) -> tuple[str, ...]:
+    """Run-time values that kernels read beside the parameters: the guard, where corrections fade, and the step."""
+    fading = (f"{key}_{name}" for name in ship.variables for key in ("fade_middle", "fade_reach", "fade_slope"))
+    return ("top_u", "top_v", "top_r", "damping_time", *fading, "max_step")
+
+
+def parse_structure(
+    ship: Ship, terms: Mapping[str, Sequence[str]], conditions: Sequence[str], label: str, core: bool = False
+) -> Structure:
     """The reverse of `spelled_terms`."""
     variables = ship.variables
     for condition in conditions:
         parse_condition(condition, variables)
     parsed = tuple((axis, parse_term(text, variables)) for axis in AXES for text in terms.get(axis, ()))
-    return Structure(ship, parsed, tuple(conditions), label)
+    return Structure(ship, parsed, tuple(conditions), label, core)

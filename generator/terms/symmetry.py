@@ -16,13 +16,16 @@ def images(ship: Ship) -> dict[str, tuple[str, int]]:
 
 
 def symmetric_terms(ship: Ship, monomials: Iterable[Monomial], parity: int) -> list[Term]:
-    """Modification A: t + mirror(t) for an even force, t - mirror(t) for an odd one, without those that cancel."""
+    """Modification A: t + mirror(t) for an even force, t - mirror(t) for an odd one, without those that cancel.
+
+    A term of an actuator that has no mirror image stays as it is.
+    """
     image, variables = images(ship), ship.variables
     terms: dict[Term | None, None] = {}
     for monomial in monomials:
         sign, mirrored = parity, []
         for variable, function in monomial:
             mirrored.append(Factor(image[variable][0], function))
-            sign *= image[variable][1] if function in ("", "sin") else 1
+            sign *= image[variable][1] if function in ("", "sin") else abs(image[variable][1])
         terms[make_term([(1, monomial), (sign, mirrored)], variables)] = None
     return [term for term in terms if term]

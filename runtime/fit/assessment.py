@@ -2,13 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from importlib.metadata import version
 
 import numpy as np
 
-from shipgen.fit.default_method import Outcome
-from shipgen.fit.least_squares.fitter import Fitter
-from shipgen.fit.options import Options
+from shipgen.fit.outcome import Outcome
 from shipgen.logs.checks.coverage import coverage_warnings
 from shipgen.logs.log import Log
 from shipgen.model.model import Model, mmg_model
@@ -19,22 +16,10 @@ from shipgen.uncertainty import calibrate_bands
 POOR_SKILL = 0.6
 
 
-def bare_model(fitter: Fitter, parameters: np.ndarray, options: Options) -> Model:
-    data = fitter.data
-    provenance = {"shipgen": version("shipgen"), "synthetic": data.split.synthetic}
-    provenance |= {name: getattr(options, name) for name in ("method", "seed", "alpha", "l1")}
-    calibration = replace(data.calibration, currents={})
-    structure = replace(fitter.structure, ship=data.ship)
-    return Model(
-        structure, parameters, data.scales.step, calibration, data.envelope, data.scales.window, {}, provenance
-    )
-
-
-def assess(outcome: Outcome, logs: Sequence[Log], options: Options) -> Model:
+def assess(outcome: Outcome, logs: Sequence[Log]) -> Model:
     """Held-out windows are scored as a new log would be: by a fit that never saw them, and with no current known."""
-    fit, refits, record, notes = outcome
-    data, split = fit.fitter.data, fit.fitter.data.split
-    model = replace(bare_model(fit.fitter, fit.parameters, options), refits=refits)
+    model, data, without, record, notes = outcome
+    split = data.split
     held_out = {fold: split.stretches_in(fold) for fold in split.held_out}
     window = min(data.scales.window, max(s.duration for stretches in held_out.values() for _, s in stretches))
 
@@ -43,11 +28,11 @@ def assess(outcome: Outcome, logs: Sequence[Log], options: Options) -> Model:
             t for fold, own in held_out.items() for name, s in own for t in trace_stretch(models[fold], name, s, window)
         ]
 
-    validation = traces({fold: model.with_parameters(parameters) for fold, parameters in fit.without.items()})
+    validation = traces({fold: model.with_parameters(parameters) for fold, parameters in without.items()})
     scores = {"validation": asdict(score(validation)), "holding": asdict(score(holding(validation)))}
     if data.ship.mmg:
         scores["mmg"] = asdict(score(traces(dict.fromkeys(held_out, mmg_model(data.ship)))))
-    if refits:
+    if model.refits:
         scores["bands"] = calibrate_bands(model, validation)
 
     warnings = [*coverage_warnings(data.ship, split.stretches), *notes]

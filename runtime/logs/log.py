@@ -15,6 +15,7 @@ from shipgen.logs.mapping.columns import Channels
 from shipgen.numerics.signals import bad_headings, without_spikes
 
 SHORTEST_STRETCH = 5  # samples
+SERIES = ("t", "state", "velocity", "controls", "wind")  # the fields of a stretch that have a row for each sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,7 @@ class Stretch:
         return len(self) * self.dt
 
     def cut(self, first: int, stop: int) -> "Stretch":
-        arrays = ("t", "state", "velocity", "controls", "wind")
-        return replace(self, **{name: getattr(self, name)[first:stop] for name in arrays})
+        return replace(self, **{name: getattr(self, name)[first:stop] for name in SERIES})
 
 
 class Excerpt(NamedTuple):

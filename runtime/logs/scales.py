@@ -12,6 +12,8 @@ from shipgen.logs.log import Log, Stretch
 
 WINDOW_IN_LENGTHS = 15  # the paper's 100 s is about this many ship lengths of travel
 STEPS_PER_LENGTH = 35
+MARKED_CHANGE = 0.6  # the mean squared change of the velocities, over their variance
+FAST = 0.25  # a Froude number; whatever is quicker than one length at this speed is noise or waves
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Scales:
     time: float  # to travel one ship length
     window: float
     step: float
+    response: float  # in which her velocities change markedly; never more than `time`
 
 
 def stretches_of(logs: Sequence[Log]) -> list[Stretch]:
@@ -39,13 +42,25 @@ def find_scales(ship: Ship, stretches: Sequence[Stretch]) -> Scales:
     wave_speed = math.sqrt(GRAVITY * length)
     speed = max(float(top), 0.02 * wave_speed)
     # A fast craft takes more of her own lengths to settle than a displacement ship.
-    time = length / min(speed, 0.25 * wave_speed)
+    time = length / min(speed, FAST * wave_speed)
     durations = np.sort([stretch.duration for stretch in stretches])
     usual = durations[np.searchsorted(np.cumsum(durations), durations.sum() / 2)]
     window = ship.log.window or _round_down(min(WINDOW_IN_LENGTHS * time, usual))
-    return Scales(
-        speed, time, window, _step(usual_interval(stretches), math.sqrt(time * length / speed) / STEPS_PER_LENGTH)
-    )
+    step = _step(usual_interval(stretches), math.sqrt(time * length / speed) / STEPS_PER_LENGTH)
+    return Scales(speed, time, window, step, _response(stretches, length, time))
+
+
+def _response(stretches: Sequence[Stretch], length: float, time: float) -> float:
+    """A boat that keeps station changes her velocities many times before she has moved one length."""
+    units = np.array([1, 1, length / 2])
+    variance = np.concatenate([stretch.velocity for stretch in stretches]).var(axis=0) @ units**2
+    lags = np.geomspace(length / (FAST * math.sqrt(GRAVITY * length)), time, 8)
+    changes = []
+    for lag in lags:
+        pairs = [(stretch.velocity, max(1, round(lag / stretch.dt))) for stretch in stretches]
+        squares = np.concatenate([((own[rows:] - own[:-rows]) * units) ** 2 for own, rows in pairs])
+        changes.append(squares.sum() / max(len(squares), 1))
+    return float(np.interp(MARKED_CHANGE * variance, np.maximum.accumulate(changes), lags))
 
 
 def _round_down(value: float) -> float:

@@ -31,8 +31,10 @@ class Helm:
         )
         fastest = 1.02 * model.envelope.ranges["u"][1] if model.envelope else math.inf
         main = _main_channels(model)
+        directions = {actuator.name: actuator.direction for actuator in ship.actuator}
+        backwards = [math.cos(directions[channel.actuator]) < 0 for channel in ship.channels]
         for share in np.linspace(1, 0.3, 15):
-            ahead = np.where(main, np.clip(share * logged[:, 1], *logged.T), 0.0)
+            ahead = np.where(main, np.clip(share * np.where(backwards, *logged.T), *logged.T), 0.0)
             ahead = np.array([settings.get(name, value) for name, value in zip(ship.channel_names, ahead, strict=True)])
             if (speed := _steady_speed(model, ahead)) <= fastest:
                 break
@@ -63,14 +65,14 @@ class Helm:
                 continue
             lowest = channel.range[0] if channel.range else 0.0 if kinds[channel.actuator] == "azimuth" else -math.inf
             if lowest < 0 or not wide:
-                orders[index] = max(lowest, -abs(orders[index]))
+                orders[index] = max(lowest, -orders[index])
         if np.array_equal(orders, self.ahead):
             orders[wide] = np.clip(reaches, -math.pi, math.pi)[wide]
         return orders
 
 
 def _main_channels(model: Model) -> np.ndarray:
-    tunnels = {tunnel.name for tunnel in model.ship.of_kind("tunnel")}
+    tunnels = {actuator.name for actuator in model.ship.actuator if actuator.is_lateral}
     return np.array([channel.role != "angle" and channel.actuator not in tunnels for channel in model.ship.channels])
 
 

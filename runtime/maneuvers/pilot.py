@@ -55,28 +55,33 @@ class Pilot:
         self.time = self.length / self.helm.speed
         usual = FULL_SCALE_RUDDER_RATE * math.sqrt(conditions.scale or model.ship.hull.scale)
         rudders = {rudder.name for rudder in model.ship.of_kind("rudder")}
-        self.lags = []
-        for channel, (lag, rate) in zip(model.ship.channels, model.calibration.lags, strict=True):
+        self.lags, self.dead_times = [], []
+        for channel, (lag, rate, dead_time) in zip(model.ship.channels, model.calibration.timings, strict=True):
             own = rate or channel.rate or (usual if channel.name in rudders and not lag else 0.0)
             self.lags.append(
                 (lag or channel.lag or 0.0, conditions.rudder_rate or own if channel.role == "angle" else own)
             )
+            self.dead_times.append((0.0, 0.0, dead_time or channel.dead_time or 0.0))
         drift = self.env[2] * np.array([math.cos(self.env[3]), math.sin(self.env[3])])
         start = np.clip(0.0, *model.control_ranges.T) if at_rest else self.helm.ahead
         self.state = np.array([0, 0, 0, drift[0] + self.helm.speed * (not at_rest), drift[1], 0])
         self.position = start
+        self._on_their_way: np.ndarray | None = None  # the last orders, for as long as the longest dead time
         self._rows: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
 
     def hold(
         self, order: np.ndarray, seconds: float, until: Callable[[np.ndarray], np.ndarray] | None = None
     ) -> np.ndarray:
         """The states while one order stands: for some seconds, or up to the first state that meets `until`."""
-        orders = np.vstack([self.position, np.tile(order, (max(1, round(seconds / self.dt)) + 1, 1))])
-        positions = self.model.positions(orders, self.dt, self.lags)[1:]
+        earlier = self.position[None] if self._on_their_way is None else self._on_their_way
+        given = np.vstack([earlier, np.tile(order, (max(1, round(seconds / self.dt)) + 1, 1))])
+        arrived = self.model.positions(given, self.dt, self.dead_times)[len(earlier) :]
+        positions = self.model.positions(np.vstack([self.position, arrived]), self.dt, self.lags)[1:]
         states = self.model.run(self.state, positions, self.env, self.dt)
         met = np.flatnonzero(until(states[1:])) + 1 if until else np.empty(0, int)
         end = met[0] if len(met) else len(states) - 1
-        self._rows.append((states[:end], orders[1 : end + 1], positions[:end]))
+        self._rows.append((states[:end], np.tile(order, (end, 1)), positions[:end]))
+        self._on_their_way = given[: len(earlier) + end][-2 - int(np.max(self.dead_times) / self.dt) :]
         self.state, self.position = states[end], positions[end - 1]
         return states[: end + 1]
 

@@ -60,6 +60,7 @@ class _Basin:
             (
                 sea.lag or channel.lag or 0.0,
                 channel.rate or (0.0 if hidden else (high - low) / FULL_SWING[channel.role] / self.froude),
+                channel.dead_time or 0.0,
             )
             for channel, low, high, hidden in zip(ship.channels, self.low, self.high, self.logs_orders, strict=True)
         ]

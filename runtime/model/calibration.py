@@ -1,9 +1,15 @@
 """Actuator dynamics, sensor errors and currents."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any
+
+import numpy as np
 
 from shipgen.generator.ship.description import Ship
+from shipgen.numerics.native import call
 
 
 @dataclass(frozen=True)
@@ -13,9 +19,39 @@ class Calibration:
     misalignment: float
     lags: tuple[tuple[float, float], ...]  # each channel's time constant and top rate; 0 for none
     currents: dict[int, tuple[float, float]] = field(default_factory=dict)  # north and east, by stretch
+    dead_times: tuple[float, ...] = ()  # of each channel; empty for none at all
 
     @staticmethod
     def declared(ship: Ship) -> "Calibration":
         ordered = {actuator.name for actuator in ship.actuator if actuator.logged == "orders"}
-        lags = [(c.lag or 0.0, c.rate or 0.0) if c.actuator in ordered else (0.0, 0.0) for c in ship.channels]
-        return Calibration(math.radians(ship.sensor.misalignment or 0.0), tuple(lags))
+        timings = [(c.lag or 0.0, c.rate or 0.0, c.dead_time or 0.0) for c in ship.channels]
+        kept = [
+            own if c.actuator in ordered else (0.0, 0.0, 0.0) for c, own in zip(ship.channels, timings, strict=True)
+        ]
+        return Calibration.of(math.radians(ship.sensor.misalignment or 0.0), kept)
+
+    @staticmethod
+    def of(misalignment: float, timings: Sequence[Sequence[float]]) -> "Calibration":
+        dead_times = tuple(float(dead_time) for _, _, dead_time in timings)
+        lags = tuple((float(lag), float(rate)) for lag, rate, _ in timings)
+        return Calibration(misalignment, lags, {}, dead_times if any(dead_times) else ())
+
+    @property
+    def timings(self) -> tuple[tuple[float, float, float], ...]:
+        """Each channel's time constant, top rate and dead time."""
+        dead_times = self.dead_times or (0.0,) * len(self.lags)
+        return tuple((*pair, dead_time) for pair, dead_time in zip(self.lags, dead_times, strict=True))
+
+
+def follow_orders(
+    module: ModuleType, ship: Ship, orders: np.ndarray, dt: Any, timings: Iterable[Sequence[float]]
+) -> np.ndarray:
+    """The positions of actuators that start at their first order. A timing may leave its dead time out."""
+    positions = np.array(orders.T, float, order="C")
+    circular = [channel.circular for channel in ship.channels] if orders.shape[1] == len(ship.channels) else []
+    for column, timing in enumerate(timings):
+        if any(timing):
+            series = len(orders), orders[:, column], np.broadcast_to(dt, len(orders))
+            turns = bool(circular and circular[column])
+            call(module, "follow_orders", *series, *(*timing, 0.0)[:3], turns, positions[column])
+    return positions.T

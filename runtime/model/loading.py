@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -27,11 +27,13 @@ class _Structure(Table):
     label: str
     terms: dict[str, Annotated[list[str], Field(max_length=MAX_PARAMETERS)]] | None  # None for MMG
     conditions: Annotated[list[str], Field(max_length=MAX_SUBMODELS)]
+    core: Literal[1] | None = None  # the version of the core's equations
 
 
 class _Lag(Table):
     time_constant: NotNegative
     top_rate: NotNegative
+    dead_time: NotNegative = 0.0
 
 
 class _Envelope(Table):
@@ -85,14 +87,12 @@ def model_from_document(document: Any, source: object) -> Model:
             f"{source}: {wrong[0] if wrong else 'refits'}: this entry is missing or does not match the structure. "
             "Restore the file, or identify the model again."
         )
-    lags = [saved.lags.get(name) for name in ship.channel_names]
+    lags = [saved.lags.get(name, _Lag(time_constant=0, top_rate=0)) for name in ship.channel_names]
     return Model(
         structure=structure,
         parameters=np.array([saved.coefficients[name] for name in names]),
         max_step=saved.max_step,
-        calibration=Calibration(
-            saved.misalignment, tuple((x.time_constant, x.top_rate) if x else (0.0, 0.0) for x in lags)
-        ),
+        calibration=Calibration.of(saved.misalignment, [list(dict(lag).values()) for lag in lags]),
         envelope=Envelope(**dict(saved.data_range)) if saved.data_range else None,
         window=saved.window,
         scores=saved.scores,
@@ -108,6 +108,6 @@ def _structure(saved: _ModelFile, source: object) -> Dynamics:
     if written.terms is None:
         return MmgStructure(ship)
     try:
-        return parse_structure(ship, written.terms, written.conditions, written.label)
+        return parse_structure(ship, written.terms, written.conditions, written.label, bool(written.core))
     except ShipgenError as error:
         raise ShipgenError(f"{source}: structure: {error}") from None

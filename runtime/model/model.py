@@ -13,10 +13,10 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.physics.mmg_structure import MmgStructure
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.toolchain.extension import load_extension
-from shipgen.model.calibration import Calibration
+from shipgen.model.calibration import Calibration, follow_orders
 from shipgen.model.record import ModelRecord
 from shipgen.model.saving import save_model
-from shipgen.numerics.native import call, follow_orders
+from shipgen.numerics.native import call
 
 CALM = (0.0, 0.0, 0.0, 0.0)
 
@@ -59,7 +59,7 @@ class Model(ModelRecord):
         return self._evaluate("forces_all", 3, state, control, env)
 
     def actuate(self, control: ArrayLike, order: ArrayLike, dt: float) -> np.ndarray:
-        """The actuators' positions after following their orders for dt seconds."""
+        """The actuators' positions after following their orders for dt seconds. Dead time is left to `positions`."""
         _, (positions, orders) = _stack(
             [(control, len(self.ship.channels), "control"), (order, len(self.ship.channels), "order")]
         )
@@ -70,7 +70,7 @@ class Model(ModelRecord):
 
     def positions(self, orders: np.ndarray, dt: Any, lags: Any = None) -> np.ndarray:
         """The same for a time series, from actuators that stand at its first order."""
-        return follow_orders(self._module, orders, dt, self.calibration.lags if lags is None else lags)
+        return follow_orders(self._module, self.ship, orders, dt, self.calibration.timings if lags is None else lags)
 
     def run(
         self, start: ArrayLike, controls: ArrayLike, env: ArrayLike = CALM, dt: ArrayLike | None = None

@@ -8,7 +8,7 @@ import numpy as np
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.description import Ship
 from shipgen.model.calibration import Calibration
-from shipgen.model.envelope import UNGUARDED, Envelope
+from shipgen.model.envelope import Envelope, kernel_settings
 from shipgen.model.trace import Trace
 
 
@@ -40,8 +40,7 @@ class ModelRecord:
 
     @property
     def settings(self) -> tuple[float, ...]:
-        guard = (*self.envelope.tops, self.envelope.time) if self.envelope else UNGUARDED
-        return (*guard, self.max_step)
+        return kernel_settings(self.ship, self.envelope, self.max_step)
 
     @property
     def control_ranges(self) -> np.ndarray:

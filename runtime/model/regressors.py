@@ -7,10 +7,12 @@ import numpy as np
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.mmg_table import MmgWind
+from shipgen.generator.ship.term import Term
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.submodels import holds
 from shipgen.model.envelope import Envelope
 
+INTERACTION_SHRINK = 3.0  # how much smaller each level of interaction is expected to be
 Values = Mapping[str, np.ndarray]
 _FUNCTIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "": np.asarray,
@@ -48,7 +50,7 @@ def masses(ship: Ship) -> np.ndarray:
 def random_states(ship: Ship, envelope: Envelope, count: int) -> dict[str, np.ndarray]:
     """Spread evenly over all that the model may meet, and the same on every call."""
     random = np.random.default_rng(0)
-    values = {name: random.uniform(-top, top, count) for name, top in zip(VELOCITIES, envelope.tops, strict=True)}
+    values = {name: random.uniform(-top, top, count) for name, top in zip(VELOCITIES, envelope.sizes, strict=True)}
     for channel in ship.channels:
         low, high = envelope.range_of(channel)
         values[channel.name] = random.uniform(min(low, 0.0), max(high, 0.0), count)
@@ -57,7 +59,7 @@ def random_states(ship: Ship, envelope: Envelope, count: int) -> dict[str, np.nd
 
 def natural_forces(structure: Structure, envelope: Envelope, logged: Values) -> np.ndarray:
     """The X, Y and N that would change each velocity by its size in one ship length."""
-    speeds = np.maximum([np.sqrt(np.mean(logged[name] ** 2)) for name in VELOCITIES], 0.05 * np.array(envelope.tops))
+    speeds = np.maximum([np.sqrt(np.mean(logged[name] ** 2)) for name in VELOCITIES], 0.05 * np.array(envelope.sizes))
     return masses(structure.ship) * speeds / envelope.time
 
 
@@ -75,6 +77,20 @@ def natural_sizes(structure: Structure, envelope: Envelope, logged: Values) -> n
     )
 
 
+def expected_sizes(structure: Structure, envelope: Envelope, logged: Values) -> np.ndarray:
+    """Of every submodel's coefficients."""
+    lesser = INTERACTION_SHRINK ** np.array([_interactions(term) for _, term in structure.terms])
+    return np.tile(natural_sizes(structure, envelope, logged) / lesser, structure.submodels)
+
+
+def _interactions(term: Term) -> int:
+    """How many lesser effects a term stands for: a product of sines and cosines, or drift at an actuator."""
+    trigonometric = sum(factor.function in ("sin", "cos") for factor in term.factors)
+    lateral = sum(factor.variable in ("v", "r") for factor in term.factors)
+    actuated = any(factor.variable not in VELOCITIES for factor in term.factors)
+    return (trigonometric > 1) + actuated * min(lateral, 2)
+
+
 def neutral_parameters(structure: Structure) -> np.ndarray:
     """The estimated inertias, no hydrodynamic force, and ordinary wind coefficients."""
     wind = [getattr(MmgWind(), name) for name in structure.wind_names]
@@ -88,7 +104,7 @@ def damped_parameters(structure: Structure, envelope: Envelope) -> np.ndarray:
     for index, (axis, term) in enumerate(structure.terms):
         j = AXES.index(axis)
         name, drag = VELOCITIES[j], masses(structure.ship)[j] / envelope.time
-        coefficients[:, index] = {name: -drag / 2, f"{name}*abs({name})": -drag / 2 / envelope.tops[j]}.get(
+        coefficients[:, index] = {name: -drag / 2, f"{name}*abs({name})": -drag / 2 / envelope.sizes[j]}.get(
             str(term), 0.0
         )
     return parameters

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.common.files import write_atomically
+from shipgen.generator.terms.core import CORE_VERSION
 from shipgen.generator.terms.structure import Structure
 from shipgen.model.record import ModelRecord
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2  # 2 added structure.core and the dead times
+TIMING_KEYS = ("time_constant", "top_rate", "dead_time")
 
 
 def finite_json(value: Any) -> Any:
@@ -24,7 +26,7 @@ def finite_json(value: Any) -> Any:
 
 def model_document(model: ModelRecord) -> dict[str, Any]:
     structure = model.structure
-    lags = zip(model.ship.channel_names, model.calibration.lags, strict=True)
+    lags = zip(model.ship.channel_names, model.calibration.timings, strict=True)
     document = {
         "format": MODEL_FORMAT,
         "ship": model.ship.model_dump(mode="json", exclude_none=True),
@@ -32,12 +34,13 @@ def model_document(model: ModelRecord) -> dict[str, Any]:
             "label": structure.label,
             "terms": structure.spelled_terms if isinstance(structure, Structure) else None,
             "conditions": structure.conditions if isinstance(structure, Structure) else (),
+            "core": CORE_VERSION if isinstance(structure, Structure) and structure.core else None,
         },
         "coefficients": model.coefficients,
         "max_step": model.max_step,
         "window": model.window,
         "misalignment": model.calibration.misalignment,
-        "lags": {name: {"time_constant": lag, "top_rate": rate} for name, (lag, rate) in lags if lag or rate},
+        "lags": {name: dict(zip(TIMING_KEYS, timing, strict=True)) for name, timing in lags if any(timing)},
         "data_range": model.envelope and vars(model.envelope),
         "scores": model.scores,
         "warnings": model.warnings,

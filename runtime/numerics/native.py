@@ -1,7 +1,7 @@
 """Calling compiled code with numpy arrays, on one thread or several."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from types import ModuleType
@@ -14,26 +14,18 @@ R = TypeVar("R")
 
 
 def call(module: ModuleType, function: str, *arguments: Any) -> Any:
-    """Arrays that C writes to must be contiguous float64 already; the rest are converted."""
+    """Arrays that C writes to must be contiguous floats already; the rest are converted. None is NULL."""
 
     def convert(argument: Any) -> Any:
         if not isinstance(argument, np.ndarray):
-            return argument
+            return module.ffi.NULL if argument is None else argument
+        if argument.dtype == np.float32:
+            return module.ffi.from_buffer("float[]", argument)
         if argument.dtype.kind in "iu":
             return module.ffi.from_buffer("long[]", np.ascontiguousarray(argument, np.long))
         return module.ffi.from_buffer("double[]", np.ascontiguousarray(argument, float))
 
     return getattr(module.lib, function)(*map(convert, arguments))
-
-
-def follow_orders(module: ModuleType, orders: np.ndarray, dt: Any, lags: Iterable[tuple[float, float]]) -> np.ndarray:
-    """The positions of actuators that start at their first order."""
-    positions = np.array(orders.T, float, order="C")
-    for column, (lag, rate) in enumerate(lags):
-        if lag or rate:
-            intervals = np.broadcast_to(dt, len(orders))
-            call(module, "follow_orders", len(orders), orders[:, column], intervals, lag, rate, positions[column])
-    return positions.T
 
 
 def core_count() -> int:
@@ -50,3 +42,9 @@ def in_parallel(function: Callable[[T], R], items: Iterable[T], threads: int | N
     """Results in the items' order, so that sums of them do not depend on the thread count."""
     threads = threads or core_count()
     return map(function, items) if threads == 1 else _pool(threads, os.getpid()).map(function, items)
+
+
+def in_turn_or_together(function: Callable[[T], R], items: Collection[T], threads: int | None) -> list[R]:
+    """For tasks that call `in_parallel` themselves. They share its threads, and fill the gaps that each other leave."""
+    with ThreadPoolExecutor(1 if threads == 1 else len(items)) as pool:
+        return list(pool.map(function, items))

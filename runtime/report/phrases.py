@@ -59,9 +59,10 @@ def score_rows(scores: Mapping[str, Any]) -> list[list[str]]:
 
 def calibration_findings(model: Model) -> list[str]:
     findings = []
-    for channel, (lag, rate) in zip(model.ship.channels, model.calibration.lags, strict=True):
+    for channel, (lag, rate, dead_time) in zip(model.ship.channels, model.calibration.timings, strict=True):
         unit, factor = display_unit(model.ship, channel.name)
-        parts = [f"a lag of {lag:.2g} s"] * bool(lag) + [f"a top rate of {rate * factor:.3g} {unit}/s"] * bool(rate)
+        parts = [f"a dead time of {dead_time:.2g} s"] * bool(dead_time)
+        parts += [f"a lag of {lag:.2g} s"] * bool(lag) + [f"a top rate of {rate * factor:.3g} {unit}/s"] * bool(rate)
         findings += [f"{channel.name} follows its orders with {' and '.join(parts)}."] * bool(parts)
     if angle := math.degrees(model.calibration.misalignment):
         findings.append(f"The compass reads {abs(angle):.2g}° too {'high' if angle > 0 else 'low'}.")

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from shipgen.fit.data.split import without_copies
+from shipgen.fit.data.runs import without_copies
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.schema import Table, check_version, read_toml, validate
 from shipgen.generator.ship.description import NotNegative, Order, Ship, Submodels, TermSet, find_example, load_ship

@@ -14,7 +14,7 @@ import numpy as np
 
 from shipgen.fit.identification import identify
 from shipgen.fit.options import Options
-from shipgen.fit.selection.candidates import candidate_structures
+from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import write_atomically
 from shipgen.generator.ship.description import Ship
@@ -55,7 +55,7 @@ def run_study(
     for case in plan.cases:
         Options(**dict(case.options))
     for choices in {case.choices for case in plan.cases}:
-        candidate_structures(plan.ship.with_model(**dict(choices)), stretches_of(data.train))
+        choose_structure(plan.ship.with_model(**dict(choices)), plan.file.method)
 
     fitted = _digest(plan.ship, data)
     paths = {

@@ -2,25 +2,26 @@
 
 import numpy as np
 
-from shipgen.fit.least_squares.levenberg_marquardt import FREE
-from shipgen.fit.least_squares.prior import Prior
+from shipgen.fit.data.dataset import Dataset
 from shipgen.generator.terms.structure import INERTIAS, Structure
+from shipgen.model.regressors import expected_sizes, neutral_parameters
 
 REACH = 30.0  # in expected sizes
 LEAST_WIND = 0.05
 
 
-def search_box(prior: Prior, kind: str) -> tuple[np.ndarray, np.ndarray]:
+def search_box(structure: Structure, data: Dataset, kind: str) -> tuple[np.ndarray, np.ndarray]:
     """The default follows from the ship's mass and the data's range. The paper's ±1 suits only its own units."""
-    structure, centre = prior.structure, prior.centre
-    high = np.concatenate([np.zeros(len(INERTIAS)), REACH * prior.sizes])
-    inertias = np.maximum(centre[: FREE.start], 0.01 * structure.ship.hull.mass)
+    centre = neutral_parameters(structure)
+    high = np.zeros(len(centre))
+    high[structure.coefficients] = REACH * expected_sizes(structure, data.envelope, data.some_logged)
+    inertias = np.maximum(centre[: len(INERTIAS)], 0.01 * structure.ship.hull.mass)
     if kind == "paper":
         high[structure.coefficients] = np.tile(_paper_reach(structure), structure.submodels)
     high[structure.coefficients.stop :] = 10 * np.maximum(np.abs(centre[structure.coefficients.stop :]), LEAST_WIND)
     low = -high
     # Unlike the paper's, these bounds keep the mass matrix positive definite.
-    low[: FREE.start], high[: FREE.start] = np.outer((0.1, 10) if kind == "paper" else (0.3, 3), inertias)
+    low[: len(INERTIAS)], high[: len(INERTIAS)] = np.outer((0.1, 10) if kind == "paper" else (0.3, 3), inertias)
     thrusts = [f"X[{screw.name}]" for screw in structure.ship.of_kind("propeller")]
     for index, name in enumerate(name.partition("@")[0] for name in structure.parameter_names):
         if name in ("X[u]", "X[u*abs(u)]", "Y[v]", "N[r]"):

@@ -2,20 +2,23 @@
 
 import hashlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from shipgen.fit.cma.box import search_box
 from shipgen.fit.cma.checkpoint import SearchState, load_checkpoint, save_checkpoint
-from shipgen.fit.cma.population import DeviationPenalty, penalties
-from shipgen.fit.cma.refinement import norm_over
+from shipgen.fit.cma.population import DeviationPenalty, norm_over, penalties
 from shipgen.fit.cma.strategy import Strategy
-from shipgen.fit.least_squares.prior import Prior
+from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.least_squares.residuals import Simulator
 from shipgen.fit.options import Options
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.model.envelope import UNGUARDED
+from shipgen.generator.terms.structure import Structure
+from shipgen.generator.toolchain.extension import load_extension
+from shipgen.logs.log import Stretch
+from shipgen.model.envelope import kernel_settings
 from shipgen.model.regressors import damped_parameters
 
 EPOCH = 200  # generations between the means that validation chooses among
@@ -30,23 +33,21 @@ SAVE_EVERY = 20.0  # s
 class GlobalSearch:
     """Each epoch is a new pycma run from the last one's mean and covariance, so its state is a few plain arrays."""
 
-    def __init__(self, prior: Prior, options: Options) -> None:
-        structure, data = prior.structure, prior.data
+    def __init__(self, structure: Structure, data: Dataset, stretches: Sequence[Stretch], options: Options) -> None:
         self.options = options
-        self.low, self.high = search_box(prior, options.box)
+        self.low, self.high = search_box(structure, data, options.box)
         self.start = np.clip(damped_parameters(structure, data.envelope), self.low, self.high)
-        unguarded = np.array([*UNGUARDED, data.scales.step])
+        simulator = Simulator(load_extension("population", structure), data, data.envelope, options.threads)
+        unguarded = np.array(kernel_settings(structure.ship, None, data.scales.step))
         self.training, self.validation = (
-            replace(
-                norm_over(structure, data, folds, data.scales.window, SIGMA_FLOOR, options.threads), settings=unguarded
-            )
+            replace(norm_over(simulator, folds, data.scales.window, SIGMA_FLOOR), settings=unguarded)
             for folds in (data.split.training, data.split.held_out)
         )
         self.penalty = DeviationPenalty.derived(structure.ship, self.training, data.scales.window)
         weights = float(options.alpha), float(options.l1)
         posed = structure.parameter_names, structure.conditions, options.seed, weights, options.box
         # The logs as read, not as prepared, so that rounding on another machine does not refuse a checkpoint.
-        logged = (np.hstack([s.state[:, 3:], s.controls]).astype(np.float32).tobytes() for s in data.split.stretches)
+        logged = (np.hstack([s.state[:, 3:], s.controls]).astype(np.float32).tobytes() for s in stretches)
         ship = structure.ship
         self.problem = hashlib.sha256(
             repr((*posed, ship.hull.mass, data.scales.window)).encode() + b"".join(logged)

@@ -16,7 +16,7 @@ from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.log import Log
 from shipgen.logs.scales import find_scales, stretches_of, usual_interval
 from shipgen.model.calibration import Calibration
-from shipgen.model.envelope import UNGUARDED, find_envelope
+from shipgen.model.envelope import find_envelope, kernel_settings
 from shipgen.model.model import Model
 from shipgen.model.regressors import damped_parameters
 
@@ -41,7 +41,7 @@ class Objective:
         self.structure = derive(ship)
         self.scales = replace(find_scales(ship, stretches), step=usual_interval(stretches))
         self._calibration = Calibration.declared(ship)
-        lagging = any(map(any, self._calibration.lags))
+        lagging = any(map(any, self._calibration.timings))
         kernel = load_extension("population", self.structure, flags)
         module = load_extension("simulator", self.structure) if lagging else kernel
         samples = make_samples(ship, stretches, self.scales.step, self._calibration, module, raw=True)
@@ -50,7 +50,7 @@ class Objective:
         if not windows:
             raise ShipgenError(f"No log holds a whole window of {self.scales.window:g} s. Shorten [log] window.")
         floor = sigma_floor * samples.rows[:, :3].std(axis=0)
-        self.norm = ErrorNorm.over(kernel, samples, windows, floor, (*UNGUARDED, samples.dt), threads)
+        self.norm = ErrorNorm.over(kernel, samples, windows, floor, kernel_settings(ship, None, samples.dt), threads)
         self._envelope = find_envelope(named_columns(ship, samples.rows), ship.hull.length, self.scales.time)
         self.parameter_names = list(self.structure.parameter_names)
         self.start = damped_parameters(self.structure, self._envelope)

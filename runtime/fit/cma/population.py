@@ -1,13 +1,14 @@
 """The paper's objective F = L + alpha P_div + lambda |theta|_1 for whole populations, on the vector kernel."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from types import ModuleType
 
 import numpy as np
 
 from shipgen.fit.data.samples import Samples, make_rows, named_columns
+from shipgen.fit.least_squares.residuals import Simulator
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_PENALTY_CASES
 from shipgen.generator.printers.sample_layout import WIND_AT
@@ -50,6 +51,9 @@ class ErrorNorm:
         return float(self.steps.sum() * self.samples.dt)
 
     def __call__(self, population: np.ndarray) -> np.ndarray:
+        return np.nan_to_num(self.by_window(population).sum(axis=0))
+
+    def by_window(self, population: np.ndarray) -> np.ndarray:
         loss = np.empty((len(self.first), len(population)))
         threads = min(self.threads or core_count(), len(self.first))
         # Several shares for each thread even out windows of unequal cost.
@@ -63,7 +67,16 @@ class ErrorNorm:
                 raise MemoryError
 
         list(in_parallel(run, range(shares), threads))
-        return np.nan_to_num(loss.sum(axis=0), nan=np.finfo(float).max)
+        return np.nan_to_num(loss, nan=np.finfo(float).max / len(loss) / 2)
+
+
+def norm_over(simulator: Simulator, folds: Collection[int], seconds: float, floor: float) -> ErrorNorm:
+    """The simulator's kernel is a population kernel here."""
+    data = simulator.data
+    windows = [(window.first, window.blocks * data.stride) for window in data.windows(seconds, folds)]
+    return ErrorNorm.over(
+        simulator.kernel, data.samples, windows, floor * data.spread, simulator.settings, simulator.threads
+    )
 
 
 @dataclass(frozen=True, eq=False)

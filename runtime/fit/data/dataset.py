@@ -6,12 +6,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.fit.data.samples import Samples, make_samples, named_columns
+from shipgen.fit.data.samples import Samples, make_rows, make_samples, named_columns, positions
 from shipgen.fit.data.split import Piece, Split
-from shipgen.generator.printers.sample_layout import TRACKED
+from shipgen.generator.printers.sample_layout import CONTROLS_AT, TRACKED, WIND_AT
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.scales import Scales
 from shipgen.model.calibration import Calibration
@@ -20,8 +21,19 @@ from shipgen.numerics.signals import smooth
 
 TRACK_WEIGHT = 0.5  # a miss of two ship lengths counts as much as an error of one σ
 BATCH_POINTS = 450  # fixed, so that sums are the same for any thread count
-POINTS_PER_LENGTH = 3  # residuals for each ship length travelled; more add time and no accuracy
+POINTS_PER_RESPONSE = 3  # residuals in each response time; more add time and no accuracy
+SIGMA_SPAN = 15  # response times around a window, over which its σ is taken
+SIGMA_FLOOR = 0.4  # under each window's σ, as a share of σ over all data, because it is tiny on a straight run
+SOME_ROWS = 3000  # enough for a mean
 _BATCHING = threading.Lock()
+
+
+class Horizon(NamedTuple):
+    responses: float  # the length of a window, in response times
+    tracked: bool = False  # whether the track's error counts too
+
+
+SHORT, MEDIUM, WHOLE = Horizon(1.0), Horizon(4.5), Horizon(15.0, tracked=True)
 
 
 @dataclass(frozen=True)
@@ -33,17 +45,13 @@ class Window:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Windows of one fold, for one call of a kernel."""
+    """Windows of one fold, for one call of a kernel. Each array has a row for each window."""
 
     fold: int
     first: np.ndarray
     blocks: np.ndarray
-    # One row for each residual point:
-    points: np.ndarray  # its row of the samples
     stretches: np.ndarray
-    groups: np.ndarray
     weights: np.ndarray  # 1/σ of u, v and r, then those of north and east where the track counts
-    counts: np.ndarray  # how often it counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +61,7 @@ class Dataset:
     scales: Scales
     calibration: Calibration
     module: ModuleType  # any of this ship's kernels, for the actuator model
-    guard: np.ndarray | None = None  # settings taken over from another dataset
-    _batches: dict[tuple[float, float], list[Batch]] = field(default_factory=dict, init=False)
+    _batches: dict[Horizon, list[Batch]] = field(default_factory=dict, init=False)
 
     @cached_property
     def samples(self) -> Samples:
@@ -62,7 +69,7 @@ class Dataset:
 
     @cached_property
     def stride(self) -> int:
-        shortest = min(self.scales.time / POINTS_PER_LENGTH, self.scales.window / 10)
+        shortest = min(self.scales.response / POINTS_PER_RESPONSE, self.scales.window / 10)
         return max(1, round(shortest / self.scales.step))
 
     @cached_property
@@ -78,17 +85,22 @@ class Dataset:
     def training_rows(self) -> np.ndarray:
         return np.concatenate([np.arange(*self.rows_of(p)) for p in self.split.pieces if p.fold in self.split.training])
 
-    @cached_property
-    def envelope(self) -> Envelope:
-        return find_envelope(
-            named_columns(self.ship, self.samples.rows[self.training_rows]), self.ship.hull.length, self.scales.time
-        )
+    @property
+    def seconds(self) -> float:
+        return len(self.training_rows) * self.scales.step
 
     @cached_property
-    def settings(self) -> np.ndarray:
-        if self.guard is not None:
-            return self.guard
-        return np.array([*self.envelope.tops, self.envelope.time, self.scales.step])
+    def logged(self) -> dict[str, np.ndarray]:
+        """u, v, r, each channel and wind_speed, over the training data."""
+        return named_columns(self.ship, self.samples.rows[self.training_rows])
+
+    @property
+    def some_logged(self) -> dict[str, np.ndarray]:
+        return {name: values[:: max(1, len(values) // SOME_ROWS)] for name, values in self.logged.items()}
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        return find_envelope(self.logged, self.ship.hull.length, self.scales.time)
 
     @cached_property
     def spread(self) -> np.ndarray:
@@ -97,11 +109,17 @@ class Dataset:
         return np.maximum(self.targets[self.training_rows, :3].std(axis=0), least)
 
     def recalibrated(self, calibration: Calibration) -> "Dataset":
-        return replace(self, calibration=calibration)
+        return self if calibration == self.calibration else replace(self, calibration=calibration)
 
-    def perturbed(self, calibration: Calibration) -> "Dataset":
-        """With this one's guard kept, so that costs under different calibrations compare."""
-        return replace(self, calibration=calibration, guard=self.settings)
+    def rows_and_targets(self, calibration: Calibration) -> tuple[np.ndarray, np.ndarray]:
+        """Under another calibration. Where only the actuators' timing differs, the motion is not prepared again."""
+        own = self.calibration
+        if calibration == own or replace(calibration, lags=own.lags, dead_times=own.dead_times) != own:
+            other = self.recalibrated(calibration)
+            return other.samples.rows, other.targets
+        moved = [positions(self.ship, s, self.scales.step, calibration, self.module) for s in self.split.stretches]
+        motion, wind, _ = np.hsplit(self.samples.rows, [WIND_AT, CONTROLS_AT])
+        return make_rows(self.ship, motion, wind, np.concatenate(moved)), self.targets
 
     def rows_of(self, piece: Piece) -> tuple[int, int]:
         first, stop = self.samples.bounds[piece.stretch : piece.stretch + 2].tolist()
@@ -120,37 +138,30 @@ class Dataset:
                 windows += [Window(piece, first + a * self.stride, b - a) for a, b in itertools.pairwise(edges)]
         return windows
 
-    def batches(self, horizon: float, floor: float) -> list[Batch]:
-        """Of every fold, with windows of `horizon` scoring windows. The track counts in whole ones."""
+    def batches(self, horizon: Horizon, folds: Collection[int]) -> list[Batch]:
         with _BATCHING:
-            if (horizon, floor) not in self._batches:
-                batches = self._batches[horizon, floor] = []
+            if horizon not in self._batches:
+                batches = self._batches[horizon] = []
                 for fold in sorted({*self.split.training, *self.split.held_out}):
-                    own = self.windows(horizon * self.scales.window, {fold})
+                    own = self.windows(horizon.responses * self.scales.response, {fold})
                     parts = min(len(own), 1 + sum(window.blocks for window in own) // BATCH_POINTS)
                     edges = [len(own) * number // max(parts, 1) for number in range(parts + 1)]
-                    batches += [self._batch(own[a:b], floor, horizon >= 1) for a, b in itertools.pairwise(edges)]
-            return self._batches[horizon, floor]
+                    batches += [self._batch(own[a:b], horizon.tracked) for a, b in itertools.pairwise(edges)]
+        return [batch for batch in self._batches[horizon] if batch.fold in folds]
 
-    def _batch(self, windows: list[Window], floor: float, tracked: bool) -> Batch:
-        blocks = np.array([window.blocks for window in windows])
+    def _batch(self, windows: list[Window], tracked: bool) -> Batch:
         track = [TRACK_WEIGHT / self.ship.hull.length] * 2 * tracked
         return Batch(
             fold=windows[0].piece.fold,
             first=np.array([window.first for window in windows]),
-            blocks=blocks,
-            points=np.concatenate([w.first + self.stride * np.arange(1, w.blocks + 1) for w in windows]),
-            stretches=np.repeat([window.piece.stretch for window in windows], blocks),
-            groups=np.repeat([window.piece.group for window in windows], blocks),
-            weights=np.repeat([[*1 / self._sigma(window, floor), *track] for window in windows], blocks, axis=0),
-            counts=np.ones((blocks.sum(), 1)),
+            blocks=np.array([window.blocks for window in windows]),
+            stretches=np.array([window.piece.stretch for window in windows]),
+            weights=np.array([[*1 / self._sigma(window), *track] for window in windows]),
         )
 
-    def _sigma(self, window: Window, floor: float) -> np.ndarray:
-        """σ over one scoring window around this one, with a floor for straight runs."""
+    def _sigma(self, window: Window) -> np.ndarray:
         first, stop = self.rows_of(window.piece)
-        size = round(self.scales.window / self.scales.step)
+        size = round(SIGMA_SPAN * self.scales.response / self.scales.step)
         start = max(first, min(window.first + (window.blocks * self.stride - size) // 2, stop - size))
-        return np.hypot(
-            self.targets[start : min(stop, start + size) : self.stride, :3].std(axis=0), floor * self.spread
-        )
+        around = self.targets[start : min(stop, start + size) : self.stride, :3]
+        return np.hypot(around.std(axis=0), SIGMA_FLOOR * self.spread)

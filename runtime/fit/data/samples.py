@@ -11,9 +11,8 @@ from shipgen.generator.printers.sample_layout import CONTROLS_AT, WIND_AT
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.log import Stretch
-from shipgen.model.calibration import Calibration
+from shipgen.model.calibration import Calibration, follow_orders
 from shipgen.model.frames import to_midship
-from shipgen.numerics.native import follow_orders
 from shipgen.numerics.signals import rotate
 
 
@@ -37,24 +36,43 @@ def make_samples(
     ship: Ship, stretches: Sequence[Stretch], dt: float, calibration: Calibration, module: ModuleType, raw: bool = False
 ) -> Samples:
     """`raw` keeps the spikes, as scores do."""
-    tables = []
-    for index, stretch in enumerate(stretches):
-        measured = stretch.state if raw else np.column_stack([stretch.state[:, :3], stretch.velocity])
-        _, _, psi, u, v, r = to_midship(measured, ship.sensor, calibration.misalignment).T
-        current = np.array(calibration.currents.get(index, (0.0, 0.0)))
-        if current.any():
-            ahead, abeam = rotate(current[0], current[1], -psi)
-            u, v = u - ahead, v - abeam
-        wind = np.column_stack(rotate(stretch.wind[:, 0], 0.0, stretch.wind[:, 1])) + current
-        controls = follow_orders(module, stretch.controls, stretch.dt, calibration.lags)
-        motion = np.column_stack([u, v, r, psi])
-        if not math.isclose(stretch.dt, dt, rel_tol=1e-5):
-            ratio = dt / stretch.dt
-            at = np.arange(max(1, int(len(stretch) / ratio + 1e-6))) * ratio
-            motion = _interpolate(motion, at)
-            wind, controls = _held_mean(wind, at, ratio), _held_mean(controls, at, ratio)
-        tables.append(make_rows(ship, motion, wind, controls))
-    return Samples(np.concatenate(tables), np.cumsum([0, *map(len, tables)]), dt)
+    surroundings = [motion_and_wind(ship, s, dt, calibration, index, raw) for index, s in enumerate(stretches)]
+    controls = np.concatenate([positions(ship, stretch, dt, calibration, module) for stretch in stretches])
+    motion, wind = np.hsplit(np.concatenate(surroundings), [WIND_AT])
+    return Samples(make_rows(ship, motion, wind, controls), np.cumsum([0, *map(len, surroundings)]), dt)
+
+
+def motion_and_wind(
+    ship: Ship, stretch: Stretch, dt: float, calibration: Calibration, index: int, raw: bool = False
+) -> np.ndarray:
+    measured = stretch.state if raw else np.column_stack([stretch.state[:, :3], stretch.velocity])
+    _, _, psi, u, v, r = to_midship(measured, ship.sensor, calibration.misalignment).T
+    current = np.array(calibration.currents.get(index, (0.0, 0.0)))
+    if current.any():
+        ahead, abeam = rotate(current[0], current[1], -psi)
+        u, v = u - ahead, v - abeam
+    motion = np.column_stack([u, v, r, psi])
+    wind = np.column_stack(rotate(stretch.wind[:, 0], 0.0, stretch.wind[:, 1])) + current
+    if (at := _rows_at(stretch, dt)) is not None:
+        motion, wind = _interpolate(motion, at), _held_mean(wind, at, dt / stretch.dt)
+    return np.column_stack([motion, wind])
+
+
+def positions(ship: Ship, stretch: Stretch, dt: float, calibration: Calibration, module: ModuleType) -> np.ndarray:
+    controls = follow_orders(module, ship, stretch.controls, stretch.dt, calibration.timings)
+    if (at := _rows_at(stretch, dt)) is None:
+        return controls
+    pods = [f"{pod.name}_angle" for pod in ship.of_kind("azimuth")]
+    wrapping = [name in pods for name in ship.channel_names]
+    unwrapped = np.where(wrapping, np.unwrap(controls, axis=0), controls)
+    return _held_mean(unwrapped, at, dt / stretch.dt) - (unwrapped - controls)[at.astype(int)]
+
+
+def _rows_at(stretch: Stretch, dt: float) -> np.ndarray | None:
+    """Where each step falls among the stretch's rows; None where the two are the same."""
+    if math.isclose(stretch.dt, dt, rel_tol=1e-5):
+        return None
+    return np.arange(max(1, int(len(stretch) * stretch.dt / dt + 1e-6))) * (dt / stretch.dt)
 
 
 def _interpolate(table: np.ndarray, at: np.ndarray) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Logs -> the physical core, with the signs, timing and sensor errors that go with it."""

@@ -1,0 +1,139 @@
+"""The core's prior: generic values, sharpened by what the ship file gives, with like parameters tied together."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from shipgen.fit.core.generic import Belief, Beliefs, about, generic_beliefs
+from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.least_squares.posterior import Posterior, Prior
+from shipgen.generator.ship.description import WATER_DENSITY, Actuator, Ship
+from shipgen.generator.ship.mmg_table import MmgActuator, MmgHull, MmgTable, MmgWind
+from shipgen.generator.terms.core import ACTUATORS, name_of
+from shipgen.generator.terms.structure import Structure
+
+RIDGE_PER_ERROR = 1.5  # an error lasts about this many response times
+CAUTION = 2.5  # on the prior's weight, because the model will be used where no window went
+MOST_REWEIGHING = 4.0
+TAILS = 3.0  # generic values are at times far off, such as a boat's linear damping
+GIVEN_SPREAD = 0.4  # of the generic spread, for a coefficient that the ship file gives
+PLACE_SPREAD = 0.02  # ship lengths, for a given place: the mass matrix is rough, and a lever makes up for it
+TWIN_DIFFERENCE, ASTERN_DIFFERENCE = 0.15, 0.7  # in spreads
+OPPOSITE_IN_A_TWIN = ("y", "direction", "neutral")
+UNRELATED_IN_A_TWIN = ("walk", "walk_speed", "straightening", "straightening_port")
+TIED_IN_THE_HULL = ("X_uu", "Y_uv", "Y_ur", "N_uv", "N_ur")
+
+
+def core_beliefs(data: Dataset) -> Beliefs:
+    ship, beliefs = data.ship, generic_beliefs(data)
+    # Synthetic trials come from the [mmg] table, and a fit that started there would prove nothing.
+    table = ship.mmg if ship.mmg and not data.split.synthetic else MmgTable()
+    given = _given_hull(ship, table) | (_changed(table.wind, MmgWind()) if ship.wind else {})
+    for actuator in ship.actuator:
+        module = table.actuator.get(actuator.name, MmgActuator())
+        own = _given_actuator(actuator, module, ship, beliefs.get(name_of("full", actuator), Belief(1.0)).centre)
+        given |= {name_of(key, actuator): value for key, value in own.items() if key in ACTUATORS[actuator.kind]}
+        for key in ("x", "y"):
+            if (
+                place := next((p for p in (getattr(actuator, key), getattr(module, key)) if p is not None), None)
+            ) is not None:
+                beliefs[name_of(key, actuator)] = Belief(place, PLACE_SPREAD * ship.hull.length)
+    for name, value in given.items():
+        if not beliefs[name].relative or value * beliefs[name].centre > 0:
+            beliefs[name] = beliefs[name]._replace(centre=value, spread=GIVEN_SPREAD * beliefs[name].spread)
+    for rudder in ship.of_kind("rudder"):
+        if rudder.stall:
+            beliefs[name_of("stall", rudder)] = about(math.sin(math.radians(min(rudder.stall, 90))), 0.05)
+    return beliefs
+
+
+def _changed(table: MmgHull | MmgWind, default: MmgHull | MmgWind) -> dict[str, float]:
+    return {key: value for key, value in dict(table).items() if value != getattr(default, key)}
+
+
+def _given_hull(ship: Ship, table: MmgTable) -> dict[str, float]:
+    length = ship.hull.length
+    q = table.water_density * length * ship.hull.section[1] / 2
+    factors = {
+        "X_0F": {"X_uu": -q},
+        "X_0A": {"X_uu_astern": -q},
+        "X_vr": {"X_vr": q * length},
+        "Y_v": dict.fromkeys(("Y_uv", "Y_uv_astern"), -q),
+        "Y_r": dict.fromkeys(("Y_ur", "Y_ur_astern"), q * length),
+        "N_v": dict.fromkeys(("N_uv", "N_uv_astern"), -q * length),
+        "N_r": dict.fromkeys(("N_ur", "N_ur_astern"), -q * length**2),
+        "C_D": dict.fromkeys(("Y_cross", "N_cross"), q),
+        "C_rY": {"Y_swing": 1.0},
+    }
+    given = _changed(table.hull, MmgHull())
+    return {name: value * factor for key, value in given.items() for name, factor in factors.get(key, {}).items()}
+
+
+def _given_actuator(actuator: Actuator, module: MmgActuator, ship: Ship, full: float) -> dict[str, float]:
+    given, default = {}, MmgActuator()
+    if (diameter := actuator.diameter or module.diameter) and actuator.kind != "cpp":
+        given["thrust"] = (1 - module.t_P) * WATER_DENSITY * module.K_T[0] * full**2 * diameter**4
+        given["slip"] = -module.K_T[1] / (module.K_T[0] or math.inf) / (full * diameter)
+    if module.area and actuator.kind == "rudder":
+        slope = 6.13 * module.aspect_ratio / (2.25 + module.aspect_ratio)
+        given["lift"] = WATER_DENSITY / 2 * module.area * slope * (1 + module.a_H) * module.epsilon**2
+    if module.wake != default.wake:
+        given["wake"] = module.wake[0]
+    if module.l_R != default.l_R:
+        given["lever"] = module.l_R * ship.hull.length
+    return given
+
+
+def core_prior(structure: Structure, beliefs: Beliefs) -> Prior:
+    names = structure.parameter_names
+    free = [name for name in names if beliefs[name].spread]
+    correlation = np.eye(len(free))
+    for one, other, likeness in _ties(structure.ship):
+        if one in free and other in free:
+            i, j = free.index(one), free.index(other)
+            correlation[i, j] = correlation[j, i] = likeness
+    return Prior(
+        centre=np.array([beliefs[name].centre for name in names]),
+        free=np.array([names.index(name) for name in free]),
+        sizes=np.array([beliefs[name].spread for name in free]),
+        relative=np.array([beliefs[name].relative for name in free]),
+        precision=np.linalg.inv(correlation),
+        tails=TAILS,
+    )
+
+
+def weighed(posterior: Posterior, point: np.ndarray) -> Posterior:
+    """As in Bayes' rule, the prior weighs more the noisier and the shorter the logs are."""
+    data = posterior.residuals.simulator.data
+    error = posterior.residuals.cost(posterior.prior.parameters(point))
+    return replace(posterior, ridge=max(RIDGE_PER_ERROR * error * data.scales.response / data.seconds, 1e-9))
+
+
+def reweighed(posterior: Posterior, point: np.ndarray) -> Posterior:
+    """Errors that last tell less than their number suggests. How far the windows disagree measures that.
+
+    This is the sandwich estimate of the variance. Few windows give a poor one, so it may move the ridge only so far.
+    """
+    prior, plain = posterior.prior, weighed(posterior, point).ridge
+    parameters, matrix = prior.parameters(point), posterior.linearise(point).matrix
+    gradients = posterior.residuals.window_gradients(parameters, prior.slopes(parameters))[:, prior.free]
+    freedoms = len(point) - np.trace(np.linalg.solve(matrix, posterior.penalties(point).matrix))
+    unspent = max(1 - freedoms / 3 / len(gradients), 1 / len(gradients))
+    variance = np.trace(np.linalg.solve(matrix, gradients.T @ gradients)) / max(freedoms, 1.0) / unspent
+    return replace(
+        posterior, ridge=float(np.clip(CAUTION * variance, plain / MOST_REWEIGHING, plain * MOST_REWEIGHING))
+    )
+
+
+def _ties(ship: Ship) -> Iterator[tuple[str, str, float]]:
+    """Pairs of parameters and their correlation. None is in two pairs."""
+    twins, ways = 1 - TWIN_DIFFERENCE**2 / 2, 1 - ASTERN_DIFFERENCE**2 / 2
+    yield from ((name, f"{name}_astern", ways) for name in TIED_IN_THE_HULL)
+    for actuator in ship.actuator:
+        if actuator.kind == "rudder":
+            yield name_of("straightening", actuator), name_of("straightening_port", actuator), ways
+        for key in ACTUATORS[actuator.kind] if actuator.mirror else ():
+            if key not in UNRELATED_IN_A_TWIN:
+                yield name_of(key, actuator), f"{key}_of_{actuator.mirror}", twins * (-1) ** (key in OPPOSITE_IN_A_TWIN)

@@ -1,0 +1,37 @@
+"""What a method hands over to be assessed."""
+
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.least_squares.residuals import Simulator
+from shipgen.fit.options import Options
+from shipgen.generator.terms.structure import Structure
+from shipgen.maneuvers.behaviour import StressResult
+from shipgen.model.model import Model
+
+
+class Outcome(NamedTuple):
+    model: Model
+    data: Dataset
+    without: dict[int, np.ndarray]  # the parameters from all but each held-out fold
+    record: dict[str, Any]  # for the model's provenance
+    notes: list[str]
+
+
+def bare_model(structure: Structure, simulator: Simulator, parameters: np.ndarray, options: Options) -> Model:
+    data = simulator.data
+    provenance = {"shipgen": version("shipgen"), "synthetic": data.split.synthetic}
+    provenance |= {name: getattr(options, name) for name in ("method", "seed", "alpha", "l1")}
+    calibration, structure = replace(data.calibration, currents={}), replace(structure, ship=data.ship)
+    return Model(
+        structure, parameters, data.scales.step, calibration, simulator.envelope, data.scales.window, {}, provenance
+    )
+
+
+def candidate_row(model: Model, error: float, stress: StressResult) -> dict[str, Any]:
+    label = model.structure.label
+    return {"structure": label, "parameters": len(model.parameters), "error": error, "stress": stress._asdict()}

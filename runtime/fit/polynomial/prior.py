@@ -1,0 +1,116 @@
+"""What is believed of the Taylor terms: that the model's forces are the core's, wherever the ship may go."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.least_squares.posterior import Prior
+from shipgen.fit.polynomial.continuity import jump_matrix
+from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.generator.terms.structure import Structure
+from shipgen.model import regressors
+from shipgen.model.model import Model
+
+STATES = 3000
+LOGGED_SHARE = 0.3  # of those states
+COASTING_STATES = 600
+SLOWEST = 0.03  # of the logged velocities, among the coasting states
+EVERYWHERE = 10.0  # the weight of the forces at those states, beside that of the coefficients themselves
+SUBMODEL_PULL = 3.0  # how much more a submodel is held to the mean of all than that mean to its centre
+JUMP_WEIGHT = 10.0
+MATCHING_RIDGE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class TermPrior:
+    """Corrections are centred on zero. A polynomial that stands alone is centred on its best match to the core."""
+
+    structure: Structure
+    core: Structure
+    data: Dataset
+
+    def around(self, core_parameters: np.ndarray) -> Prior:
+        values = dict(zip(self.core.parameter_names, core_parameters, strict=True))
+        prior = replace(
+            self._prior, centre=np.array([values.get(name, 0.0) for name in self.structure.parameter_names])
+        )
+        if self.structure.core:
+            return prior
+        return replace(prior, centre=prior.parameters(self._match(core_parameters)))
+
+    @cached_property
+    def _logged(self) -> dict[str, np.ndarray]:
+        return self.data.some_logged
+
+    @cached_property
+    def _free(self) -> np.ndarray:
+        """Which coefficients are fitted. Terms that push a ship at rest stay at zero, unless nothing else can steer."""
+        needed = self.structure.ship.model.order == 1
+        moving = [needed or any(f.function in ("", "abs") for f in term.factors) for _, term in self.structure.terms]
+        return np.flatnonzero(np.tile(moving, self.structure.submodels))
+
+    @cached_property
+    def _sizes(self) -> np.ndarray:
+        return regressors.expected_sizes(self.structure, self.data.envelope, self._logged)
+
+    @cached_property
+    def _states(self) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """States all over the data's range and of a coasting ship, and the root of each one's weight."""
+        ship, envelope, random = self.structure.ship, self.data.envelope, np.random.default_rng(0)
+        states = regressors.random_states(ship, envelope, STATES + COASTING_STATES)
+        for name in ("v", "r"):
+            states[name] *= random.random(len(states[name]))  # ships spend most of their time at little drift
+        rows = random.integers(len(self._logged["u"]), size=round(LOGGED_SHARE * STATES))
+        for name in states:
+            states[name][: len(rows)] = self._logged[name][rows]
+        slowness = SLOWEST ** random.random(COASTING_STATES)
+        for name in VELOCITIES:
+            states[name][STATES:] *= slowness
+        for name in (channel.name for channel in ship.channels if channel.role == "rev"):
+            states[name][STATES:] = 0.0
+        return states, np.concatenate([np.ones(STATES), 1 / slowness]) / np.sqrt(STATES)
+
+    @cached_property
+    def _forces(self) -> np.ndarray:
+        """What one unit of each coordinate adds to its force at each state, in natural forces and weighted."""
+        (states, weights), structure = self._states, self.structure
+        natural = regressors.natural_forces(structure, self.data.envelope, self._logged)
+        values = regressors.term_values(structure, states) / natural[regressors.term_axes(structure)] * weights[:, None]
+        active = regressors.active_submodels(structure, states)
+        blocks = np.hstack([values * (active == number)[:, None] for number in range(structure.submodels)])
+        return (blocks * self._sizes)[:, self._free]
+
+    @cached_property
+    def _axes(self) -> np.ndarray:
+        return np.tile(regressors.term_axes(self.structure), self.structure.submodels)[self._free]
+
+    @cached_property
+    def _everywhere(self) -> np.ndarray:
+        return self._forces.T @ self._forces * (self._axes[:, None] == self._axes)
+
+    @cached_property
+    def _prior(self) -> Prior:
+        structure, free, count = self.structure, self._free, self.structure.submodels
+        between = np.eye(count) / count + SUBMODEL_PULL * (np.eye(count) - 1 / count)
+        own = np.kron(between, np.eye(len(structure.terms)))
+        if structure.conditions:
+            own += (
+                JUMP_WEIGHT
+                * jump_matrix(structure, self.data.envelope, self._logged)
+                * np.outer(self._sizes, self._sizes)
+            )
+        precision = own[np.ix_(free, free)] + EVERYWHERE * self._everywhere
+        centre, relative = np.zeros(len(structure.parameter_names)), np.zeros(len(free), bool)
+        return Prior(centre, structure.coefficients.start + free, self._sizes[free], relative, precision)
+
+    def _match(self, core_parameters: np.ndarray) -> np.ndarray:
+        (states, weights), ship = self._states, self.structure.ship
+        windless = np.where(np.isin(self.core.parameter_names, self.core.wind_names), 0.0, core_parameters)
+        core = Model(self.core, windless, self.data.scales.step, self.data.calibration)
+        motion = np.pad(np.column_stack([states[name] for name in VELOCITIES]), ((0, 0), (3, 0)))
+        forces = core.forces(motion, np.column_stack([states[name] for name in ship.channel_names]))
+        wanted = forces / regressors.natural_forces(self.structure, self.data.envelope, self._logged) * weights[:, None]
+        matrix = self._everywhere + MATCHING_RIDGE * self._prior.precision
+        return np.linalg.solve(matrix, np.einsum("sk,sk->k", self._forces, wanted[:, self._axes]))

@@ -1,0 +1,19 @@
+"""The structure to fit, given what the ship file leaves open."""
+
+from dataclasses import replace
+
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.derive import derive
+from shipgen.generator.terms.structure import Structure
+
+# On top of a core, higher orders and submodels validate no better than these.
+CORRECTIONS = {"core": True, "linear": True, "asymmetric": True, "order": 2}
+
+
+def choose_structure(ship: Ship, method: str) -> Structure:
+    """A ship file that names terms, order and submodels gets exactly that. The paper's search gets no core."""
+    if ship.model.is_complete:
+        return derive(ship)
+    given = {key: value for key, value in dict(ship.model).items() if value is not None}
+    choices = ({"linear": True} if method == "cma" else CORRECTIONS) | given
+    return replace(derive(ship.with_model(**choices), strict=False, at_rest=bool(choices.get("core"))), ship=ship)

@@ -1,1 +1,0 @@
-"""Several fits -> the one to keep."""

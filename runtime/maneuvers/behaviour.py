@@ -1,0 +1,69 @@
+"""What every ship does, whatever her logs show: she lies still, coasts to rest, drifts downwind, and stays bounded."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shipgen.model.model import Model
+
+COASTING_LENGTHS, DRIFTING_LENGTHS, STRESS_LENGTHS = 400, 15, 45  # each in the time for one length at her usual speed
+STILL, REVERSED, STOPPED = 1e-3, 0.02, 0.1  # shares of her top logged speed
+SEQUENCES = 100
+WIND_MARGIN = 1.5
+DIVERGED, HELD = 3.0, 1.6  # times the guard's top speed or yaw rate
+
+
+class StressResult(NamedTuple):
+    sequences: int
+    diverged: int  # in spite of the guard
+    held: int  # ran well into the guard, and might have diverged without it
+    peak: float  # over the top logged speed or yaw rate
+
+
+def _sail_stopped(model: Model, speed: float, lengths: float, wind: tuple[float, float] = (0.0, 0.0)) -> np.ndarray:
+    assert model.envelope
+    rows = round(lengths * model.envelope.time / model.max_step)
+    return model.run([0, 0, 0, speed, 0, 0], np.zeros((rows, len(model.ship.channels))), (*wind, 0, 0))
+
+
+def calm_water_failures(model: Model) -> list[str]:
+    """The names of the checks that the model fails with her actuators stopped."""
+    assert model.envelope
+    top, failures = model.envelope.speed, []
+    if not np.hypot(*_sail_stopped(model, 0.0, STRESS_LENGTHS)[:, 3:5].T).max() <= STILL * top:
+        failures.append("stays at rest")
+    runs = [_sail_stopped(model, share * model.envelope.sizes[0], COASTING_LENGTHS) for share in (1.0, 0.4)]
+    if not all(run[:, 3].min() >= -REVERSED * top and np.hypot(*run[-1, 3:5]) <= STOPPED * top for run in runs):
+        failures.append("coasts to rest")
+    return failures
+
+
+def drifts_downwind(model: Model) -> bool:
+    assert model.envelope
+    speed = max(model.envelope.ranges["wind_speed"][1], model.envelope.speed)
+    for origin in np.radians([0, 90, 180, 270]) if model.ship.wind else ():
+        north, east = _sail_stopped(model, 0.0, DRIFTING_LENGTHS, (speed, origin))[-1, :2]
+        if not north * np.cos(origin) + east * np.sin(origin) < 0:
+            return False
+    return True
+
+
+def stress(model: Model, seed: int, count: int = SEQUENCES) -> StressResult:
+    """Long random command sequences over the actuators' ranges, in wind, from fast and slow starts."""
+    envelope, random = model.envelope, np.random.default_rng([seed, 1])
+    assert envelope
+    steps, (low, high) = round(STRESS_LENGTHS * envelope.time / model.max_step), model.control_ranges.T
+    reached = np.empty((count, 3))
+    for number in range(count):
+        hold = max(1, round(envelope.time * np.exp(random.uniform(-1, 3.5)) / model.max_step))
+        # A third of all commands lie on a stop, where a polynomial is least to be trusted.
+        shares = np.clip(random.uniform(-0.25, 1.25, (steps // hold + 1, len(low))), 0, 1)
+        wind = WIND_MARGIN * envelope.ranges["wind_speed"][1] * random.random(), random.uniform(0, 2 * np.pi)
+        start = [random.uniform(*envelope.ranges[name]) * (1 if number % 2 else 0.05) for name in "uvr"]
+        states = model.run(
+            [0, 0, 0, *start], np.repeat(low + shares * (high - low), hold, axis=0)[:steps], (*wind, 0, 0)
+        )
+        reached[number] = np.abs(states[:, 3:]).max(axis=0)
+    guarded = (reached / envelope.tops).max(axis=1)
+    peak = max(reached[:, :2].max() / envelope.speed, reached[:, 2].max() / envelope.sizes[2])
+    return StressResult(count, int(np.sum(~(guarded <= DIVERGED))), int(np.sum(guarded > HELD)), float(peak))
