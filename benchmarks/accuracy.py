@@ -1,19 +1,21 @@
-"""Scores on the three `check` sets. Every choice of every method is made on `fit` alone."""
+"""Scores on unseen logs. Every choice of every method is made on `fit` alone."""
 
+import functools
 import warnings
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise, product
 from typing import Any
 
 import numpy as np
-from common import REAL_SETS, default_model, print_table, real_logs
+from cases import ESSO, NARROW, RANDOM_RUNS, SHIPS, SMALL_CRAFT, Case
+from common import print_table
 
 import shipgen
 from shipgen.logs.log import Stretch
 from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.trace import Trace
 from shipgen.numerics.signals import rotate, smooth
-from shipgen.scores.windows import holding, score, trace_logs
+from shipgen.scores.windows import Scores, holding, score, trace_logs
 
 
 def features(state: np.ndarray, controls: np.ndarray, wind: np.ndarray) -> np.ndarray:
@@ -38,7 +40,7 @@ class Sindy:
             rates.append(smoothed[1][:: half // 2] / s.dt)
         table, rate = np.concatenate(tables), np.concatenate(rates)
         self.size, self.rate_size, self.tops = (
-            np.sqrt(np.mean(table**2, axis=0)),
+            np.where(table.any(axis=0), np.sqrt(np.mean(table**2, axis=0)), 1.0),
             rate.std(axis=0),
             2 * np.abs(table[:, :3]).max(axis=0),
         )
@@ -48,6 +50,10 @@ class Sindy:
         self.powers, self.coefficients = model.feature_library.powers_, model.coefficients()
 
     def traces(self, windows: Sequence[Stretch]) -> list[Trace]:
+        alike = groupby(windows, key=lambda window: (len(window), window.dt))
+        return [trace for _, own in alike for trace in self._together(list(own))]
+
+    def _together(self, windows: Sequence[Stretch]) -> list[Trace]:
         controls, wind = (np.stack([getattr(w, name) for w in windows], axis=1) for name in ("controls", "wind"))
         states = [np.array([window.state[0] for window in windows])]
         for commands, air in zip(controls[:-1], wind, strict=False):
@@ -61,31 +67,71 @@ class Sindy:
         return [Trace("", window, own) for window, own in zip(windows, np.stack(states, axis=1), strict=True)]
 
 
-def tuned_sindy(model: shipgen.Model, logs: list[shipgen.Log], degrees: Sequence[int]) -> Sindy:
-    """The best of a grid on every fourth stretch, fitted again to everything."""
-    stretches = stretches_of(logs)
-    time, held = find_scales(model.ship, stretches).time, stretches[1::4]
-    training = [stretch for stretch in stretches if stretch not in held]
-    size = round((model.window or 0) / held[0].dt)
-    windows = [s.cut(i, i + size) for s in held for i in range(0, len(s) - size + 1, size)]
+def quarters(stretch: Stretch) -> list[Stretch]:
+    return [stretch.cut(first, stop) for first, stop in pairwise(np.linspace(0, len(stretch), 5, dtype=int))]
+
+
+def tuned_sindy(case: Case, degrees: Sequence[int]) -> Sindy:
+    """The best of a grid on every fourth stretch, fitted again to everything. Fewer than four are cut in quarters."""
+    stretches = stretches_of(case.fit_logs)
+    parts = stretches if len(stretches) >= 4 else [part for stretch in stretches for part in quarters(stretch)]
+    time, held = find_scales(case.ship, stretches).time, parts[1::4]
+    training, window = [part for part in parts if part not in held], min(case.window, max(s.duration for s in held))
+    sizes = [round(window / s.dt) for s in held]
+    windows = [s.cut(i, i + n) for s, n in zip(held, sizes, strict=True) for i in range(0, len(s) - n + 1, n)]
     grid: list[Any] = list(product((time / 8, time / 3), degrees, (0.0, 0.01, 0.05), (1e-6, 1e-4, 1e-2)))
     return Sindy(
         stretches, *min(grid, key=lambda choice: score(Sindy(training, *choice).traces(windows)).relative_error)
     )
 
 
+def core_alone(model: shipgen.Model) -> shipgen.Model:
+    parameters = model.parameters.copy()
+    parameters[model.structure.coefficients] = 0.0
+    return model.with_parameters(parameters)
+
+
+@functools.cache
+def contest(case: Case) -> dict[str, Scores]:
+    traces = trace_logs(case.model, case.check_logs, case.window)
+    return {
+        "shipgen": score(traces),
+        "Core alone": shipgen.evaluate(core_alone(case.model), case.check_logs, case.window),
+        "PySINDy": score(tuned_sindy(case, (2, 3)).traces([trace.measured for trace in traces])),
+    }
+
+
+def relative_errors(title: str, cases: Sequence[Case], averaged: Sequence[Case], mean: Sequence[str]) -> None:
+    """The mean of some cases follows the last of them."""
+
+    def errors(case: Case) -> list[float]:
+        return [scores.relative_error for scores in contest(case).values()]
+
+    def rows() -> Iterator[list[object]]:
+        for case in cases:
+            seconds, gain = round(sum(log.duration for log in case.fit_logs)), case.model.provenance["cma_gain"]
+            yield [case.name, case.fitted_to, f"{seconds:,}", *errors(case), f"{gain:.1%}"]
+            if case is averaged[-1]:
+                yield [*mean, "", *np.mean([errors(one) for one in averaged], axis=0).tolist(), ""]
+
+    headers = ["Ship", "Fitted to", "Seconds of logs", "shipgen", "Core alone", "PySINDy", "pycma's gain"]
+    print_table(title, headers, rows())
+
+
+def every_score(case: Case) -> None:
+    traces = trace_logs(case.model, case.check_logs, case.window)
+    laboratory = shipgen.mmg_model(shipgen.load_ship(case.folder))
+    results = contest(case) | {
+        "Linear": score(tuned_sindy(case, (1,)).traces([trace.measured for trace in traces])),
+        "The laboratory's MMG model": shipgen.evaluate(laboratory, case.check_logs, case.window),
+        "Holding the first velocities": score(holding(traces)),
+    }
+    rows = [[label, own.relative_error, own.loss, own.position_error] for label, own in results.items()]
+    print_table(f"{case.name}, {case.fitted_to}", ["Model", "Relative error", "L′", "Position error, m"], rows)
+
+
 def run() -> None:
     warnings.filterwarnings("ignore", module="pysindy")
-    rows = []
-    for name in REAL_SETS:
-        model, fit, check = default_model(name), real_logs(name, "fit"), real_logs(name, "check")
-        results = {"shipgen, defaults": trace_logs(model, check)}
-        windows = [trace.measured for trace in results["shipgen, defaults"]]
-        results["PySINDy, tuned"] = tuned_sindy(model, fit, (2, 3)).traces(windows)
-        results["linear"] = tuned_sindy(model, fit, (1,)).traces(windows)
-        if model.ship.mmg:
-            results["MMG"] = trace_logs(shipgen.mmg_model(model.ship), check)
-        results["holding the first velocities"] = holding(results["linear"])
-        for label, scores in zip(results, map(score, results.values()), strict=True):
-            rows.append([name, label, scores.loss, scores.relative_error, scores.position_error])
-    print_table("Scores on check", ["Ship", "Model", "L′", "Relative error", "Position error, m"], rows)
+    relative_errors("Relative error, seven ships", SHIPS, SMALL_CRAFT, ("The four small craft", "their mean"))
+    every_score(ESSO)
+    relative_errors("Relative error, narrow logs", NARROW, RANDOM_RUNS, (ESSO.name, "one random run, the mean"))

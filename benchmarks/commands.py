@@ -1,7 +1,8 @@
 """Whole commands, as a user waits for them: the median of three runs."""
 
 import numpy as np
-from common import command, print_table, real_path, scratch
+from cases import data_files
+from common import command, print_table, scratch
 
 from shipgen.generator.ship.description import find_example
 
@@ -9,7 +10,7 @@ FIXED = '[model]\nterms = "physical"\norder = 3\nsubmodels = "{}"\n'
 
 
 def run() -> None:
-    fit, log = real_path("esso_osaka", "fit"), min(real_path("esso_osaka", "check").glob("zigzag*"))
+    fit, log = data_files("esso_osaka", "fit", "check/zigzag*")[:2]
     warm, rows = scratch("cache"), []
     for submodels in ("none", "quadrants"):
         (warm / f"{submodels}.toml").write_text(find_example("esso_osaka").read_text() + FIXED.format(submodels))
@@ -20,9 +21,6 @@ def run() -> None:
         ("compile vectwin, cold", True, ["compile", "vectwin"]),
         ("compile vectwin, cached", False, ["compile", "vectwin"]),
         ("identify vectwin (synthetic), cold", True, ["identify", "vectwin"]),
-        ("identify esso_osaka, cold", True, ["identify", "esso_osaka", fit]),
-        ("identify gunnerus, cold", True, ["identify", "gunnerus", real_path("gunnerus", "fit")]),
-        ("identify kvlcc2_hsva, cold", True, ["identify", "kvlcc2_hsva", real_path("kvlcc2_hsva", "fit")]),
         ("Esso Osaka by gauss-newton, 152 parameters, cached", False, ["identify", "none.toml", *quick]),
         ("Esso Osaka by gauss-newton, quadrants, cached", False, ["identify", "quadrants.toml", *quick]),
         ("simulate one log, cached", False, ["simulate", "model", log, "-o", "out"]),

@@ -1,8 +1,7 @@
-"""What every benchmark needs: paired timing, the real data, and Markdown tables."""
+"""What every benchmark needs: paired timing, whole commands, and Markdown tables."""
 
 import contextlib
 import ctypes
-import functools
 import os
 import statistics
 import subprocess
@@ -12,32 +11,13 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-import shipgen
 from shipgen.report.phrases import number
 
-DATA = Path(os.environ.get("SHIPGEN_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
-REAL_SETS = {"esso_osaka": "esso_osaka/{}", "gunnerus": "gunnerus/{}.csv", "kvlcc2_hsva": "kvlcc2_hsva/{}"}
 SCRATCH = tempfile.TemporaryDirectory()
 
 
 class Skipped(Exception):
     pass
-
-
-def real_path(name: str, part: str) -> Path:
-    path = DATA / REAL_SETS[name].format(part)
-    if not path.exists():
-        raise Skipped(f"{path} is absent; set SHIPGEN_DATA (see docs/benchmarks.md)")
-    return path
-
-
-def real_logs(name: str, part: str) -> list[shipgen.Log]:
-    return shipgen.read_logs(shipgen.load_ship(name), real_path(name, part))
-
-
-@functools.cache
-def default_model(name: str) -> shipgen.Model:
-    return shipgen.identify(shipgen.load_ship(name), real_logs(name, "fit"))
 
 
 def command(*arguments: object, cache: Path) -> tuple[float, float]:

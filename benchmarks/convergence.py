@@ -4,24 +4,28 @@ import contextlib
 import itertools
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from common import print_table, real_logs
+from cases import ESSO
+from common import print_table
 
 import shipgen
 from shipgen.fit.cma.global_search import EPOCH, GlobalSearch
+from shipgen.fit.core.fitting import fit_core
 from shipgen.fit.data import split
 from shipgen.fit.data.dataset import Dataset
-from shipgen.fit.least_squares.fitter import NO_FOLD, Fitter, Weights
-from shipgen.fit.least_squares.levenberg_marquardt import FREE
-from shipgen.fit.least_squares.prior import Prior
+from shipgen.fit.data.runs import find_runs, without_copies
+from shipgen.fit.least_squares.posterior import Posterior
+from shipgen.fit.least_squares.residuals import CAUCHY_SCALE, Simulator
 from shipgen.fit.options import Options
+from shipgen.fit.polynomial.fitting import RidgePath
 from shipgen.generator.terms.derive import derive
+from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.calibration import Calibration
-from shipgen.model.regressors import masses
 
 PATIENCE, MARGIN = 150.0, 1.1
 Report = Callable[[np.ndarray], None]
@@ -31,18 +35,31 @@ class Finished(Exception):
     pass
 
 
-def gauss_newton(fitter: Fitter) -> np.ndarray:
-    start = fitter.linear_starts(Weights(), [NO_FOLD])[NO_FOLD]
-    return fitter.train(Weights(), fitter.data.split.training, start, from_linear=True)
+@dataclass(frozen=True)
+class Problem:
+    structure: Structure
+    data: Dataset
+    posterior: Posterior  # with the prior and the ridge that shipgen's fit arrived at
 
 
-def cold_cma(fitter: Fitter) -> Callable[[Report], object]:
+def least_squares_fit(structure: Structure, data: Dataset) -> tuple[Problem, np.ndarray]:
+    """The core, then the polynomial along its path of ridges."""
+    options, alone = Options(method="gauss-newton"), structure.core_alone
+    core = fit_core(alone, data, options, lambda: load_extension("population", alone))
+    data = core.posterior.residuals.simulator.data
+    path = RidgePath(structure, Simulator(load_extension("sensitivity", structure), data, data.envelope, None), core, 0)
+    path.extend(options.progress)
+    posterior, point = path.on_everything(path.choice(len(path.steps) - 1))
+    return Problem(structure, data, posterior), posterior.prior.parameters(point)
+
+
+def cold_cma(problem: Problem) -> Callable[[Report], object]:
     import cma  # noqa: F401 (so that importing it is not timed)
 
-    load_extension("population", fitter.structure)
+    load_extension("population", problem.structure)
 
     def solve(report: Report) -> None:
-        search = GlobalSearch(fitter.prior, Options(method="cma"))
+        search = GlobalSearch(problem.structure, problem.data, problem.data.split.stretches, Options(method="cma"))
         for generations in itertools.count(EPOCH, EPOCH):
             search.options = Options(method="cma", generations=generations)
             report(search.run(lambda parameters: None)[0])
@@ -50,25 +67,27 @@ def cold_cma(fitter: Fitter) -> Callable[[Report], object]:
     return solve
 
 
-def scipy_with_jax(fitter: Fitter) -> Callable[[Report], object]:
-    """It gets shipgen's linear start, windows, scaling and ridge for nothing."""
+def scipy_with_jax(problem: Problem) -> Callable[[Report], object]:
+    """It gets shipgen's prior from the fitted core, its windows, scaling and ridge for nothing."""
     import jax
     import jax.numpy as jnp
     from scipy.optimize import least_squares
 
     jax.config.update("jax_enable_x64", True)
-    data, structure, prior, ship = fitter.data, fitter.structure, fitter.prior, fitter.structure.ship
+    data, structure, prior, ship = problem.data, problem.structure, problem.posterior.prior, problem.structure.ship
     assert ship.wind
-    batches = [batch for batch in fitter.residuals(Weights()).batches if batch.fold in data.split.training]
+    batches = problem.posterior.residuals.batches
     first, blocks = (np.concatenate([getattr(batch, name) for batch in batches]) for name in ("first", "blocks"))
-    weights = np.concatenate([batch.weights for batch in batches])[np.cumsum(blocks) - 1]
+    weights = np.concatenate([batch.weights for batch in batches])
     count = int(np.median(blocks))
     first, weights = first[blocks >= count], weights[blocks >= count]
     rows = data.samples.rows[first + np.arange(count * data.stride)[:, None]].reshape(
         count, data.stride, len(first), -1
     )
     targets = data.targets[first + data.stride * np.arange(1, count + 1)[:, None], :3]
-    (m_x, m_y, m_z), moment = masses(ship), ship.hull.x_g * ship.hull.mass
+    moment = ship.hull.x_g * ship.hull.mass
+    m_x, m_y, m_z = prior.centre[:3] + np.array([ship.hull.mass, ship.hull.mass, ship.hull.x_g * moment])
+    root = np.linalg.cholesky(problem.posterior.ridge * prior.precision)
     inverse = np.linalg.inv([[m_x, 0, 0], [0, m_y, moment], [0, moment, m_z]])
     areas = 0.6125 * np.array(
         [ship.wind.frontal_area, ship.wind.lateral_area, ship.wind.lateral_area * ship.hull.length]
@@ -76,7 +95,7 @@ def scipy_with_jax(fitter: Fitter) -> Callable[[Report], object]:
     waves = ((jnp.cos, (0, 1, 3, 5)), (jnp.sin, (1, 3, 5)), (jnp.sin, (1, 2, 3)))
 
     def residuals(z: Any) -> Any:
-        p = prior.centre[FREE] + prior.sizes * z
+        p = jnp.array(prior.centre).at[prior.free].add(prior.sizes * z)[structure.coefficients.start :]
 
         def step(state: Any, row: Any) -> tuple[Any, None]:
             u, v, r, psi = state
@@ -97,17 +116,17 @@ def scipy_with_jax(fitter: Fitter) -> Callable[[Report], object]:
             return state, state[:3].T
 
         errors = (jax.lax.scan(block, data.targets[first].T, rows)[1] - targets) * weights
-        return jnp.concatenate([errors.ravel(), np.sqrt(Weights().ridge * errors.size / 3) * z])
+        return jnp.concatenate([errors.ravel(), np.sqrt(errors.size / 3) * z @ root])
 
-    start = (fitter.linear_starts(Weights(), [NO_FOLD])[NO_FOLD] - prior.centre)[FREE] / prior.sizes
+    start = prior.origin
     function, slopes = (jax.jit(f).lower(start).compile() for f in (residuals, jax.jacfwd(residuals)))
 
     def solve(report: Report) -> None:
         def jacobian(z: np.ndarray) -> np.ndarray:
-            report(prior.centre + np.pad(prior.sizes * z, (FREE.start, 0)))
+            report(prior.parameters(z))
             return np.array(slopes(z))
 
-        least_squares(lambda z: np.array(function(z)), start, jacobian, loss="cauchy", f_scale=1.5)
+        least_squares(lambda z: np.array(function(z)), start, jacobian, loss="cauchy", f_scale=CAUCHY_SCALE)
 
     return solve
 
@@ -127,27 +146,30 @@ def race(solve: Callable[[Report], object], loss: Callable[[np.ndarray], float],
 
 
 def run() -> None:
-    ship = shipgen.load_ship("esso_osaka").with_model(terms="physical", order=3, submodels="none", linear=True)
-    logs = split.without_copies(real_logs("esso_osaka", "fit"))[0]
+    ship = ESSO.ship.with_model(terms="physical", order=3, submodels="none", linear=True)
+    logs = without_copies(ESSO.fit_logs)[0]
     training, validation = [log for log in logs if log not in logs[3::4]], logs[3::4]
     structure, scales = derive(ship), find_scales(ship, stretches_of(logs))
-    kernel = load_extension("sensitivity", structure)
-    data = Dataset(ship, split.explicit(training, validation, scales), scales, Calibration.declared(ship), kernel)
+    kernel = load_extension("sensitivity", structure.core_alone)
+    load_extension("sensitivity", structure)
+    load_extension("simulator", structure.core_alone)
+    parts = split.explicit(find_runs(training), find_runs(validation), scales, synthetic=False)
+    data = Dataset(ship, parts, scales, Calibration.declared(ship), kernel)
     judge = shipgen.Objective(ship, validation)
 
     def loss(parameters: np.ndarray) -> float:
-        """Not L′, which one nearly straight window rules: even the linear start would pass."""
+        """Not L′, which one nearly straight window rules."""
         return shipgen.evaluate(judge.model(parameters), validation).relative_error
 
     started = time.perf_counter()
-    fitted = gauss_newton(Fitter(Prior(structure, data), None))
+    problem, fitted = least_squares_fit(structure, data)
     ours, target = time.perf_counter() - started, MARGIN * loss(fitted)
-    rows: list[list[object]] = [["shipgen: least squares, then Levenberg-Marquardt", ours, 1.0, loss(fitted)]]
+    rows: list[list[object]] = [["shipgen: the core, then the polynomial", ours, 1.0, loss(fitted)]]
     for name, prepare in (
         ("scipy least_squares, JAX Jacobians", scipy_with_jax),
         ("cold pycma, same kernel", cold_cma),
     ):
-        taken, best = race(prepare(Fitter(Prior(structure, data), None)), loss, target)
+        taken, best = race(prepare(problem), loss, target)
         rows.append([name, taken, taken / ours if best <= target else "not reached", best])
     headers = ["Method", "Seconds", "Over shipgen's", "Best error"]
     print_table(f"To a relative error of {target:.3g} on validation logs", headers, rows)

@@ -3,7 +3,8 @@
 from functools import partial
 
 import numpy as np
-from common import command, print_table, real_logs, scratch, side_by_side
+from cases import ESSO, ship_file
+from common import command, print_table, scratch, side_by_side
 from workload import CANDIDATES, fitted
 
 import shipgen
@@ -15,7 +16,7 @@ PAPER_STRUCTURES = ((2, "sm2"), (2, "sm3"), (2, "sm4"), (3, "sm2"), (3, "sm3"))
 
 def with_data() -> None:
     """Each copy of the logs gets its own slight noise, or it would be found and dropped as a duplicate."""
-    logs, random, folder, rows = real_logs("esso_osaka", "fit"), np.random.default_rng(0), scratch("logs"), []
+    logs, random, folder, rows = ESSO.fit_logs, np.random.default_rng(0), scratch("logs"), []
     for copy in range(1, 11):
         for log in logs:
             (s,) = log.stretches
@@ -23,7 +24,7 @@ def with_data() -> None:
             names = ("t", *STATE, "n", "delta", "wind_speed", "wind_from")
             write_csv(folder / f"{log.name}_{copy}.csv", dict(zip(names, table.T, strict=True)))
         if copy in (1, 3, 10):
-            rows.append([copy, *command("identify", "esso_osaka", folder, cache=scratch("cache"))])
+            rows.append([copy, *command("identify", ship_file(ESSO.folder), folder, cache=scratch("cache"))])
     headers = ["Times the Esso Osaka logs", "Seconds", "Peak MB", "Time over the first"]
     print_table("Default identify, cold cache", headers, [[*row, row[1] / rows[0][1]] for row in rows])
 

@@ -4,7 +4,9 @@ import importlib
 import os
 import sys
 
-NAMES = ("kernel", "step", "convergence", "accuracy", "growth", "commands", "trust")
+QUALITY = ("accuracy", "turning", "astern", "behaviour", "steadiness", "trust")
+SPEED = ("fits", "commands", "growth", "kernel", "convergence", "step")
+NAMES = (*QUALITY, *SPEED)
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

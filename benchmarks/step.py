@@ -5,7 +5,8 @@ import runpy
 from functools import partial
 
 import numpy as np
-from common import default_model, load_c, print_table, scratch, side_by_side
+from cases import ESSO
+from common import load_c, print_table, scratch, side_by_side
 
 import shipgen
 
@@ -35,7 +36,7 @@ void sail(int theirs, double current, long count, double *state)
 def run() -> None:
     import casadi
 
-    model, folder = default_model("esso_osaka"), scratch("export")
+    model, folder = ESSO.model, scratch("export")
     generator = casadi.CodeGenerator("theirs")
     step = runpy.run_path(str(*shipgen.export(model, "casadi", folder)))["step"]
     generator.add(step.factory("their_step", step.name_in(), step.name_out()))

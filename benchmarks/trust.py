@@ -1,12 +1,12 @@
-"""Stability, band coverage, overshoots and fits from poorer logs, all with default settings."""
+"""Band coverage, overshoots and fits from poorer logs, all with default settings."""
 
 import math
-import runpy
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
-from common import REAL_SETS, default_model, print_table, real_logs, scratch
+from cases import ESSO, KVLCC2, SHIPS
+from common import print_table, scratch
+from synthetic import SYNTHETIC_SHIPS, synthetic_fit
 
 import shipgen
 from shipgen.logs.log import Log
@@ -14,39 +14,20 @@ from shipgen.maneuvers.pilot import FULL_SCALE_RUDDER_RATE
 from shipgen.maneuvers.standard import zigzag
 from shipgen.scores.replay import write_csv
 from shipgen.scores.windows import score, trace_logs
-from shipgen.study.plan import synthetic_data
 from shipgen.uncertainty import band_coverage
 
-stress_peak = runpy.run_path(str(Path(__file__).parents[1] / "tests/stressing.py"))["stress_peak"]
 
-
-def stability_and_bands() -> None:
+def coverage() -> None:
     rows = []
-    for name in (*REAL_SETS, "vectwin", "twin_screw", "azimuth_ferry"):
-        if name in REAL_SETS:
-            model, unseen = default_model(name), real_logs(name, "check")
-        else:
-            ship = shipgen.load_ship(name)
-            data = synthetic_data(ship, scratch("trials"), 0)
-            model = shipgen.identify(ship, data.train, data.validation)
-            shipgen.write_trials(ship, folder := scratch("trials"), shipgen.Sea(seed=1))
-            unseen = shipgen.read_logs(ship, folder)
-        traces = trace_logs(model, unseen)
-        resting = model.run(
-            np.zeros(6), np.zeros((round(6 * (model.window or 0) / model.max_step), len(model.ship.channels)))
-        )
-        label = name + " (synthetic)" * model.synthetic
-        rows.append(
-            [
-                label,
-                score(traces).relative_error,
-                f"{band_coverage(model, traces):.0%}",
-                stress_peak(model, 1000),
-                np.abs(resting[:, 3:5]).max(),
-            ]
-        )
-    headers = ["Ship", "Relative error", "Inside the 90% bands", "Peak in 1,000 sequences", "Drift from rest, m/s"]
-    print_table("Unseen logs, and random commands", headers, rows)
+    for case in SHIPS:
+        traces = trace_logs(case.model, case.check_logs, case.window)
+        rows.append([case.name, "see Accuracy", f"{band_coverage(case.model, traces):.0%}"])
+    for name, label in SYNTHETIC_SHIPS.items():
+        model = synthetic_fit(name, 0)[0]
+        shipgen.write_trials(model.ship, folder := scratch("trials"), shipgen.Sea(seed=1))
+        traces = trace_logs(model, shipgen.read_logs(model.ship, folder))
+        rows.append([f"{label}, synthetic", score(traces).relative_error, f"{band_coverage(model, traces):.0%}"])
+    print_table("Unseen logs", ["Ship", "Relative error", "Inside the 90% bands"], rows)
 
 
 def measured_zigzag(log: Log) -> tuple[float, list[float], list[float]]:
@@ -64,8 +45,8 @@ def measured_zigzag(log: Log) -> tuple[float, list[float], list[float]]:
 
 
 def overshoots() -> None:
-    rows, model = [], default_model("kvlcc2_hsva")
-    for log in real_logs("kvlcc2_hsva", "check"):
+    rows, model = [], KVLCC2.model
+    for log in KVLCC2.check_logs:
         angle, executed, measured = measured_zigzag(log)
         switch, late = math.radians(float(log.name.split("_")[-1])), float(np.mean(executed[:2]))
         ideal, as_run = zigzag(model, angle, switch), zigzag(model, angle, late)
@@ -79,22 +60,20 @@ def overshoots() -> None:
 
 
 def from_positions() -> None:
-    ship, folder = shipgen.load_ship("esso_osaka"), scratch("positions")
-    for log in real_logs("esso_osaka", "fit"):
+    ship, folder = ESSO.ship, scratch("positions")
+    for log in ESSO.fit_logs:
         write_csv(
             folder / f"{log.name}.csv", {name: values for name, values in log.parts[0].items() if name not in "uvr"}
         )
     models = {
-        "velocities": default_model("esso_osaka"),
+        "velocities": ESSO.model,
         "positions and heading": shipgen.identify(ship, shipgen.read_logs(ship, folder)),
     }
-    rows = [
-        [source, shipgen.evaluate(model, real_logs("esso_osaka", "check")).loss] for source, model in models.items()
-    ]
+    rows = [[source, shipgen.evaluate(model, ESSO.check_logs).loss] for source, model in models.items()]
     print_table("Esso Osaka from fewer channels", ["Fitted from", "L′ on check"], rows)
 
 
 def run() -> None:
-    overshoots()
+    coverage()
     from_positions()
-    stability_and_bands()
+    overshoots()
