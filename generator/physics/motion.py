@@ -88,7 +88,7 @@ def _copy(targets: list[Symbol], sources: list[Expr]) -> Program:
 
 
 def _solve_accelerations(program: Program, mass: float, x_g: float, centre: Expr | int) -> None:
-    """The paper's equations of motion about midship, solved for the accelerations. A core may find her centre off it."""
+    """The paper's equations of motion about midship, solved for the accelerations. A core's centre may lie off it."""
     u, v, r = symbols(VELOCITIES)
     added_x, added_y, inertia = symbols(INERTIAS)
     m_x = let(program, "mass_x", mass + added_x, "Mass matrix and its inverse")

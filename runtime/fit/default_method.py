@@ -35,7 +35,7 @@ def kernels_needed(structure: Structure, options: Options) -> list[tuple[Kind, S
 
 
 def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcome:
-    core = fit_core(structure.core_alone, data, options, lambda: load_extension("population", structure.core_alone))
+    core = fit_core(structure, data, options, lambda: load_extension("population", structure.core_alone))
     alone = core.posterior.residuals.simulator
     data, envelope = alone.data, alone.envelope if structure.core else alone.data.envelope
     simulator = Simulator(load_extension("sensitivity", structure), data, envelope, options.threads)
@@ -91,7 +91,7 @@ def _well_behaved(
 def _refits(
     structure: Structure, core: CoreFit, posterior: Posterior, point: np.ndarray, seed: int
 ) -> tuple[np.ndarray, ...]:
-    """Other parameters that the data allows. Each also has a core of its own, which is all there is outside the data."""
+    """Other parameters that the data allows. Each has its own core, which is all there is outside the data."""
     random = np.random.default_rng([seed, 2])
     refits = posterior.prior.parameters(posterior.draws(point, random, REFITS))
     if structure.core:

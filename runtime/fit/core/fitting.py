@@ -9,6 +9,7 @@ import numpy as np
 
 from shipgen.fit.core.calibration import calibrate
 from shipgen.fit.core.effects import CalibrationFit, Unknowns
+from shipgen.fit.core.generic import Belief
 from shipgen.fit.core.prior import core_beliefs, core_prior, reweighed, weighed
 from shipgen.fit.core.search import search_core
 from shipgen.fit.core.signs import settle_signs
@@ -18,6 +19,7 @@ from shipgen.fit.least_squares.residuals import Simulator
 from shipgen.fit.options import Options
 from shipgen.generator.terms.structure import Structure
 from shipgen.model.envelope import widened
+from shipgen.model.model import Model
 from shipgen.numerics.native import in_turn_or_together
 
 PILOT_RESPONSES = 400  # the stages that try many things see no more of the data than this
@@ -38,10 +40,19 @@ class CoreFit:
     def parameters(self) -> np.ndarray:
         return self.posterior.prior.parameters(self.point)
 
+    @property
+    def model(self) -> Model:
+        simulator = self.posterior.residuals.simulator
+        data = simulator.data
+        return Model(self.structure, self.parameters, data.scales.step, data.calibration, simulator.envelope)
+
 
 def fit_core(structure: Structure, data: Dataset, options: Options, population: Callable[[], ModuleType]) -> CoreFit:
-    """`population` waits for the kernel that CMA-ES needs."""
+    """The core that belongs under this structure. `population` waits for the kernel that CMA-ES needs."""
     beliefs = core_beliefs(data)
+    if not structure.core:
+        beliefs["centre"] = Belief(0.0)  # a polynomial's mass matrix is about midship
+    structure = structure.core_alone
     prior, response = core_prior(structure, beliefs), data.scales.response
     few = data.split.thinned(PILOT_RESPONSES * response, WHOLE.responses * response)
     pilot = data if few is data.split else replace(data, split=few)

@@ -8,7 +8,7 @@ import numpy as np
 
 from shipgen.fit.core.generic import Belief, Beliefs, about, generic_beliefs
 from shipgen.fit.data.dataset import Dataset
-from shipgen.fit.least_squares.posterior import Posterior, Prior
+from shipgen.fit.least_squares.posterior import FAR, Posterior, Prior
 from shipgen.generator.ship.description import WATER_DENSITY, Actuator, Ship
 from shipgen.generator.ship.mmg_table import MmgActuator, MmgHull, MmgTable, MmgWind
 from shipgen.generator.terms.core import ACTUATORS, name_of
@@ -20,6 +20,7 @@ MOST_REWEIGHING = 4.0
 TAILS = 3.0  # generic values are at times far off, such as a boat's linear damping
 GIVEN_SPREAD = 0.4  # of the generic spread, for a coefficient that the ship file gives
 PLACE_SPREAD = 0.02  # ship lengths, for a given place: the mass matrix is rough, and a lever makes up for it
+ON_BOARD = 0.55  # ship lengths: the point that the logs call midship lies no further from the true one
 TWIN_DIFFERENCE, ASTERN_DIFFERENCE = 0.15, 0.7  # in spreads
 OPPOSITE_IN_A_TWIN = ("y", "direction", "neutral")
 UNRELATED_IN_A_TWIN = ("walk", "walk_speed", "straightening", "straightening_port")
@@ -101,6 +102,7 @@ def core_prior(structure: Structure, beliefs: Beliefs) -> Prior:
         relative=np.array([beliefs[name].relative for name in free]),
         precision=np.linalg.inv(correlation),
         tails=TAILS,
+        reach=np.array([ON_BOARD * structure.ship.hull.length if name == "centre" else FAR for name in free]),
     )
 
 

@@ -18,6 +18,7 @@ from shipgen.generator.terms.structure import Structure
 SETTLING, ITERATIONS, FIRST_LOOK = 30, 8, 3
 HOPELESS = 1.3  # a trial that still costs this much more after a first look is given up
 ODDS = 6.0  # against an unusual convention, in the prior's units
+ANTENNA = 0.4  # ship lengths from midship
 Change = tuple[list[Actuator], str, float]  # a parameter of some actuators, and a factor on it or an angle to add
 
 
@@ -47,7 +48,7 @@ def settle_signs(
 
     Signs are tried on short windows, in which a wrong one cannot stray far, and must then hold on the longer ones.
     """
-    point, curve = posterior.minimise(posterior.prior.origin, SETTLING)
+    point, curve = _settle_centre(structure, posterior)
     found = _greedy_changes(structure, beliefs, posterior, point, curve[-1])
     ridge = weighed(replace(found.posterior, residuals=longer), found.point).ridge
     results = []
@@ -56,6 +57,21 @@ def settle_signs(
         moved, curve = own.minimise(one.point, SETTLING)
         results.append((curve[-1] + ODDS * ridge * one.unusual, own, moved, curve))
     return min(results, key=lambda result: result[0])[1:]
+
+
+def _settle_centre(structure: Structure, posterior: Posterior) -> tuple[np.ndarray, list[float]]:
+    """An undeclared antenna at the bow or the stern would otherwise be mistaken for a thruster's wrong sign."""
+    prior = posterior.prior
+    is_centre = np.array([structure.parameter_names[index] == "centre" for index in prior.free])
+    shift = is_centre * ANTENNA * structure.ship.hull.length / prior.sizes
+    point, curve = posterior.minimise(prior.origin, SETTLING)
+    for start in (shift, -shift) if shift.any() else ():
+        moved, own = posterior.minimise(start, FIRST_LOOK)
+        if own[-1] < HOPELESS * curve[-1]:
+            moved, own = posterior.minimise(moved, SETTLING)
+        if own[-1] < curve[-1]:
+            point, curve = moved, own
+    return point, curve
 
 
 def _greedy_changes(

@@ -10,6 +10,7 @@ from shipgen.fit.least_squares.residuals import Residuals
 
 TOLERANCE = 2e-3  # an iteration that gains less ends a fit
 WIDEST_FACTOR = 12.0  # as a logarithm
+FAR = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Prior:
     relative: np.ndarray  # where it moves the logarithm instead, which keeps the sign
     precision: np.ndarray
     tails: float = np.inf  # Student's degrees of freedom: with few, a parameter that the data pulls far is let go
+    reach: np.ndarray | float = FAR  # no coordinate moves its parameter further
 
     @property
     def origin(self) -> np.ndarray:
@@ -29,7 +31,7 @@ class Prior:
 
     def parameters(self, points: np.ndarray) -> np.ndarray:
         """Of one point, or of each row of a population."""
-        own, moves = self.centre[self.free], self.sizes * points
+        own, moves = self.centre[self.free], self.reach * np.tanh(self.sizes * points / self.reach)
         parameters = np.broadcast_to(self.centre, (*points.shape[:-1], len(self.centre))).copy()
         grown = own * np.exp(np.clip(moves * self.relative, -WIDEST_FACTOR, WIDEST_FACTOR))
         parameters[..., self.free] = np.where(self.relative, grown, own + moves)
@@ -38,7 +40,8 @@ class Prior:
     def slopes(self, parameters: np.ndarray) -> np.ndarray:
         """Of every parameter by its own coordinate."""
         slopes = np.zeros(len(parameters))
-        slopes[self.free] = self.sizes * np.where(self.relative, parameters[self.free], 1.0)
+        own, moves = parameters[self.free], (parameters - self.centre)[self.free]
+        slopes[self.free] = self.sizes * np.where(self.relative, own, 1 - (moves / self.reach) ** 2)
         return slopes
 
     def cost(self, points: np.ndarray) -> np.ndarray:

@@ -40,7 +40,7 @@ class RidgePath:
 
     def __init__(self, structure: Structure, simulator: Simulator, core: CoreFit, l1: float) -> None:
         self.simulator, self.split = simulator, simulator.data.split
-        prior = TermPrior(structure, core.structure, simulator.data)
+        prior = TermPrior(structure, core.model, simulator.data)
         self.whole = Posterior(simulator.residuals(MEDIUM), prior.around(core.parameters), 0.0, l1)
         self.folds = {
             fold: Posterior(simulator.residuals(MEDIUM, self.split.training - {fold}), prior.around(own), 0.0, l1)

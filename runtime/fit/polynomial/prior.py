@@ -8,16 +8,13 @@ import numpy as np
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Prior
 from shipgen.fit.polynomial.continuity import jump_matrix
+from shipgen.fit.polynomial.states import States, everywhere, stopping
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.generator.terms.structure import Structure
+from shipgen.generator.terms.structure import WIND, Structure
 from shipgen.model import regressors
 from shipgen.model.model import Model
 
-STATES = 3000
-LOGGED_SHARE = 0.3  # of those states
-COASTING_STATES = 600
-SLOWEST = 0.03  # of the logged velocities, among the coasting states
-EVERYWHERE = 10.0  # the weight of the forces at those states, beside that of the coefficients themselves
+EVERYWHERE = 10.0  # the weight of the forces at the chosen states, beside that of the coefficients themselves
 SUBMODEL_PULL = 3.0  # how much more a submodel is held to the mean of all than that mean to its centre
 JUMP_WEIGHT = 10.0
 MATCHING_RIDGE = 1e-5
@@ -28,11 +25,11 @@ class TermPrior:
     """Corrections are centred on zero. A polynomial that stands alone is centred on its best match to the core."""
 
     structure: Structure
-    core: Structure
+    core: Model  # fitted to all the data
     data: Dataset
 
     def around(self, core_parameters: np.ndarray) -> Prior:
-        values = dict(zip(self.core.parameter_names, core_parameters, strict=True))
+        values = dict(zip(self.core.structure.parameter_names, core_parameters, strict=True))
         prior = replace(
             self._prior, centre=np.array([values.get(name, 0.0) for name in self.structure.parameter_names])
         )
@@ -56,21 +53,10 @@ class TermPrior:
         return regressors.expected_sizes(self.structure, self.data.envelope, self._logged)
 
     @cached_property
-    def _states(self) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """States all over the data's range and of a coasting ship, and the root of each one's weight."""
-        ship, envelope, random = self.structure.ship, self.data.envelope, np.random.default_rng(0)
-        states = regressors.random_states(ship, envelope, STATES + COASTING_STATES)
-        for name in ("v", "r"):
-            states[name] *= random.random(len(states[name]))  # ships spend most of their time at little drift
-        rows = random.integers(len(self._logged["u"]), size=round(LOGGED_SHARE * STATES))
-        for name in states:
-            states[name][: len(rows)] = self._logged[name][rows]
-        slowness = SLOWEST ** random.random(COASTING_STATES)
-        for name in VELOCITIES:
-            states[name][STATES:] *= slowness
-        for name in (channel.name for channel in ship.channels if channel.role == "rev"):
-            states[name][STATES:] = 0.0
-        return states, np.concatenate([np.ones(STATES), 1 / slowness]) / np.sqrt(STATES)
+    def _states(self) -> States:
+        states = everywhere(self.structure.ship, self.data.envelope, self._logged)
+        stops = None if self.structure.core else stopping(self.core)
+        return states.joined(stops) if stops else states
 
     @cached_property
     def _forces(self) -> np.ndarray:
@@ -107,8 +93,8 @@ class TermPrior:
 
     def _match(self, core_parameters: np.ndarray) -> np.ndarray:
         (states, weights), ship = self._states, self.structure.ship
-        windless = np.where(np.isin(self.core.parameter_names, self.core.wind_names), 0.0, core_parameters)
-        core = Model(self.core, windless, self.data.scales.step, self.data.calibration)
+        windless = np.where(np.isin(self.core.structure.parameter_names, WIND), 0.0, core_parameters)
+        core = replace(self.core, parameters=windless, envelope=None)
         motion = np.pad(np.column_stack([states[name] for name in VELOCITIES]), ((0, 0), (3, 0)))
         forces = core.forces(motion, np.column_stack([states[name] for name in ship.channel_names]))
         wanted = forces / regressors.natural_forces(self.structure, self.data.envelope, self._logged) * weights[:, None]
