@@ -26,6 +26,7 @@ from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.calibration import Calibration
+from shipgen.model.regressors import damped_parameters
 
 PATIENCE, MARGIN = 150.0, 1.1
 Report = Callable[[np.ndarray], None]
@@ -68,7 +69,7 @@ def cold_cma(problem: Problem) -> Callable[[Report], object]:
 
 
 def scipy_with_jax(problem: Problem) -> Callable[[Report], object]:
-    """It gets shipgen's prior from the fitted core, its windows, scaling and ridge for nothing."""
+    """It starts from drag alone, as pycma does, but gets shipgen's prior, windows and ridge for nothing."""
     import jax
     import jax.numpy as jnp
     from scipy.optimize import least_squares
@@ -118,7 +119,7 @@ def scipy_with_jax(problem: Problem) -> Callable[[Report], object]:
         errors = (jax.lax.scan(block, data.targets[first].T, rows)[1] - targets) * weights
         return jnp.concatenate([errors.ravel(), np.sqrt(errors.size / 3) * z @ root])
 
-    start = prior.origin
+    start = (damped_parameters(structure, data.envelope) - prior.centre)[prior.free] / prior.sizes
     function, slopes = (jax.jit(f).lower(start).compile() for f in (residuals, jax.jacfwd(residuals)))
 
     def solve(report: Report) -> None:
