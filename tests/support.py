@@ -10,9 +10,15 @@ import numpy as np
 import pandas
 import pytest
 
+import shipgen
+from shipgen.fit.core.prior import core_beliefs
+from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.data.runs import find_runs
+from shipgen.fit.data.split import cross_validation
 from shipgen.generator.common.schema import validate
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.structure import parse_structure
+from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.calibration import Calibration
 from shipgen.model.envelope import Envelope
 from shipgen.model.model import Model
@@ -98,3 +104,13 @@ def sail(model, rows=1200, seed=0, dt=0.1):
     table = np.column_stack([np.round(dt * np.arange(rows), 6), states, controls, env[:, :2]])
     frame = pandas.DataFrame(table, columns=["t", *STATE, *model.ship.channel_names, "wind_speed", "wind_from"])
     return frame if model.ship.wind else frame.iloc[:, :-2]
+
+
+def dataset(ship, logs, synthetic=False):
+    """For logs of positions, which need no kernel."""
+    scales = find_scales(ship, stretches_of(logs))
+    return Dataset(ship, cross_validation(find_runs(logs), scales, synthetic), scales, Calibration.declared(ship), None)
+
+
+def prior_beliefs(ship, frame, synthetic=False):
+    return core_beliefs(dataset(ship, shipgen.read_logs(ship, frame), synthetic))

@@ -4,16 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from stressing import stress_peak
-from support import SMALL_ENVELOPE, SMALL_FORCES, hand_model, make_ship, sail
+from support import SMALL_ENVELOPE, SMALL_FORCES, dataset, hand_model, make_ship, sail
 
 import shipgen
 from shipgen import uncertainty
-from shipgen.fit.data import split
-from shipgen.fit.least_squares.continuity import jump_matrix
-from shipgen.fit.selection.averaging import embed, union
-from shipgen.fit.selection.stress import Stress
+from shipgen.fit import default_method
+from shipgen.fit.polynomial.continuity import jump_matrix
 from shipgen.generator.terms.derive import derive
-from shipgen.logs.scales import find_scales, stretches_of
+from shipgen.maneuvers import behaviour
 from shipgen.model.regressors import natural_forces, random_states
 from shipgen.model.saving import model_document
 from shipgen.scores.windows import trace_logs
@@ -23,11 +21,15 @@ TRUTH = hand_model(SHIP, SMALL_FORCES)
 FIXED = {"terms": "physical", "order": 3, "submodels": "none"}
 
 
-def noisy_logs(seeds):
+def noisy_frames(seeds):
     frames = [sail(TRUTH, 2000, seed) for seed in seeds]
     for seed, frame in zip(seeds, frames, strict=True):
         frame[["u", "v", "r"]] += np.random.default_rng(seed).normal(0, [2e-3, 1e-3, 5e-4], (2000, 3))
-    return shipgen.read_logs(SHIP, frames)
+    return frames
+
+
+def noisy_logs(seeds):
+    return shipgen.read_logs(SHIP, noisy_frames(seeds))
 
 
 @pytest.fixture(scope="module")
@@ -37,10 +39,12 @@ def model():
 
 def test_defaults_recover_a_known_ship(model):
     assert shipgen.evaluate(model, shipgen.read_logs(SHIP, sail(TRUTH, 2000, seed=9))).relative_error < 0.05
-    assert len(model.provenance["candidates"]) > 2 and "CMA-ES" in model.provenance["stages"][-1]["stage"]
+    assert model.structure.core and model.structure.terms and 0 <= model.provenance["cma_gain"] < 1
+    core, corrected = (stage["error"] for stage in model.provenance["stages"])
+    assert corrected <= core
     assert model.calibration == TRUTH.calibration and not model.provenance["currents"]
     assert not model.run(np.zeros(6), np.tile([0, 0.5], (5000, 1))).any()
-    assert stress_peak(model, 200) < 3
+    assert stress_peak(model, 200) < 3 and not behaviour.calm_water_failures(model)
 
 
 def test_the_same_seed_gives_the_same_model_on_any_thread_count(model):
@@ -92,31 +96,76 @@ def test_clean_logs_still_show_a_real_jump():
     assert shipgen.evaluate(model, [unseen]).relative_error < 0.04
 
 
-@pytest.mark.parametrize(("failures", "expected"), [(1, "repaired"), (99, None)])
-def test_a_diverging_candidate_is_repaired_or_rejected(monkeypatch, failures, expected):
-    real, verdicts = Stress.run, iter([1] * failures)
-    monkeypatch.setattr(Stress, "run", lambda *arguments: real(*arguments)._replace(diverged=next(verdicts, 0)))
-    if expected:
-        assert (
-            expected in shipgen.identify(SHIP.with_model(**FIXED), noisy_logs([0]), method="gauss-newton").warnings[-1]
-        )
-    else:
-        with pytest.raises(shipgen.ShipgenError, match="every candidate diverges"):
-            shipgen.identify(SHIP.with_model(**FIXED), noisy_logs([0]), method="gauss-newton")
+def test_a_diverging_fit_gives_way_to_a_stiffer_one_or_is_rejected(monkeypatch):
+    tried, failures = [], 1
+
+    def stress(model, seed):
+        tried.append(model.parameters)
+        return behaviour.stress(model, seed)._replace(diverged=int(len(tried) <= failures))
+
+    monkeypatch.setattr(default_method, "stress", stress)
+    model = shipgen.identify(SHIP.with_model(**FIXED), noisy_logs([0]), method="gauss-newton")
+    assert not model.provenance["stress"]["diverged"] and not np.array_equal(model.parameters, tried[0])
+    failures = np.inf
+    with pytest.raises(shipgen.ShipgenError, match="every fit diverges"):
+        shipgen.identify(SHIP.with_model(**FIXED), noisy_logs([0]), method="gauss-newton")
 
 
-def test_a_blend_has_the_same_forces_as_its_member():
-    one, other = derive(SHIP.with_model(**FIXED)), derive(SHIP.with_model(terms="paper", order=2, submodels="sm2"))
-    member = replace(TRUTH, structure=one, parameters=np.random.default_rng(0).uniform(1, 2, len(one.parameter_names)))
-    joint = replace(TRUTH, structure=union(one, other), parameters=embed(member.parameters, one, union(one, other)))
-    states = np.random.default_rng(1).uniform(-1, 1, (20, 6))
-    assert joint.forces(states, [3, 0.2]) == pytest.approx(member.forces(states, [3, 0.2]))
+def test_named_terms_order_and_submodels_give_exactly_that_polynomial(fitted):
+    for model in (fitted("vectwin"), fitted("twin_screw")):
+        assert not model.structure.core
+        assert model.structure.parameter_names == derive(model.ship).parameter_names
+
+
+def test_other_file_names_and_cuts_give_the_same_model(model, tmp_path):
+    frames = noisy_frames(range(5))
+    parts = [frames[0][:700], frames[0][700:1500], frames[0][1500:], frames[1][:900], frames[1][900:], *frames[2:]]
+    for name, part in zip("hcfagbed", parts, strict=True):
+        part.to_csv(tmp_path / f"{name}.csv", index=False)
+    other = shipgen.identify(SHIP, shipgen.read_logs(SHIP, sorted(tmp_path.glob("*.csv"))), seed=3)
+    errors = [shipgen.evaluate(one, noisy_logs([9])).relative_error for one in (model, other)]
+    assert errors[1] == pytest.approx(errors[0], rel=0.02)
+
+
+def test_a_model_fitted_at_half_speed_can_go_faster():
+    ship = make_ship(mmg={"synthetic": True})
+    truth = shipgen.mmg_model(ship)
+    frames = [sail(truth, 3000, seed) for seed in range(3)]
+    for frame in frames:
+        frame["n"] /= 2
+        frame.iloc[:, 1:7] = truth.run(np.zeros(6), frame[["n", "delta"]].to_numpy(), dt=0.1)
+    model = shipgen.identify(SHIP, shipgen.read_logs(SHIP, frames), method="gauss-newton")
+    ours, true = (one.run(np.zeros(6), np.tile([10, 0], (3000, 1)), dt=0.1)[-1, 3] for one in (model, truth))
+    assert true > 2 * model.envelope.ranges["u"][1] and ours == pytest.approx(true, rel=0.25)
+    assert not behaviour.stress(model, seed=1).diverged
+
+
+def test_a_dead_time_of_one_second_is_told_from_a_lag():
+    late = replace(shipgen.mmg_model(SHIP), calibration=replace(TRUTH.calibration, dead_times=(1.0, 1.0)))
+    frames = [sail(late, 2000, seed) for seed in range(4)]
+    for seed, frame in enumerate(frames):
+        states = late.run(frame.iloc[0, 1:7], late.positions(frame[["n", "delta"]].to_numpy(), 0.1), dt=0.1)
+        frame.iloc[:, 1:7] = states + np.random.default_rng(seed).normal(0, 5e-4, states.shape)
+    model = shipgen.identify(SHIP, shipgen.read_logs(SHIP, frames))
+    for lag, _, dead_time in model.calibration.timings:
+        assert dead_time == pytest.approx(1, abs=0.2) and lag < 0.2
+
+
+def test_the_demo_goes_astern_in_crash_astern_trials_that_it_never_saw(trials):
+    ship = shipgen.load_ship("vectwin")
+    train, validation, crashes = (
+        shipgen.read_logs(ship, trials("vectwin", f"{group}*")) for group in ("train", "validation", "crash_astern")
+    )
+    model = shipgen.identify(ship, train, validation)
+    assert len(model.parameters) == 413 and len(crashes) == 4
+    assert max(shipgen.simulate(model, log).states[-1, 3] for log in crashes) < 0
+    assert shipgen.evaluate(model, crashes).relative_error <= 0.7
 
 
 def test_a_split_never_parts_overlapping_logs():
     frames = [sail(TRUTH, 1500, seed) for seed in range(6)]
     logs = shipgen.read_logs(SHIP, [frames[0][:1000], *frames[1:], frames[0][600:], frames[1][200:700]])
-    made = split.cross_validation(logs, find_scales(SHIP, stretches_of(logs)))
+    made = dataset(SHIP, logs).split
     folds = {made.names[piece.stretch]: piece.fold for piece in made.pieces}
     assert folds["DataFrame 1"] == folds["DataFrame 7"] and "DataFrame 8" not in folds and len(set(folds.values())) == 4
 
@@ -177,3 +226,20 @@ def test_a_fitted_twin_screw_yaws_and_crabs_from_rest(fitted):
         abs=0.005,
     )
     assert rates[0, 5] > 0 and rates[1, 4] > 0
+
+
+def test_a_fit_to_synthetic_trials_is_the_same_without_the_table_that_made_them():
+    table = {"hull": {"Y_v": -0.5}, "actuator": {"n": {"diameter": 0.2}}}
+    frames = [frame.assign(synthetic=1) for frame in noisy_frames([0])]
+    bare, tabled = (
+        shipgen.identify(ship, shipgen.read_logs(ship, frames), method="gauss-newton")
+        for ship in (SHIP, make_ship(log={"window": 30}, mmg=table))
+    )
+    assert tabled.synthetic and np.array_equal(bare.parameters, tabled.parameters)
+
+
+def test_a_larger_lambda_gives_smaller_coefficients():
+    ship, logs = SHIP.with_model(**FIXED), noisy_logs([0])
+    models = [shipgen.identify(ship, logs, method="gauss-newton", l1=l1) for l1 in (0, 100)]
+    free, penalised = (np.abs(one.parameters[one.structure.coefficients]).sum() for one in models)
+    assert penalised < free / 10

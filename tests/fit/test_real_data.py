@@ -22,7 +22,7 @@ def test_esso_osaka():
 
 def test_gunnerus():
     model, scores = fit_and_check("gunnerus", "gunnerus/{}.csv")
-    assert scores.relative_error <= 0.25 and model.calibration.lags[1][0] > 0
+    assert scores.relative_error <= 0.25 and any(model.calibration.timings[1])
 
 
 def test_kvlcc2():

@@ -140,24 +140,27 @@ static void boat_respond(const double flow[7], const double control[], double re
     /* The coefficients that apply */
     const double *const k = p + 3 + 9 * (int)submodel;
 
-    const double X_u_absu = k[0] /* X[u*abs(u)] */;
-    const double X_0 = act2 * k[1] /* X[n*abs(n)] */;
-    const double X_v_r = k[2] /* X[v*r] */;
-    const double Y_v = k[3] /* Y[v] */;
-    const double Y_v_absv = k[4] /* Y[v*abs(v)] */;
-    const double Y_0 = act6 * k[5] /* Y[sin(delta)*n*n] */;
-    const double N_r = k[6] /* N[r] */;
-    const double N_u_v = k[7] /* N[u*v] */;
-    const double N_0 = act6 * k[8] /* N[sin(delta)*n*n] */;
+    const double X_by_u_absu = k[0] /* X[u*abs(u)] */;
+    const double X_by_0 = act2 * k[1] /* X[n*abs(n)] */;
+    const double X_by_v_r = k[2] /* X[v*r] */;
+    const double Y_by_v = k[3] /* Y[v] */;
+    const double Y_by_v_absv = k[4] /* Y[v*abs(v)] */;
+    const double Y_by_0 = act6 * k[5] /* Y[sin(delta)*n*n] */;
+    const double N_by_r = k[6] /* N[r] */;
+    const double N_by_u_v = k[7] /* N[u*v] */;
+    const double N_by_0 = act6 * k[8] /* N[sin(delta)*n*n] */;
 
-    /* X of hull and actuators */
-    const double X_water = X_0 + X_u_absu * abs_u * u + X_v_r * r * v;
+    /* X of the Taylor terms */
+    const double X_terms = X_by_0 + X_by_u_absu * abs_u * u + X_by_v_r * r * v;
 
-    /* Y of hull and actuators */
-    const double Y_water = Y_0 + v * (Y_v + Y_v_absv * abs_v);
+    /* Y of the Taylor terms */
+    const double Y_terms = Y_by_0 + v * (Y_by_v + Y_by_v_absv * abs_v);
 
-    /* N of hull and actuators */
-    const double N_water = N_0 + N_r * r + N_u_v * u * v;
+    /* N of the Taylor terms */
+    const double N_terms = N_by_0 + N_by_r * r + N_by_u_v * u * v;
+    const double X_water = X_terms;
+    const double Y_water = Y_terms;
+    const double N_water = N_terms;
     const double X = X_air + X_water;
     const double Y = Y_air + Y_water;
     const double N = N_air + N_water;
@@ -296,8 +299,10 @@ void boat_step(double state[6], const double control[], const double env[4], dou
     }
 }
 
-static double boat_follow(double position, double order, double lag, double rate, double dt)
+static double boat_follow(double position, double order, double lag, double rate, int circular, double dt)
 {
+    if (circular)
+        position = order + remainder(position - order, 6.283185307179586);
     const double wanted = lag > 0 ? order + (position - order) * exp(-dt / lag) : order;
     if (rate > 0 && fabs(wanted - position) > rate * dt)
         return wanted > position ? position + rate * dt : position - rate * dt;
@@ -306,11 +311,49 @@ static double boat_follow(double position, double order, double lag, double rate
 
 void boat_actuate(double control[], const double order[], double dt)
 {
-    control[0] = boat_follow(control[0], order[0], 0.0, 0.0, dt);
-    control[1] = boat_follow(control[1], order[1], 0.0, 0.0, dt);
+    control[0] = boat_follow(control[0], order[0], 0.0, 0.0, 0, dt);
+    control[1] = boat_follow(control[1], order[1], 0.0, 0.0, 0, dt);
 }
 
-/* The chain rule through the equations above. dJ_NAME is the derivative of NAME by input J: the state, then control. */
+/* The mean of the orders that arrive during dt. Steps far shorter than the dead time share a place in the line. */
+static double boat_delayed(boat_delay_line *line, double order, double dead_time, int circular, double dt)
+{
+    const int size = (int)(sizeof line->order / sizeof *line->order);
+    const double turn = 6.283185307179586;
+    if (!(dead_time > 0))
+        return order;
+    if (!line->count)
+        line->first = 0, line->count = 1, line->order[0] = order, line->seconds[0] = dead_time;
+    if (!(dt > 0))
+        return line->order[line->first];
+    int last = (line->first + line->count - 1) % size;
+    const double before = line->order[last];
+    const double entering = circular ? before + remainder(order - before, turn) : order;
+    if (line->count < size && line->seconds[last] >= dead_time / (double)(size - 4))
+        last = (line->first + line->count++) % size, line->order[last] = entering, line->seconds[last] = 0;
+    line->seconds[last] += dt;
+    line->order[last] += (entering - line->order[last]) * dt / line->seconds[last];
+
+    const double oldest = line->order[line->first];
+    double mean = oldest, left = dt;
+    while (line->count > 1 && line->seconds[line->first] <= left) {
+        left -= line->seconds[line->first];
+        mean += (line->order[line->first] - oldest) * line->seconds[line->first] / dt;
+        line->first = (line->first + 1) % size, line->count--;
+    }
+    line->seconds[line->first] -= left;
+    mean += (line->order[line->first] - oldest) * left / dt;
+    return circular ? remainder(mean, turn) : mean;
+}
+
+void boat_delay(boat_delay_line lines[], const double order[], double dt, double delayed[])
+{
+    delayed[0] = boat_delayed(lines + 0, order[0], 0.0, 0, dt);
+    delayed[1] = boat_delayed(lines + 1, order[1], 0.0, 0, dt);
+}
+
+/* The chain rule through the equations above. dJ_NAME is the derivative of NAME by input J: the state, then control.
+ * byK_NAME is its partial derivative by one of its operands. */
 void boat_jacobians(const double state[6], const double control[], const double env[4],
     double by_state[36], double by_control[])
 {
@@ -369,66 +412,98 @@ void boat_jacobians(const double state[6], const double control[], const double 
     const double v_ramp = (v_excess > 0.0 ? 1.3333333333333333 * v_excess / top_v : 0.0);
     const double r_excess = -1.25 * top_r + fabs(r);
     const double r_ramp = (r_excess > 0.0 ? 1.3333333333333333 * r_excess / top_r : 0.0);
-    const double d2_cos_psi = -sin(psi);
-    const double d2_sin_psi = cos(psi);
-    const double d2_u_water = -current_x * d2_cos_psi - current_y * d2_sin_psi;
-    const double d2_v_water = current_x * d2_sin_psi - current_y * d2_cos_psi;
-    const double d2_u = d2_u_water * ((u_water < -2.0 * top_u || u_water > 2.0 * top_u) ? 0.0 : 1.0);
-    const double d3_u = ((u_water < -2.0 * top_u || u_water > 2.0 * top_u) ? 0.0 : 1.0);
-    const double d2_v = d2_v_water * ((v_water < -2.0 * top_v || v_water > 2.0 * top_v) ? 0.0 : 1.0);
-    const double d4_v = ((v_water < -2.0 * top_v || v_water > 2.0 * top_v) ? 0.0 : 1.0);
-    const double d5_r = ((r_water < -2.0 * top_r || r_water > 2.0 * top_r) ? 0.0 : 1.0);
-    const double d7_sin_delta = cos(a_delta);
-    const double d6_abs_n = (double)((a_n > 0) - (a_n < 0));
-    const double d2_abs_u = d2_u * (double)((u > 0) - (u < 0));
-    const double d3_abs_u = d3_u * (double)((u > 0) - (u < 0));
-    const double d2_abs_v = d2_v * (double)((v > 0) - (v < 0));
-    const double d4_abs_v = d4_v * (double)((v > 0) - (v < 0));
-    const double d6_act2 = abs_n + a_n * d6_abs_n;
-    const double d6_act6 = 2.0 * a_n * sin_delta;
-    const double d7_act6 = d7_sin_delta * (a_n * a_n);
-    const double d3_sway = -d3_u * mass_x * r;
-    const double d5_sway = -d5_r * mass_x * u;
+    const double by0_cos_psi = -sin(psi);
+    const double by0_sin_psi = cos(psi);
+    const double by0_u_water = -current_x;
+    const double by1_u_water = -current_y;
+    const double d2_u_water = by0_cos_psi * by0_u_water + by0_sin_psi * by1_u_water;
+    const double by0_v_water = -current_y;
+    const double d2_v_water = by0_cos_psi * by0_v_water + by0_sin_psi * current_x;
+    const double by0_u = ((u_water < -2.0 * top_u || u_water > 2.0 * top_u) ? 0.0 : 1.0);
+    const double d2_u = by0_u * d2_u_water;
+    const double by0_v = ((v_water < -2.0 * top_v || v_water > 2.0 * top_v) ? 0.0 : 1.0);
+    const double d2_v = by0_v * d2_v_water;
+    const double by0_r = ((r_water < -2.0 * top_r || r_water > 2.0 * top_r) ? 0.0 : 1.0);
+    const double by0_sin_delta = cos(a_delta);
+    const double by0_abs_n = (double)((a_n > 0) - (a_n < 0));
+    const double by0_abs_u = (double)((u > 0) - (u < 0));
+    const double d2_abs_u = by0_abs_u * d2_u;
+    const double d3_abs_u = by0_abs_u * by0_u;
+    const double by0_abs_v = (double)((v > 0) - (v < 0));
+    const double d2_abs_v = by0_abs_v * d2_v;
+    const double d4_abs_v = by0_abs_v * by0_v;
+    const double d6_act2 = abs_n + a_n * by0_abs_n;
+    const double by0_act6 = 2.0 * a_n * sin_delta;
+    const double by1_act6 = (a_n * a_n);
+    const double d7_act6 = by0_sin_delta * by1_act6;
+    const double by1_surge = mass_y * v;
+    const double by2_surge = mass_y * r;
+    const double by1_sway = -mass_x * u;
+    const double by2_sway = -mass_x * r;
+    const double d3_sway = by0_u * by2_sway;
+    const double d5_sway = by0_r * by1_sway;
     const double d3_v_free = d3_sway * inverse_y;
     const double d5_v_free = d5_sway * inverse_y;
-    const double d2_u_excess = d2_u * (double)((u > 0) - (u < 0));
-    const double d3_u_excess = d3_u * (double)((u > 0) - (u < 0));
-    const double d2_u_ramp = d2_u_excess * (u_excess > 0.0 ? 1.3333333333333333 / top_u : 0.0);
-    const double d3_u_ramp = d3_u_excess * (u_excess > 0.0 ? 1.3333333333333333 / top_u : 0.0);
-    const double d2_v_excess = d2_v * (double)((v > 0) - (v < 0));
-    const double d4_v_excess = d4_v * (double)((v > 0) - (v < 0));
-    const double d2_v_ramp = d2_v_excess * (v_excess > 0.0 ? 1.3333333333333333 / top_v : 0.0);
-    const double d4_v_ramp = d4_v_excess * (v_excess > 0.0 ? 1.3333333333333333 / top_v : 0.0);
-    const double d3_v_dot = d3_v_free * (v_excess > 0.0 ? 1.0 - (v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) : 1.0);
-    const double d5_v_dot = d5_v_free * (v_excess > 0.0 ? 1.0 - (v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) : 1.0);
-    const double d5_r_excess = d5_r * (double)((r > 0) - (r < 0));
-    const double d5_r_ramp = d5_r_excess * (r_excess > 0.0 ? 1.3333333333333333 / top_r : 0.0);
-    const double d2_rate_x = cos_psi * d2_u_water + d2_cos_psi * u_water - d2_sin_psi * v_water - d2_v_water * sin_psi;
-    const double d4_rate_x = -sin_psi;
-    const double d2_rate_y = cos_psi * d2_v_water + d2_cos_psi * v_water + d2_sin_psi * u_water + d2_u_water * sin_psi;
-    const double d5_rate_v = d5_v_dot - cos_psi * current_x - current_y * sin_psi;
+    const double by0_u_excess = (double)((u > 0) - (u < 0));
+    const double d2_u_excess = by0_u_excess * d2_u;
+    const double d3_u_excess = by0_u * by0_u_excess;
+    const double by0_u_ramp = (u_excess > 0.0 ? 1.3333333333333333 / top_u : 0.0);
+    const double d2_u_ramp = by0_u_ramp * d2_u_excess;
+    const double d3_u_ramp = by0_u_ramp * d3_u_excess;
+    const double by1_u_dot = (u_excess > 0.0 ? 1.0 - (u_ramp * u_ramp) * (3.0 - 2.0 * u_ramp) : 1.0);
+    const double by3_u_dot = (u_excess > 0.0 ? -(u_ramp * u_ramp) * (3.0 - 2.0 * u_ramp) / damping_time : 0.0);
+    const double by0_v_excess = (double)((v > 0) - (v < 0));
+    const double d2_v_excess = by0_v_excess * d2_v;
+    const double d4_v_excess = by0_v * by0_v_excess;
+    const double by0_v_ramp = (v_excess > 0.0 ? 1.3333333333333333 / top_v : 0.0);
+    const double d2_v_ramp = by0_v_ramp * d2_v_excess;
+    const double d4_v_ramp = by0_v_ramp * d4_v_excess;
+    const double by1_v_dot = (v_excess > 0.0 ? 1.0 - (v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) : 1.0);
+    const double by3_v_dot = (v_excess > 0.0 ? -(v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) / damping_time : 0.0);
+    const double d3_v_dot = by1_v_dot * d3_v_free;
+    const double d5_v_dot = by1_v_dot * d5_v_free;
+    const double by0_r_excess = (double)((r > 0) - (r < 0));
+    const double d5_r_excess = by0_r * by0_r_excess;
+    const double by0_r_ramp = (r_excess > 0.0 ? 1.3333333333333333 / top_r : 0.0);
+    const double d5_r_ramp = by0_r_ramp * d5_r_excess;
+    const double by1_r_dot = (r_excess > 0.0 ? 1.0 - (r_ramp * r_ramp) * (3.0 - 2.0 * r_ramp) : 1.0);
+    const double by3_r_dot = (r_excess > 0.0 ? -(r_ramp * r_ramp) * (3.0 - 2.0 * r_ramp) / damping_time : 0.0);
+    const double by1_rate_x = -v_water;
+    const double by3_rate_x = -sin_psi;
+    const double d2_rate_x = by0_cos_psi * u_water + by0_sin_psi * by1_rate_x + by3_rate_x * d2_v_water + cos_psi * d2_u_water;
+    const double d2_rate_y = by0_cos_psi * v_water + by0_sin_psi * u_water + cos_psi * d2_v_water + d2_u_water * sin_psi;
+    const double by0_rate_u = current_y * r_water;
+    const double by1_rate_u = cos_psi * current_y - current_x * sin_psi;
+    const double by2_rate_u = -current_x * r_water;
+    const double by0_rate_v = -current_x * r_water;
+    const double by1_rate_v = -cos_psi * current_x - current_y * sin_psi;
+    const double by2_rate_v = -current_y * r_water;
+    const double d5_rate_v = by1_rate_v + d5_v_dot;
 
     /* The coefficients that apply */
     const double *const k = p + 3 + 9 * (int)submodel;
 
-    const double X_u_absu = k[0] /* X[u*abs(u)] */;
-    const double X_0 = act2 * k[1] /* X[n*abs(n)] */;
-    const double X_v_r = k[2] /* X[v*r] */;
-    const double Y_v = k[3] /* Y[v] */;
-    const double Y_v_absv = k[4] /* Y[v*abs(v)] */;
-    const double Y_0 = act6 * k[5] /* Y[sin(delta)*n*n] */;
-    const double N_r = k[6] /* N[r] */;
-    const double N_u_v = k[7] /* N[u*v] */;
-    const double N_0 = act6 * k[8] /* N[sin(delta)*n*n] */;
+    const double X_by_u_absu = k[0] /* X[u*abs(u)] */;
+    const double X_by_0 = act2 * k[1] /* X[n*abs(n)] */;
+    const double X_by_v_r = k[2] /* X[v*r] */;
+    const double Y_by_v = k[3] /* Y[v] */;
+    const double Y_by_v_absv = k[4] /* Y[v*abs(v)] */;
+    const double Y_by_0 = act6 * k[5] /* Y[sin(delta)*n*n] */;
+    const double N_by_r = k[6] /* N[r] */;
+    const double N_by_u_v = k[7] /* N[u*v] */;
+    const double N_by_0 = act6 * k[8] /* N[sin(delta)*n*n] */;
 
-    /* X of hull and actuators */
-    const double X_water = X_0 + X_u_absu * abs_u * u + X_v_r * r * v;
+    /* X of the Taylor terms */
+    const double X_terms = X_by_0 + X_by_u_absu * abs_u * u + X_by_v_r * r * v;
 
-    /* Y of hull and actuators */
-    const double Y_water = Y_0 + v * (Y_v + Y_v_absv * abs_v);
+    /* Y of the Taylor terms */
+    const double Y_terms = Y_by_0 + v * (Y_by_v + Y_by_v_absv * abs_v);
 
-    /* N of hull and actuators */
-    const double N_water = N_0 + N_r * r + N_u_v * u * v;
+    /* N of the Taylor terms */
+    const double N_terms = N_by_0 + N_by_r * r + N_by_u_v * u * v;
+    const double X_water = X_terms;
+    const double Y_water = Y_terms;
+    const double N_water = N_terms;
     const double X = X_air + X_water;
     const double Y = Y_air + Y_water;
     const double N = N_air + N_water;
@@ -440,64 +515,75 @@ void boat_jacobians(const double state[6], const double control[], const double 
     const double u_free = inverse_x * surge;
     const double v_free = inverse_y * sway;
     const double r_free = inverse_z * yaw;
-    const double d6_X_0 = d6_act2 * k[1] /* X[n*abs(n)] */;
-    const double d6_Y_0 = d6_act6 * k[5] /* Y[sin(delta)*n*n] */;
-    const double d7_Y_0 = d7_act6 * k[5] /* Y[sin(delta)*n*n] */;
-    const double d6_N_0 = d6_act6 * k[8] /* N[sin(delta)*n*n] */;
-    const double d7_N_0 = d7_act6 * k[8] /* N[sin(delta)*n*n] */;
-    const double d2_X_water = X_u_absu * abs_u * d2_u + X_u_absu * d2_abs_u * u + X_v_r * d2_v * r;
-    const double d3_X_water = X_u_absu * abs_u * d3_u + X_u_absu * d3_abs_u * u;
-    const double d4_X_water = X_v_r * d4_v * r;
-    const double d5_X_water = X_v_r * d5_r * v;
-    const double d2_Y_water = d2_v * (Y_v + Y_v_absv * abs_v) + Y_v_absv * d2_abs_v * v;
-    const double d4_Y_water = d4_v * (Y_v + Y_v_absv * abs_v) + Y_v_absv * d4_abs_v * v;
-    const double d2_N_water = N_u_v * d2_u * v + N_u_v * d2_v * u;
-    const double d3_N_water = N_u_v * d3_u * v;
-    const double d4_N_water = N_u_v * d4_v * u;
-    const double d5_N_water = N_r * d5_r;
-    const double d2_surge = d2_X_water + d2_v * mass_y * r;
-    const double d4_surge = d4_X_water + d4_v * mass_y * r;
-    const double d5_surge = d5_X_water + d5_r * mass_y * v;
-    const double d2_sway = d2_Y_water - d2_u * mass_x * r;
+    const double d6_X_by_0 = d6_act2 * k[1] /* X[n*abs(n)] */;
+    const double d6_Y_by_0 = by0_act6 * k[5] /* Y[sin(delta)*n*n] */;
+    const double d7_Y_by_0 = d7_act6 * k[5] /* Y[sin(delta)*n*n] */;
+    const double d6_N_by_0 = by0_act6 * k[8] /* N[sin(delta)*n*n] */;
+    const double d7_N_by_0 = d7_act6 * k[8] /* N[sin(delta)*n*n] */;
+    const double by1_X_terms = X_by_u_absu * u;
+    const double by2_X_terms = X_by_v_r * v;
+    const double by3_X_terms = X_by_u_absu * abs_u;
+    const double by4_X_terms = X_by_v_r * r;
+    const double d2_X_terms = by1_X_terms * d2_abs_u + by3_X_terms * d2_u + by4_X_terms * d2_v;
+    const double d3_X_terms = by0_u * by3_X_terms + by1_X_terms * d3_abs_u;
+    const double d4_X_terms = by0_v * by4_X_terms;
+    const double d5_X_terms = by0_r * by2_X_terms;
+    const double by1_Y_terms = Y_by_v_absv * v;
+    const double by2_Y_terms = Y_by_v + Y_by_v_absv * abs_v;
+    const double d2_Y_terms = by1_Y_terms * d2_abs_v + by2_Y_terms * d2_v;
+    const double d4_Y_terms = by0_v * by2_Y_terms + by1_Y_terms * d4_abs_v;
+    const double by2_N_terms = N_by_u_v * v;
+    const double by3_N_terms = N_by_u_v * u;
+    const double d2_N_terms = by2_N_terms * d2_u + by3_N_terms * d2_v;
+    const double d3_N_terms = by0_u * by2_N_terms;
+    const double d4_N_terms = by0_v * by3_N_terms;
+    const double d5_N_terms = N_by_r * by0_r;
+    const double d2_surge = d2_X_terms + by2_surge * d2_v;
+    const double d4_surge = d4_X_terms + by0_v * by2_surge;
+    const double d5_surge = d5_X_terms + by0_r * by1_surge;
+    const double d2_sway = d2_Y_terms + by2_sway * d2_u;
     const double d2_u_free = d2_surge * inverse_x;
-    const double d3_u_free = d3_X_water * inverse_x;
+    const double d3_u_free = d3_X_terms * inverse_x;
     const double d4_u_free = d4_surge * inverse_x;
     const double d5_u_free = d5_surge * inverse_x;
-    const double d6_u_free = d6_X_0 * inverse_x;
+    const double d6_u_free = d6_X_by_0 * inverse_x;
     const double d2_v_free = d2_sway * inverse_y;
-    const double d4_v_free = d4_Y_water * inverse_y;
-    const double d6_v_free = d6_Y_0 * inverse_y;
-    const double d7_v_free = d7_Y_0 * inverse_y;
-    const double d2_r_free = d2_N_water * inverse_z;
-    const double d3_r_free = d3_N_water * inverse_z;
-    const double d4_r_free = d4_N_water * inverse_z;
-    const double d5_r_free = d5_N_water * inverse_z;
-    const double d6_r_free = d6_N_0 * inverse_z;
-    const double d7_r_free = d7_N_0 * inverse_z;
-    const double d2_u_dot = d2_u_free * (u_excess > 0.0 ? 1.0 - (u_ramp * u_ramp) * (3.0 - 2.0 * u_ramp) : 1.0) + d2_u_ramp * (u_excess > 0.0 ? 2.0 * (u_ramp * u_ramp) * (u_free + u_water / damping_time) - 2.0 * u_ramp * (3.0 - 2.0 * u_ramp) * (u_free + u_water / damping_time) : 0.0) + d2_u_water * (u_excess > 0.0 ? -(u_ramp * u_ramp) * (3.0 - 2.0 * u_ramp) / damping_time : 0.0);
-    const double d3_u_dot = d3_u_free * (u_excess > 0.0 ? 1.0 - (u_ramp * u_ramp) * (3.0 - 2.0 * u_ramp) : 1.0) + d3_u_ramp * (u_excess > 0.0 ? 2.0 * (u_ramp * u_ramp) * (u_free + u_water / damping_time) - 2.0 * u_ramp * (3.0 - 2.0 * u_ramp) * (u_free + u_water / damping_time) : 0.0) + (u_excess > 0.0 ? -(u_ramp * u_ramp) * (3.0 - 2.0 * u_ramp) / damping_time : 0.0);
-    const double d4_u_dot = d4_u_free * (u_excess > 0.0 ? 1.0 - (u_ramp * u_ramp) * (3.0 - 2.0 * u_ramp) : 1.0);
-    const double d5_u_dot = d5_u_free * (u_excess > 0.0 ? 1.0 - (u_ramp * u_ramp) * (3.0 - 2.0 * u_ramp) : 1.0);
-    const double d6_u_dot = d6_u_free * (u_excess > 0.0 ? 1.0 - (u_ramp * u_ramp) * (3.0 - 2.0 * u_ramp) : 1.0);
-    const double d2_v_dot = d2_v_free * (v_excess > 0.0 ? 1.0 - (v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) : 1.0) + d2_v_ramp * (v_excess > 0.0 ? 2.0 * (v_ramp * v_ramp) * (v_free + v_water / damping_time) - 2.0 * v_ramp * (3.0 - 2.0 * v_ramp) * (v_free + v_water / damping_time) : 0.0) + d2_v_water * (v_excess > 0.0 ? -(v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) / damping_time : 0.0);
-    const double d4_v_dot = d4_v_free * (v_excess > 0.0 ? 1.0 - (v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) : 1.0) + d4_v_ramp * (v_excess > 0.0 ? 2.0 * (v_ramp * v_ramp) * (v_free + v_water / damping_time) - 2.0 * v_ramp * (3.0 - 2.0 * v_ramp) * (v_free + v_water / damping_time) : 0.0) + (v_excess > 0.0 ? -(v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) / damping_time : 0.0);
-    const double d6_v_dot = d6_v_free * (v_excess > 0.0 ? 1.0 - (v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) : 1.0);
-    const double d7_v_dot = d7_v_free * (v_excess > 0.0 ? 1.0 - (v_ramp * v_ramp) * (3.0 - 2.0 * v_ramp) : 1.0);
-    const double d2_r_dot = d2_r_free * (r_excess > 0.0 ? 1.0 - (r_ramp * r_ramp) * (3.0 - 2.0 * r_ramp) : 1.0);
-    const double d3_r_dot = d3_r_free * (r_excess > 0.0 ? 1.0 - (r_ramp * r_ramp) * (3.0 - 2.0 * r_ramp) : 1.0);
-    const double d4_r_dot = d4_r_free * (r_excess > 0.0 ? 1.0 - (r_ramp * r_ramp) * (3.0 - 2.0 * r_ramp) : 1.0);
-    const double d5_r_dot = d5_r_free * (r_excess > 0.0 ? 1.0 - (r_ramp * r_ramp) * (3.0 - 2.0 * r_ramp) : 1.0) + d5_r_ramp * (r_excess > 0.0 ? 2.0 * (r_ramp * r_ramp) * (r_free + r_water / damping_time) - 2.0 * r_ramp * (3.0 - 2.0 * r_ramp) * (r_free + r_water / damping_time) : 0.0) + (r_excess > 0.0 ? -(r_ramp * r_ramp) * (3.0 - 2.0 * r_ramp) / damping_time : 0.0);
-    const double d6_r_dot = d6_r_free * (r_excess > 0.0 ? 1.0 - (r_ramp * r_ramp) * (3.0 - 2.0 * r_ramp) : 1.0);
-    const double d7_r_dot = d7_r_free * (r_excess > 0.0 ? 1.0 - (r_ramp * r_ramp) * (3.0 - 2.0 * r_ramp) : 1.0);
-    const double d2_rate_u = d2_u_dot + current_y * d2_cos_psi * r_water - current_x * d2_sin_psi * r_water;
-    const double d5_rate_u = d5_u_dot + cos_psi * current_y - current_x * sin_psi;
-    const double d2_rate_v = d2_v_dot - current_x * d2_cos_psi * r_water - current_y * d2_sin_psi * r_water;
+    const double d4_v_free = d4_Y_terms * inverse_y;
+    const double d6_v_free = d6_Y_by_0 * inverse_y;
+    const double d7_v_free = d7_Y_by_0 * inverse_y;
+    const double d2_r_free = d2_N_terms * inverse_z;
+    const double d3_r_free = d3_N_terms * inverse_z;
+    const double d4_r_free = d4_N_terms * inverse_z;
+    const double d5_r_free = d5_N_terms * inverse_z;
+    const double d6_r_free = d6_N_by_0 * inverse_z;
+    const double d7_r_free = d7_N_by_0 * inverse_z;
+    const double by2_u_dot = (u_excess > 0.0 ? 2.0 * (u_ramp * u_ramp) * (u_free + u_water / damping_time) - 2.0 * u_ramp * (3.0 - 2.0 * u_ramp) * (u_free + u_water / damping_time) : 0.0);
+    const double d2_u_dot = by1_u_dot * d2_u_free + by2_u_dot * d2_u_ramp + by3_u_dot * d2_u_water;
+    const double d3_u_dot = by3_u_dot + by1_u_dot * d3_u_free + by2_u_dot * d3_u_ramp;
+    const double d4_u_dot = by1_u_dot * d4_u_free;
+    const double d5_u_dot = by1_u_dot * d5_u_free;
+    const double d6_u_dot = by1_u_dot * d6_u_free;
+    const double by2_v_dot = (v_excess > 0.0 ? 2.0 * (v_ramp * v_ramp) * (v_free + v_water / damping_time) - 2.0 * v_ramp * (3.0 - 2.0 * v_ramp) * (v_free + v_water / damping_time) : 0.0);
+    const double d2_v_dot = by1_v_dot * d2_v_free + by2_v_dot * d2_v_ramp + by3_v_dot * d2_v_water;
+    const double d4_v_dot = by3_v_dot + by1_v_dot * d4_v_free + by2_v_dot * d4_v_ramp;
+    const double d6_v_dot = by1_v_dot * d6_v_free;
+    const double d7_v_dot = by1_v_dot * d7_v_free;
+    const double by2_r_dot = (r_excess > 0.0 ? 2.0 * (r_ramp * r_ramp) * (r_free + r_water / damping_time) - 2.0 * r_ramp * (3.0 - 2.0 * r_ramp) * (r_free + r_water / damping_time) : 0.0);
+    const double d2_r_dot = by1_r_dot * d2_r_free;
+    const double d3_r_dot = by1_r_dot * d3_r_free;
+    const double d4_r_dot = by1_r_dot * d4_r_free;
+    const double d5_r_dot = by3_r_dot + by1_r_dot * d5_r_free + by2_r_dot * d5_r_ramp;
+    const double d6_r_dot = by1_r_dot * d6_r_free;
+    const double d7_r_dot = by1_r_dot * d7_r_free;
+    const double d2_rate_u = d2_u_dot + by0_cos_psi * by0_rate_u + by0_sin_psi * by2_rate_u;
+    const double d5_rate_u = by1_rate_u + d5_u_dot;
+    const double d2_rate_v = d2_v_dot + by0_cos_psi * by0_rate_v + by0_sin_psi * by2_rate_v;
 
     by_state[0] = 0.0;
     by_state[1] = 0.0;
     by_state[2] = d2_rate_x;
     by_state[3] = cos_psi;
-    by_state[4] = d4_rate_x;
+    by_state[4] = by3_rate_x;
     by_state[5] = 0.0;
     by_state[6] = 0.0;
     by_state[7] = 0.0;

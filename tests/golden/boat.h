@@ -16,7 +16,7 @@
  *   n                       -10 to 10
  *   delta                  -0.6 to 0.6
  *
- * Between 1.25 and 2.0 times the top logged velocities, plain damping takes over from the model.
+ * Plain damping takes over from the model between 1.25 and 2.0 times these u, v and r: 0.6, 0.2, 0.1.
  *
  * No function allocates or keeps any state, so all may run on any thread.
  */
@@ -55,6 +55,16 @@ void boat_jacobians(const double state[6], const double control[], const double 
 
 /* Moves the actuators' positions towards their orders over dt seconds. Call it before each step. */
 void boat_actuate(double control[], const double order[], double dt);
+
+/* The orders on their way to one actuator, and how long each stood. All zeros is an empty line. */
+typedef struct {
+    int first, count;
+    double order[64], seconds[64];
+} boat_delay_line;
+
+/* The orders that reach the actuators after their dead times, of which this model has none.
+ * Keep BOAT_NU lines for each ship, call this before each step, and pass `delayed` to boat_actuate. */
+void boat_delay(boat_delay_line lines[], const double order[], double dt, double delayed[]);
 
 #ifdef __cplusplus
 }

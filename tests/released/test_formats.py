@@ -14,7 +14,12 @@ FIRST = ROOT / "tests/released/formats/1"
 
 def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
     model = shipgen.load_model(FIRST / "model.json")
-    assert model_document(model) == json.loads((FIRST / "model.json").read_text())
+    saved = json.loads((FIRST / "model.json").read_text())
+    assert model_document(model) == saved | {
+        "format": 2,
+        "structure": saved["structure"] | {"core": None},
+        "lags": {name: lag | {"dead_time": 0} for name, lag in saved["lags"].items()},
+    }
     assert model.ship == shipgen.load_ship(FIRST / "ship.toml")
     (log,) = shipgen.read_logs(model.ship, FIRST / "synthetic_log.csv")
     expected = [5.3118977902, 2.9666201857, 0.1204829639, 0.2005165146, -0.0055290733, -0.0125245606]

@@ -12,6 +12,8 @@ from shipgen.generator.toolchain.extension import kernel_source
 from shipgen.numerics.signals import rotate
 
 STRICT = ["-O2", "-Wall", "-Wextra", "-pedantic", "-Werror"]
+LIBM = ("sin", "cos", "sincos", "sqrt", "atan2", "exp", "ceil", "remainder")
+TOOLCHAIN = ("__stack_chk_fail", "_GLOBAL_OFFSET_TABLE_")
 STATE, CONTROL, ENV = np.array([1, 2, 0.7, 0.35, 0.04, -0.02]), np.array([6, 0.2]), np.array([2, 1, 0.07, 2])
 DRIVER = """#include <stdio.h>
 #include "boat.h"
@@ -105,11 +107,7 @@ def test_it_compiles_without_a_warning_and_prefixes_every_symbol(tmp_path, comma
         shipgen.export(model, "c", tmp_path)
         run(tool(compiler), *flags, *STRICT, "-c", f"{name}.c", cwd=tmp_path)
         for *_, kind, symbol in map(str.split, run(tool("nm"), "-g", f"{name}.o", cwd=tmp_path).stdout.splitlines()):
-            assert symbol.startswith(name) or (
-                kind == "U"
-                and symbol
-                in ("sin", "cos", "sincos", "sqrt", "atan2", "exp", "ceil", "__stack_chk_fail", "_GLOBAL_OFFSET_TABLE_")
-            )
+            assert symbol.startswith(name) or (kind == "U" and symbol in (*LIBM, *TOOLCHAIN))
 
 
 def expect_driver_output(text):
@@ -171,3 +169,28 @@ def test_a_small_ship_matches_its_golden_files(tmp_path, request):
         shipgen.export(model, "c", golden)
     for path in shipgen.export(model, "c", tmp_path):
         assert path.read_text() == (golden / path.name).read_text(), "if the change is meant, run 'make golden'"
+
+
+def test_dead_time_is_the_same_in_c_and_python(tmp_path):
+    model = replace(MODEL, calibration=replace(MODEL.calibration, lags=((0, 0), (0.3, 0.2)), dead_times=(1.0, 0.25)))
+    shipgen.export(model, "c", tmp_path)
+    (tmp_path / "main.c").write_text("""#include <stdio.h>
+    #include "boat.h"
+    int main(void) { static boat_delay_line lines[2]; double control[2] = {1, 0.1}, delayed[2];
+        for (int i = 0; i < 400; i++) {
+            const double order[2] = {1 + i / 7 % 5, 0.1 - 0.1 * (i / 30 % 3)};
+            boat_delay(lines, order, 0.1, delayed), boat_actuate(control, delayed, 0.1);
+            printf("%.17g %.17g %.17g %.17g ", order[0], order[1], control[0], control[1]); } }""")
+    run(
+        tool("gcc"),
+        "-fsanitize=address,undefined",
+        "-fno-sanitize-recover=all",
+        "main.c",
+        "boat.c",
+        "-lm",
+        cwd=tmp_path,
+    )
+    orders, positions = np.hsplit(np.array(run(tmp_path / "a.out").stdout.split(), float).reshape(-1, 4), 2)
+    assert positions == pytest.approx(model.positions(orders, 0.1), abs=1e-9)
+    assert positions[:, 0] == pytest.approx([1] * 10 + list(orders[:-10, 0]), abs=1e-9)
+    assert shipgen.load_model(model.save(tmp_path / "model.json")).calibration == model.calibration

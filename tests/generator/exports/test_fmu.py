@@ -12,6 +12,7 @@ import shipgen
 fmpy = pytest.importorskip("fmpy")
 INPUTS = ["n", "delta", "wind_speed", "wind_from", "current_speed", "current_to"]
 LAGGING = replace(MODEL, calibration=replace(MODEL.calibration, lags=((2.0, 0.0), (0.3, 0.2))))
+LATE = replace(LAGGING, calibration=replace(LAGGING.calibration, dead_times=(1.0, 0.25)))
 
 
 class Instance:
@@ -38,7 +39,7 @@ class Instance:
 
 
 @pytest.mark.parametrize("version", [2, 3])
-@pytest.mark.parametrize("model", [MODEL, LAGGING], ids=["plain", "lagging"])
+@pytest.mark.parametrize("model", [MODEL, LAGGING, LATE], ids=["plain", "lagging", "dead time"])
 def test_it_validates_and_reproduces_simulate_beside_another_instance(tmp_path, version, model):
     from fmpy.validation import validate_fmu
 

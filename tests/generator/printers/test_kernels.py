@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from reference import Reference
+from sensitivities import expect_finite_differences
 from support import SHIP_TEXT, SMALL_ENVELOPE, SMALL_FORCES, cli, hand_model, make_ship, run, sail, tool
 
 import shipgen
 from shipgen.fit.data.samples import make_samples
 from shipgen.generator.terms.derive import derive
-from shipgen.generator.toolchain.extension import kernel_source, load_extension
-from shipgen.numerics.native import call
+from shipgen.generator.toolchain.extension import kernel_source
 
 WIND = {"frontal_area": 0.15, "lateral_area": 0.5}
 HULL = {"length": 3.0, "mass": 200.0, "x_g": 0.1}
@@ -112,26 +112,12 @@ def test_overflow_stays_finite_ranks_by_time_and_spares_the_other_lanes(frame):
 def test_sensitivities_equal_finite_differences(frame, tops):
     (log,) = shipgen.read_logs(SHIP, frame)
     objective = shipgen.Objective(SHIP, [log])
-    kernel, p = load_extension("sensitivity", objective.structure), candidates(objective, 1)[0]
-    rows = make_samples(SHIP, log.stretches, 0.1, objective.model(p).calibration, kernel).rows
-    first = np.array([0, 300])
-    windows = np.array([*tops, 6.0, 0.1]), rows, 2, first, np.array([12, 8]), rows[first, :4], 25, 0.1
-
-    def track(parameters):
-        states = np.empty((20, 4))
-        call(kernel, "track", parameters, *windows, states)
-        return states
-
-    states, jacobian = np.empty((20, 4)), np.empty((20, 4, len(p)))
-    call(kernel, "sensitivities", p, *windows, 0, np.empty(25 * kernel.lib.scratch_per_step()), states, jacobian)
-    assert states == pytest.approx(track(p), abs=1e-13)
-    assert np.count_nonzero(jacobian.any(axis=(0, 1))) > len(p) / 2
-    for column, size in enumerate(np.abs(jacobian).max(axis=(0, 1))):
-        nudge = 1e-7 / max(size, 1e-5) * np.eye(len(p))[column]
-        expected = (track(p + nudge) - track(p - nudge)) / (2 * nudge[column])
-        assert jacobian[:, :, column] == pytest.approx(expected, abs=1e-5 * size + 1e-12), objective.parameter_names[
-            column
-        ]
+    p = candidates(objective, 1)[0]
+    model = objective.model(p)
+    settings = replace(model, envelope=replace(model.envelope, tops=tops, time=6.0)).settings
+    rows = make_samples(SHIP, log.stretches, 0.1, model.calibration, None).rows
+    names, idle = expect_finite_differences(objective.structure, p, settings, rows)
+    assert len(names) == len(p) and len(idle) < len(p) / 2
 
 
 def test_the_deviation_penalty_and_f_equal_a_count_by_hand(frame):

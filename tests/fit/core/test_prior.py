@@ -1,0 +1,40 @@
+import pytest
+from support import SCREW_AND_RUDDER, SMALL_FORCES, hand_model, make_ship, prior_beliefs, sail
+
+SCREW, RUDDER = SCREW_AND_RUDDER
+TABLE = {"hull": {"Y_v": -0.5}, "actuator": {"n": {"diameter": 0.2, "x": -1.1}, "delta": {"area": 0.02}}}
+
+
+@pytest.fixture(scope="module")
+def frame():
+    return sail(hand_model(make_ship(), SMALL_FORCES))
+
+
+def sharpened(ship, frame, synthetic=False):
+    generic, beliefs = prior_beliefs(make_ship(), frame), prior_beliefs(ship, frame, synthetic)
+    changed = {name: belief for name, belief in beliefs.items() if belief != generic[name]}
+    assert all(belief.spread < generic[name].spread for name, belief in changed.items())
+    return changed
+
+
+@pytest.mark.parametrize("synthetic", [False, True])
+def test_a_given_place_and_diameter_sharpen_the_prior(frame, synthetic):
+    small, large = (
+        sharpened(make_ship([SCREW | {"diameter": diameter, "x": -1.2}, RUDDER | {"x": -1.4}]), frame, synthetic)
+        for diameter in (0.1, 0.2)
+    )
+    assert set(small) == {"x_of_n", "x_of_delta", "thrust_of_n", "slip_of_n"}
+    assert (small["x_of_n"].centre, small["x_of_delta"].centre) == (-1.2, -1.4)
+    assert large["thrust_of_n"].centre == pytest.approx(16 * small["thrust_of_n"].centre)
+
+
+def test_a_given_side_settles_where_a_thruster_is(frame):
+    thruster = {"name": "n", "kind": "thruster", "angle": 30}
+    vague, known = (prior_beliefs(make_ship([own, RUDDER]), frame) for own in (thruster, thruster | {"y": 0.2}))
+    assert known["y_of_n"].centre == 0.2 and known["y_of_n"].spread < vague["y_of_n"].spread / 2
+    assert known["direction_of_n"].centre == pytest.approx(0.5236, abs=1e-4)
+
+
+def test_an_mmg_table_sharpens_the_prior_unless_it_made_the_logs(frame):
+    assert {"Y_uv", "thrust_of_n", "x_of_n", "lift_of_delta"} <= set(sharpened(make_ship(mmg=TABLE), frame))
+    assert not sharpened(make_ship(mmg=TABLE), frame, synthetic=True)
