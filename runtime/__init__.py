@@ -12,7 +12,7 @@ _HOMES = {
     "load_ship": "generator.ship.description",
     "Log": "logs.log",
     "read_logs": "logs.reading",
-    "Objective": "fit.cma.objective",
+    "Objective": "fit.objective",
     "identify": "fit.identification",
     "Model": "model.model",
     "load_model": "model.loading",

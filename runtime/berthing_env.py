@@ -39,6 +39,8 @@ class BerthingEnv(gymnasium.Env):
         self.action_space = gymnasium.spaces.Box(-1.0, 1.0, self.low.shape, np.float32)
         self.observation_space = gymnasium.spaces.Box(-2 * ARENA, 2 * ARENA, (9 + len(self.low),), np.float32)
         self.state, self.positions, self.env, self.taken = np.zeros(6), self.low.copy(), np.zeros(4), 0
+        self._dead_times = [(0.0, 0.0, dead_time) for _, _, dead_time in model.calibration.timings]
+        self._orders = self.positions[None]  # the latest, for as long as the longest dead time
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -49,12 +51,15 @@ class BerthingEnv(gymnasium.Env):
         self.state = np.array([*place, uniform(-0.2, 0.6), uniform(0, 0.3) * self.speed, 0, 0])
         self.env = np.array([uniform(0, self.wind_speed), uniform(0, 2 * np.pi), 0, 0])
         self.positions, self.taken = np.clip(0.0, self.low, self.high), 0
+        self._orders = self.positions[None]
         return self._observe(), {"state": self.state.copy()}
 
     def step(self, action: np.ndarray) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
         orders = self.low + (np.clip(action, -1, 1) + 1) / 2 * (self.high - self.low)
         before = self._distances()
-        self.positions = self.model.actuate(self.positions, orders, self.dt)
+        self._orders = np.vstack([self._orders, orders])[-2 - int(np.max(self._dead_times) / self.dt) :]
+        arrived = self.model.positions(self._orders, self.dt, self._dead_times)[-1]
+        self.positions = self.model.actuate(self.positions, arrived, self.dt)
         self.state = self.model.step(self.state, self.positions, self.env, self.dt)
         self.taken += 1
         after = self._distances()

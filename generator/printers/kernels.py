@@ -43,10 +43,12 @@ def sensitivity_source(structure: Structure) -> str:
     motion, printer = state_motion(structure), ScalarPrinter()
     # The core is fitted alone and then held, so a structure with terms needs no slopes by its parameters.
     core = symbols(() if structure.terms else structure.core_names)
-    seeds = [*WATER, PSI, *FORCES, *symbols(INERTIAS)]
-    program, table = jacobian(HEADING + motion.program, [*ACCELERATIONS, *FORCES], seeds + core)
+    # The centre is the first of them. Like the inertias, it acts through the mass matrix too.
+    seeds = [*WATER, PSI, *FORCES, *symbols(INERTIAS), *core[:1]]
+    program, table = jacobian(HEADING + motion.program, [*ACCELERATIONS, *FORCES], seeds + core[1:])
     slopes = [row[: len(seeds)] for row in table[:3]]
     regressors = motion.regressors + [slope for row in table[3:] for slope in row[len(seeds) :]]
+    first_core = structure.coefficients.stop + len(structure.wind_names)
     sources = (
         _shared_parameters(structure)
         | indexed("settings", setting_names(structure.ship))
@@ -62,12 +64,13 @@ def sensitivity_source(structure: Structure) -> str:
     return render(
         "sensitivity.c",
         name=structure.ship.name,
-        sizes=_sizes(structure) | {"COLUMNS": structure.coefficients.stop + len(structure.wind_names) + len(core)},
+        sizes=_sizes(structure) | {"COLUMNS": first_core + len(core), "SEEDS": len(seeds)},
         plain=body(ACCELERATIONS),
         linearised=body([*ACCELERATIONS, *regressors, *(slope for row in slopes for slope in row)]),
         slopes=[[printer.text(slope) for slope in row] for row in slopes],
         regressors=[printer.text(regressor) for regressor in regressors],
-        spans=_spans(structure, len(core)),
+        spans=_spans(structure, len(core[1:])),
+        centre=first_core if core else None,
     )
 
 
@@ -80,7 +83,9 @@ def _spans(structure: Structure, core: int) -> list[dict[str, object]]:
         for first, part, column in ((0, terms, "FIRST_TERM + TERMS * s->submodel"), (len(terms), wind, first_wind))
         for axis in dict.fromkeys(part)
     ]
-    spans += [(axis, len(wind) + core * i, core, str(first_wind + len(wind))) for i, axis in enumerate(AXES) if core]
+    spans += [
+        (axis, len(wind) + core * i, core, str(first_wind + len(wind) + 1)) for i, axis in enumerate(AXES) if core
+    ]
     return [{"axis": AXES.index(axis), "first": first, "count": n, "column": at} for axis, first, n, at in spans]
 
 

@@ -35,7 +35,7 @@ def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
         say("\nEach submodel has its own coefficients (angles in degrees):")
         say("\n".join(f"  @{number}  {label}" for number, label in enumerate(structure.submodel_labels, 1)))
     if None in (ship.model.terms, ship.model.order, ship.model.submodels):
-        say("\nThe ship file leaves the structure open, so 'identify' tries this one and others.")
+        say("\nThe ship file leaves the structure open, so 'identify' fits a physical core, corrected by such terms.")
 
 
 def compile(ship_file: ShipFile, output: BuildFolder = None) -> None:

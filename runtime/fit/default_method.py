@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from shipgen.fit.cma.refinement import refine
+from shipgen.fit.core.effects import TIMINGS, CalibrationFit
 from shipgen.fit.core.fitting import CoreFit, fit_core
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Posterior
@@ -18,6 +19,7 @@ from shipgen.generator.toolchain.extension import Kind, load_extension
 from shipgen.maneuvers.behaviour import StressResult, calm_water_failures, stress
 
 REFITS = 16
+WORTH_RETIMING, RETIMING_ITERATIONS = 0.8, 4  # the share of the core's held-out error that the terms leave
 
 
 def kernels_needed(structure: Structure, options: Options) -> list[tuple[Kind, Structure]]:
@@ -41,10 +43,14 @@ def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcom
     simulator = Simulator(load_extension("sensitivity", structure), data, envelope, options.threads)
     path = RidgePath(structure, simulator, core, options.l1 / data.seconds)
     path.extend(options.progress)
+    if retimed := _retimed(path, core):
+        data, simulator = retimed, replace(simulator, data=retimed)
+        path = RidgePath(structure, simulator, core, options.l1 / data.seconds)
+        path.extend(options.progress)
 
     options.progress("Checking how the model behaves")
     step, posterior, point, stressed, notes = _well_behaved(path, structure, options)
-    stages = {"physical core": typical(alone.held_out_errors(core.without))}
+    stages = {"physical core": typical(core.held_out_errors)}
     stages["with corrections" if structure.core else "polynomial"] = step.error
     points, record = step.points, dict(core.record)
     if options.alpha:
@@ -65,11 +71,23 @@ def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcom
     return Outcome(model, data, path.without(points), record, notes)
 
 
+def _retimed(path: RidgePath, core: CoreFit) -> Dataset | None:
+    """Where the terms add much, the timing that was fitted with the core alone has made up for the core's flaws."""
+    step = path.choice(len(path.steps) - 1)
+    timed = any(effect.kind in TIMINGS for effect in core.unknowns.entries)
+    if not timed or step.error > WORTH_RETIMING * typical(core.held_out_errors):
+        return None
+    posterior, point = path.on_everything(step)
+    fit = CalibrationFit(posterior, core.unknowns)
+    _, values = fit.parts(fit.minimise(np.concatenate([point, core.values]), RETIMING_ITERATIONS))
+    return path.simulator.data.recalibrated(core.unknowns.calibration(values))
+
+
 def _well_behaved(
     path: RidgePath, structure: Structure, options: Options
 ) -> tuple[Step, Posterior, np.ndarray, StressResult, list[str]]:
     """The best fit that behaves as a ship does. Failing that, the best that stays bounded."""
-    bounded = []
+    bounded: list[tuple[Step, Posterior, np.ndarray, StressResult, list[str]]] = []
     for weakest in reversed(range(len(path.steps))):
         step = path.choice(weakest)
         posterior, point = path.on_everything(step)

@@ -15,6 +15,7 @@ from shipgen.fit.default_method import fit_default, kernels_needed
 from shipgen.fit.options import Options
 from shipgen.fit.paper_method import fit_as_the_paper
 from shipgen.fit.polynomial.structure import choose_structure
+from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.toolchain.extension import Kind, load_extension
 from shipgen.logs.checks.mismatches import require_consistent
@@ -33,6 +34,8 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
     if not chosen.force:
         require_consistent(everything)
     structure, paper = choose_structure(ship, chosen.method), chosen.method == "cma"
+    if paper and structure.core:
+        raise ShipgenError(f"{ship.name}: model.core: the method cma searches a plain polynomial. Remove this key.")
     runs, synthetic = find_runs(logs), any(log.synthetic for log in everything)
     scales = find_scales(ship, stretches if paper else [run.stretch for run in runs])
     if validation:

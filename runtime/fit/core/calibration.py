@@ -11,7 +11,7 @@ from shipgen.fit.least_squares.levenberg_marquardt import NormalEquations
 from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.logs.checks.coverage import never_changes
 
-NEEDED_GAIN = {"misalignment": 0.05, "lag": 0.03, "rate": 0.03, "dead time": 0.03, "current": 0.25}
+NEEDED_GAIN = {"misalignment": 0.05, "lag": 0.03, "rate": 0.03, "dead time": 0.03, "current": 0.45}
 DECLARED_GAIN = 0.005  # where the ship file says that the logs hold orders
 # On very clean logs, a tiny effect can stand in for a flaw of the core. These are in the unknowns' own units.
 NEGLIGIBLE = {"misalignment": 0.09, "lag": 0.06, "rate": 0.06, "dead time": 0.06, "current": 0.05}

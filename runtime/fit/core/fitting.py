@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from types import ModuleType
 from typing import Any
 
@@ -34,11 +35,17 @@ class CoreFit:
     posterior: Posterior  # over all the training data, as calibrated
     point: np.ndarray
     without: dict[int, np.ndarray]  # the parameters from all but each held-out fold
+    unknowns: Unknowns  # the effects that the data supports
+    values: np.ndarray
     record: dict[str, Any]
 
     @property
     def parameters(self) -> np.ndarray:
         return self.posterior.prior.parameters(self.point)
+
+    @cached_property
+    def held_out_errors(self) -> np.ndarray:
+        return self.posterior.residuals.simulator.held_out_errors(self.without)
 
     @property
     def model(self) -> Model:
@@ -77,8 +84,8 @@ def fit_core(structure: Structure, data: Dataset, options: Options, population: 
 
     options.progress("Fitting the core to all the data")
     point, values = fit.parts(joint)
-    if fit.unknowns.size:
-        unknowns = Unknowns(data, list(fit.unknowns.entries))
+    unknowns = Unknowns(data, list(fit.unknowns.entries))
+    if unknowns.size:
         values = unknowns.taken_from(fit.unknowns, values)
         calibrated = replace(simulator, data=data.recalibrated(unknowns.calibration(values)))
         fit = CalibrationFit(weighed(replace(posterior, residuals=calibrated.residuals(MEDIUM)), point), unknowns)
@@ -98,4 +105,4 @@ def fit_core(structure: Structure, data: Dataset, options: Options, population: 
 
     folds = data.split.held_out
     fits = dict(zip(folds, in_turn_or_together(without, folds, options.threads), strict=True))
-    return CoreFit(structure, posterior, point, fits, record)
+    return CoreFit(structure, posterior, point, fits, unknowns, values, record)

@@ -12,6 +12,7 @@ from shipgen.generator.ship.mmg_table import MmgWind
 from shipgen.generator.terms.core import ACTUATORS, name_of
 from shipgen.generator.terms.structure import INERTIAS, WIND
 
+CENTRE_SPREAD = 0.12  # ship lengths: users seldom say where the antenna is
 USUAL_SLIP = 0.4  # the share of the bollard thrust that a screw has lost at its steady speed
 
 
@@ -62,7 +63,7 @@ def _hull(ship: Ship, speed: float) -> Beliefs:
     yaw_lift, yaw_damping = 0.5 * q * length * fullness, 0.3 * q * length**2 * aspect
     linear = mass * speed / length
     return {
-        "centre": Belief(0.0, 0.12 * length),
+        "centre": Belief(0.0, CENTRE_SPREAD * length),
         "X_u": about(0.02 * linear, 2.0),
         "X_uu": about(0.025 * q, 0.8),
         "X_uu_astern": about(0.035 * q, 0.8),
@@ -115,6 +116,7 @@ def _thruster(ship: Ship, actuator: Actuator, fulls: dict[str, float], thrust: f
     """Orders may be revolutions, throttles or forces, so the curve may be anything from square to straight."""
     tunnel, length = actuator.kind == "tunnel", ship.hull.length
     alone = ship.partner(actuator) == actuator.name
+    single_screw = ship.of_kind("propeller", "cpp") == (actuator,) and actuator.kind == "propeller"
     return {
         "full": Belief(fulls[_order_channel(actuator)]),
         "full_rev": Belief(fulls.get(f"{actuator.name}_rev", 1.0)),
@@ -127,7 +129,7 @@ def _thruster(ship: Ship, actuator: Actuator, fulls: dict[str, float], thrust: f
         "direction": Belief(actuator.direction, 0.02 if actuator.kind in ("propeller", "cpp") else 0.08),
         "wake": Belief(0.4 if alone else 0.15, 0.15),
         "wake_drift": about(0.4, 0.4),
-        "walk": Belief(0.0, 0.1),
+        "walk": Belief(-0.06 * single_screw, 0.1),  # most are right-handed, and walk the stern to port
         "walk_speed": Belief(0.0, 0.3 / speed),
         "fade": about(1 / (0.15**2 * GRAVITY * length), 1.0),
         "momentum": about(0.8 / speed, 1.0),

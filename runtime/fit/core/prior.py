@@ -15,9 +15,9 @@ from shipgen.generator.terms.core import ACTUATORS, name_of
 from shipgen.generator.terms.structure import Structure
 
 RIDGE_PER_ERROR = 1.5  # an error lasts about this many response times
-CAUTION = 2.5  # on the prior's weight, because the model will be used where no window went
-MOST_REWEIGHING = 4.0
-TAILS = 3.0  # generic values are at times far off, such as a boat's linear damping
+CAUTION = 3.5  # on the prior's weight, because the model will be used where no window went
+MOST_REWEIGHING = 6.0
+TAILS = 10.0  # generic values are at times far off, such as a boat's linear damping
 GIVEN_SPREAD = 0.4  # of the generic spread, for a coefficient that the ship file gives
 PLACE_SPREAD = 0.02  # ship lengths, for a given place: the mass matrix is rough, and a lever makes up for it
 ON_BOARD = 0.55  # ship lengths: the point that the logs call midship lies no further from the true one

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shipgen.fit.core.fitting import CoreFit
-from shipgen.fit.data.dataset import MEDIUM
+from shipgen.fit.core.fitting import FINAL, CoreFit
 from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.fit.least_squares.residuals import Simulator, typical
 from shipgen.fit.polynomial.prior import TermPrior
@@ -18,7 +17,7 @@ FEWEST_FREEDOMS = 1.0  # the strongest ridge leaves about this many degrees of f
 WEAKENING, MOST_RIDGES = 6.0, 9
 FIRST_ITERATIONS, ITERATIONS = 4, 1
 WINDOW_NOISE = 0.25  # by about this share, one window's error differs between two equally good fits
-LEAN = 0.5  # each weaker ridge must gain this much of that noise, because validation cannot see harm outside the data
+LEAN = 0.15  # each weaker ridge must gain this much of that noise, because validation cannot see harm outside the data
 PATIENCE, CLEARLY_WORSE = 4, 0.01
 
 
@@ -41,12 +40,12 @@ class RidgePath:
     def __init__(self, structure: Structure, simulator: Simulator, core: CoreFit, l1: float) -> None:
         self.simulator, self.split = simulator, simulator.data.split
         prior = TermPrior(structure, core.model, simulator.data)
-        self.whole = Posterior(simulator.residuals(MEDIUM), prior.around(core.parameters), 0.0, l1)
+        self.whole = Posterior(simulator.residuals(FINAL), prior.around(core.parameters), 0.0, l1)
         self.folds = {
-            fold: Posterior(simulator.residuals(MEDIUM, self.split.training - {fold}), prior.around(own), 0.0, l1)
+            fold: Posterior(simulator.residuals(FINAL, self.split.training - {fold}), prior.around(own), 0.0, l1)
             for fold, own in core.without.items()
         }
-        curvature = self.whole.linearise(self.whole.prior.origin).matrix
+        curvature = replace(self.whole, l1=0.0).linearise(self.whole.prior.origin).matrix
         strongest = np.trace(np.linalg.solve(self.whole.prior.precision, curvature)) / FEWEST_FREEDOMS
         self.steps = [self._step(float(strongest), None)]
 

@@ -14,7 +14,8 @@ from shipgen.generator.terms.structure import WIND, Structure
 from shipgen.model import regressors
 from shipgen.model.model import Model
 
-EVERYWHERE = 10.0  # the weight of the forces at the chosen states, beside that of the coefficients themselves
+# The weight of the forces at the chosen states, beside that of the coefficients themselves.
+EVERYWHERE, EVERYWHERE_WITHOUT_CORE = 4.0, 100.0
 SUBMODEL_PULL = 3.0  # how much more a submodel is held to the mean of all than that mean to its centre
 JUMP_WEIGHT = 10.0
 MATCHING_RIDGE = 1e-5
@@ -87,7 +88,9 @@ class TermPrior:
                 * jump_matrix(structure, self.data.envelope, self._logged)
                 * np.outer(self._sizes, self._sizes)
             )
-        precision = own[np.ix_(free, free)] + EVERYWHERE * self._everywhere
+        precision = (
+            own[np.ix_(free, free)] + (EVERYWHERE if structure.core else EVERYWHERE_WITHOUT_CORE) * self._everywhere
+        )
         centre, relative = np.zeros(len(structure.parameter_names)), np.zeros(len(free), bool)
         return Prior(centre, structure.coefficients.start + free, self._sizes[free], relative, precision)
 

@@ -8,17 +8,33 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shipgen.fit.cma.population import DeviationPenalty, ErrorNorm, penalties
+from shipgen.fit.core.prior import core_beliefs
+from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.data.runs import find_runs
 from shipgen.fit.data.samples import make_samples, named_columns
+from shipgen.fit.data.split import cross_validation
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.derive import derive
+from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.log import Log
 from shipgen.logs.scales import find_scales, stretches_of, usual_interval
 from shipgen.model.calibration import Calibration
-from shipgen.model.envelope import find_envelope, kernel_settings
+from shipgen.model.envelope import Envelope, find_envelope, kernel_settings
 from shipgen.model.model import Model
 from shipgen.model.regressors import damped_parameters
+
+
+def _start(structure: Structure, logs: Sequence[Log], envelope: Envelope) -> np.ndarray:
+    if not structure.core:
+        return damped_parameters(structure, envelope)
+    ship, runs = structure.ship, find_runs(logs)
+    scales = find_scales(ship, [run.stretch for run in runs])
+    split = cross_validation(runs, scales, any(log.synthetic for log in logs))
+    data = Dataset(ship, split, scales, Calibration.declared(ship), load_extension("simulator", structure))
+    beliefs = core_beliefs(data)
+    return np.array([beliefs[name].centre if name in beliefs else 0.0 for name in structure.parameter_names])
 
 
 class Objective:
@@ -53,7 +69,7 @@ class Objective:
         self.norm = ErrorNorm.over(kernel, samples, windows, floor, kernel_settings(ship, None, samples.dt), threads)
         self._envelope = find_envelope(named_columns(ship, samples.rows), ship.hull.length, self.scales.time)
         self.parameter_names = list(self.structure.parameter_names)
-        self.start = damped_parameters(self.structure, self._envelope)
+        self.start = _start(self.structure, logs, self._envelope)
         self.duration = self.norm.duration  # L over this is the score L′
 
     def __call__(self, population: ArrayLike) -> np.ndarray:
