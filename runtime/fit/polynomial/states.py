@@ -16,7 +16,7 @@ STATES, COASTING_STATES, STOPPING_STATES = 3000, 600, 600
 LOGGED_SHARE = 0.3  # of the first
 SLOWEST = 0.03  # of the logged velocities, among the coasting states
 STOPS, STOP_LENGTHS = 16, 25
-STOPPING_WEIGHT = 1500.0  # logs seldom hold a whole stop, and every berthing needs one
+STOPPING_WEIGHT = 8000.0  # logs seldom hold a whole stop, and every berthing needs one
 
 
 class States(NamedTuple):
