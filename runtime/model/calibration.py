@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.description import GRAVITY, Ship
 from shipgen.numerics.native import call
+
+AT_REST = 0.002  # a Froude number
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,26 @@ class Calibration:
 
 
 def follow_orders(
-    module: ModuleType, ship: Ship, orders: np.ndarray, dt: Any, timings: Iterable[Sequence[float]]
+    module: ModuleType,
+    ship: Ship,
+    orders: np.ndarray,
+    dt: Any,
+    timings: Iterable[Sequence[float]],
+    start: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The positions of actuators that start at their first order. A timing may leave its dead time out."""
-    positions = np.array(orders.T, float, order="C")
-    circular = [channel.circular for channel in ship.channels] if orders.shape[1] == len(ship.channels) else []
-    for column, timing in enumerate(timings):
+    """The positions of actuators that stand at their first order. A timing may leave its dead time out.
+
+    If the ship's `start` state is at rest, no thrust can have been on its way through a dead time.
+    """
+    positions, length = np.array(orders.T, float, order="C"), ship.hull.length
+    channels = ship.channels if orders.shape[1] == len(ship.channels) else [None] * orders.shape[1]
+    at_rest = start is not None and np.abs(start[3:] * [1, 1, length / 2]).max() < AT_REST * math.sqrt(GRAVITY * length)
+    for column, (timing, channel) in enumerate(zip(timings, channels, strict=False)):
+        lag, rate, dead_time = (*timing, 0.0)[:3]
         if any(timing):
-            series = len(orders), orders[:, column], np.broadcast_to(dt, len(orders))
-            turns = bool(circular and circular[column])
-            call(module, "follow_orders", *series, *(*timing, 0.0)[:3], turns, positions[column])
+            stopped = at_rest and dead_time and channel and channel.role != "angle"
+            before = 0.0 if stopped or not len(orders) else orders[0, column]
+            series = len(orders), orders[:, column], np.broadcast_to(dt, len(orders)), before
+            circular = bool(channel and channel.circular)
+            call(module, "follow_orders", *series, lag, rate, dead_time, circular, positions[column])
     return positions.T

@@ -68,9 +68,10 @@ class Model(ModelRecord):
         )
         return positions.reshape(np.broadcast_shapes(np.shape(control), np.shape(order)))
 
-    def positions(self, orders: np.ndarray, dt: Any, lags: Any = None) -> np.ndarray:
-        """The same for a time series, from actuators that stand at its first order."""
-        return follow_orders(self._module, self.ship, orders, dt, self.calibration.timings if lags is None else lags)
+    def positions(self, orders: np.ndarray, dt: Any, lags: Any = None, start: np.ndarray | None = None) -> np.ndarray:
+        """The same for a time series, from actuators that stand at its first order, or stopped if `start` is at rest."""
+        timings = self.calibration.timings if lags is None else lags
+        return follow_orders(self._module, self.ship, orders, dt, timings, start)
 
     def run(
         self, start: ArrayLike, controls: ArrayLike, env: ArrayLike = CALM, dt: ArrayLike | None = None

@@ -66,7 +66,7 @@ def simulate(model: Model, log: Log, current: Current | str = STILL_WATER) -> Si
             flow = estimate_current(model, _nearest_stretch(log, index, t)) if isinstance(current, str) else current
             intervals = np.diff(t, append=t[-1])
             orders = np.column_stack([_known_values(log, part, name, t) for name in model.ship.channel_names])
-            positions, wind = model.positions(orders, intervals), _wind(log, index, t)
+            positions, wind = model.positions(orders, intervals, start=start), _wind(log, index, t)
             states = predict(model, start, positions, wind, intervals, flow)
             midship = to_midship(states, model.ship.sensor, model.calibration.misalignment)
             outside += excursions(model, midship, positions, np.column_stack([wind, np.tile(flow, (len(t), 1))]))

@@ -42,7 +42,7 @@ def trace_stretch(
 ) -> list[Trace]:
     """Whole windows from the stretch's start, each simulated from its first row."""
     dt, size = stretch.dt, max(2, round(window / stretch.dt))
-    positions = model.positions(stretch.controls, dt)
+    positions = model.positions(stretch.controls, dt, start=stretch.state[0])
     parts = [(stretch.cut(i, i + size), positions[i : i + size]) for i in range(0, len(stretch) - size + 1, size)]
     return [Trace(name, part, predict(model, part.state[0], moved, part.wind, dt, current)) for part, moved in parts]
 

@@ -59,7 +59,7 @@ def motion_and_wind(
 
 
 def positions(ship: Ship, stretch: Stretch, dt: float, calibration: Calibration, module: ModuleType) -> np.ndarray:
-    controls = follow_orders(module, ship, stretch.controls, stretch.dt, calibration.timings)
+    controls = follow_orders(module, ship, stretch.controls, stretch.dt, calibration.timings, stretch.state[0])
     if (at := _rows_at(stretch, dt)) is None:
         return controls
     pods = [f"{pod.name}_angle" for pod in ship.of_kind("azimuth")]
