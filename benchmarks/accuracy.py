@@ -85,18 +85,12 @@ def tuned_sindy(case: Case, degrees: Sequence[int]) -> Sindy:
     )
 
 
-def core_alone(model: shipgen.Model) -> shipgen.Model:
-    parameters = model.parameters.copy()
-    parameters[model.structure.coefficients] = 0.0
-    return model.with_parameters(parameters)
-
-
 @functools.cache
 def contest(case: Case) -> dict[str, Scores]:
     traces = trace_logs(case.model, case.check_logs, case.window)
     return {
         "shipgen": score(traces),
-        "Core alone": shipgen.evaluate(core_alone(case.model), case.check_logs, case.window),
+        "Core alone": shipgen.evaluate(case.model.without_corrections(), case.check_logs, case.window),
         "PySINDy": score(tuned_sindy(case, (2, 3)).traces([trace.measured for trace in traces])),
     }
 

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from cases import ESSO, KVLCC2, SHIPS
+from cases import ESSO, KVLCC2, NARROW, SHIPS
 from common import print_table, scratch
 from synthetic import SYNTHETIC_SHIPS, synthetic_fit
 
@@ -12,22 +12,35 @@ import shipgen
 from shipgen.logs.log import Log
 from shipgen.maneuvers.pilot import FULL_SCALE_RUDDER_RATE
 from shipgen.maneuvers.standard import zigzag
+from shipgen.scores.regimes import score_regimes
 from shipgen.scores.replay import write_csv
-from shipgen.scores.windows import score, trace_logs
+from shipgen.scores.windows import trace_logs
 from shipgen.uncertainty import band_coverage
 
 
 def coverage() -> None:
-    rows = []
-    for case in SHIPS:
-        traces = trace_logs(case.model, case.check_logs, case.window)
-        rows.append([case.name, "see Accuracy", f"{band_coverage(case.model, traces):.0%}"])
+    rows, worse = [], []
+    for case in (*SHIPS, *NARROW):
+        traces, name = trace_logs(case.model, case.check_logs, case.window), f"{case.name}, {case.fitted_to}"
+        verdict, found = case.model.scores["verdict"]["regimes"], score_regimes(case.model, traces)
+        ratios = {
+            regime: found[regime].relative_error / own["relative_error"]
+            for regime, own in verdict.items()
+            if own["status"] == "tested" and found[regime].windows >= 5
+        }
+        worse += [
+            [name, regime, verdict[regime]["relative_error"], found[regime].relative_error]
+            for regime, ratio in ratios.items()
+            if ratio > 1.5
+        ]
+        rows.append([name, f"{band_coverage(case.model, traces):.0%}", len(ratios), max(ratios.values(), default=None)])
     for name, label in SYNTHETIC_SHIPS.items():
         model = synthetic_fit(name, 0)[0]
         shipgen.write_trials(model.ship, folder := scratch("trials"), shipgen.Sea(seed=1))
         traces = trace_logs(model, shipgen.read_logs(model.ship, folder))
-        rows.append([f"{label}, synthetic", score(traces).relative_error, f"{band_coverage(model, traces):.0%}"])
-    print_table("Unseen logs", ["Ship", "Relative error", "Inside the 90% bands"], rows)
+        rows.append([f"{label}, synthetic", f"{band_coverage(model, traces):.0%}", "", ""])
+    print_table("Unseen logs", ["Fit", "Inside the 90% bands", "Regimes compared", "Worst ratio"], rows)
+    print_table("Regimes over 1.5 times worse than reported", ["Fit", "Regime", "Reported", "On `check`"], worse)
 
 
 def measured_zigzag(log: Log) -> tuple[float, list[float], list[float]]:

@@ -7,7 +7,7 @@ from shipgen.generator.common.files import write_atomically
 from shipgen.generator.printers.embedded import Embedded
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.model.model import Model
-from shipgen.report.phrases import SYNTHETIC
+from shipgen.report.phrases import SYNTHETIC, verdict_notes
 
 FORMATS = ("c", "fmu", "casadi")
 NO_LIMIT = 1e30  # fits single precision
@@ -23,7 +23,7 @@ def embedded(model: Model) -> Embedded:
             name: (low, high)
             for name, (low, high) in zip(model.ship.channel_names, model.control_ranges.tolist(), strict=True)
         }
-    notes = (SYNTHETIC,) * model.synthetic + model.warnings
+    notes = (SYNTHETIC,) * model.synthetic + verdict_notes(model) + model.warnings
     parameters, settings = tuple(model.parameters.tolist()), tuple(map(float, model.settings))
     lags, dead_times = model.calibration.lags, tuple(timing[2] for timing in model.calibration.timings)
     return Embedded(model.structure, parameters, settings, bool(model.envelope), ranges, lags, dead_times, notes)

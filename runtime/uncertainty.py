@@ -1,53 +1,14 @@
 """What the refits say: bands on trajectories, undetermined coefficients, and the trials to run next."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
-from shipgen.generator.ship.channels import VELOCITIES, Channel
+from shipgen.generator.ship.channels import Channel
 from shipgen.logs.checks.coverage import QUADRANTS, quadrant_numbers
 from shipgen.model.model import Model
 from shipgen.model.regressors import random_states
-from shipgen.model.trace import Trace
-from shipgen.scores.windows import predict
+from shipgen.scores.bands import band_coverage, bands
 
-LEVEL, DEVIATIONS = 0.9, 1.645
-MOST_CALIBRATION_WINDOWS = 60
-
-
-def _variances(model: Model, traces: Sequence[Trace]) -> list[np.ndarray]:
-    members = [model.with_parameters(parameters) for parameters in model.refits]
-    variances = []
-    for trace in traces:
-        logged = trace.measured
-        inputs = logged.state[0], model.positions(logged.controls, logged.dt), logged.wind, logged.dt, (0.0, 0.0)
-        variances.append(np.var([predict(member, *inputs)[:, 3:] for member in members], axis=0, ddof=1))
-    return variances
-
-
-def calibrate_bands(model: Model, held_out: Sequence[Trace]) -> dict[str, Any]:
-    """Refits miss gusts and sensor noise. A scatter on top of their spread makes the bands cover held-out errors."""
-    traces = held_out[:: 1 + len(held_out) // MOST_CALIBRATION_WINDOWS]
-    errors, variances = np.concatenate([trace.errors for trace in traces]), np.concatenate(_variances(model, traces))
-    scatter = np.sqrt(np.maximum(np.quantile((errors / DEVIATIONS) ** 2 - variances, LEVEL, axis=0), 0))
-    return {"level": LEVEL, "scatter": dict(zip(VELOCITIES, scatter.tolist(), strict=True))}
-
-
-def bands(model: Model, traces: Sequence[Trace]) -> list[np.ndarray] | None:
-    """For each trace, the half-width of the 90% band on u, v and r; None for a model without refits."""
-    if not model.refits or "bands" not in model.scores:
-        return None
-    scatter = np.array([model.scores["bands"]["scatter"][name] for name in VELOCITIES], float)
-    return [DEVIATIONS * np.sqrt(variance + scatter**2) for variance in _variances(model, traces)]
-
-
-def band_coverage(model: Model, traces: Sequence[Trace]) -> float | None:
-    """The share of measured values that lie inside the bands."""
-    widths = bands(model, traces)
-    if widths is None:
-        return None
-    return float(np.mean(np.concatenate([np.abs(t.errors) <= width for t, width in zip(traces, widths, strict=True)])))
+__all__ = ["band_coverage", "bands", "next_trials", "standard_errors", "undetermined"]
 
 
 def standard_errors(model: Model) -> np.ndarray | None:

@@ -20,7 +20,7 @@ from shipgen.generator.ship.conditions import parse_condition
 from shipgen.generator.ship.mmg_table import MmgTable
 from shipgen.generator.ship.term import parse_term
 
-SHIP_FORMAT = 2  # 2 added fixed thrusters, an actuator's place, diameter and dead time, and model.core
+SHIP_FORMAT = 2  # 2 added fixed thrusters, an actuator's place, diameter and dead time, unpaired and model.core
 WATER_DENSITY = 1000.0  # only for estimates of missing particulars
 GRAVITY = 9.81
 SAME_LINE = math.cos(math.radians(3))
@@ -135,6 +135,7 @@ class Actuator(Table):
     name: Name
     kind: Literal["propeller", "rudder", "tunnel", "azimuth", "cpp", "thruster"]
     mirror: Name | None = None
+    unpaired: bool | None = None  # on purpose, although another of its kind could be its twin
     range: Range | None = None
     angle_range: Range | None = None
     pitch_range: Range | None = None
@@ -327,6 +328,10 @@ def _check_actuator_links(ship: Ship) -> None:
         for key in ("x", "y"):
             if abs(getattr(actuator, key) or 0) > ship.hull.length:
                 raise ValueError(f"actuator[{number}].{key}: this lies far outside the hull. Give metres from midship.")
+        if actuator.unpaired and ship.partner(actuator) != actuator.name:
+            raise ValueError(
+                f"actuator[{number}].unpaired: this has the twin {ship.partner(actuator)!r}. Remove one key."
+            )
         if not actuator.mirror:
             continue
         place, one, other = f"actuator[{number}].mirror", actuator.name, actuator.mirror

@@ -1,16 +1,12 @@
 """Commands that fit: identify and study."""
 
-import itertools
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, Force, Seed, last_ship
 from shipgen.cli.output import progress, say, say_json, table, warn
-
-if TYPE_CHECKING:
-    from shipgen.model.model import Model
 
 COLD = "With --method cma: "
 
@@ -42,13 +38,14 @@ def identify(
     force: Force = False,
 ) -> None:
     """Fit a model to trial logs, and write model.json and report.html."""
+    from shipgen.cli.summary import summarise_fit
     from shipgen.fit import identification
     from shipgen.fit.options import Options
     from shipgen.generator.common.files import require_writable
     from shipgen.generator.ship.description import load_ship
     from shipgen.logs.reading import read_logs
-    from shipgen.scores.windows import with_test_scores
     from shipgen.study.plan import StudyData, synthetic_data
+    from shipgen.verdict.judging import with_test_scores
 
     names = list(inputs or [])
     ship = load_ship(names.pop(0) if names and _names_a_ship(names[0]) else last_ship())
@@ -86,9 +83,8 @@ def identify(
         step("Writing the report")
         from shipgen.report.page import write_report
 
-        write_report(model, [*data.train, *held_out], folder / "report.html")
-    _summarise(model)
-    _name_results(model, folder)
+        write_report(model, [*data.train, *held_out], folder / "report.html", tests=data.tests)
+    summarise_fit(model, folder)
 
 
 def _names_a_ship(name: str) -> bool:
@@ -103,41 +99,6 @@ def _names_a_ship(name: str) -> bool:
     )
 
 
-def _summarise(model: "Model") -> None:
-    from shipgen.report import phrases
-    from shipgen.uncertainty import next_trials
-
-    made, scores = model.provenance, model.scores["validation"]
-    rows = [
-        [row["structure"], row["parameters"], row["error"], row["stress"]["diverged"]] for row in made["candidates"]
-    ]
-    table("Structures", ["", "Parameters", "Held-out error", "Diverged under stress"], rows)
-    errors = [stage["error"] for stage in made["stages"]]
-    gains = [
-        "",
-        *(f"{1 - after / before:+.1%}" if before else "" for before, after in itertools.pairwise(errors)),
-    ]
-    rows = [[*stage.values(), gain] for stage, gain in zip(made["stages"], gains, strict=True)]
-    table(f"Stages of {model.structure.label}", ["", "Held-out error", "Gain"], rows)
-    title = f"Scores on {scores['windows']} windows of {scores['window']:g} s, by {made['validation']}"
-    table(title, phrases.SCORE_HEADERS, phrases.score_rows(model.scores))
-    say(f"\nThe model predicts held-out data {phrases.grade(scores['relative_error'])}.")
-    for finding in phrases.calibration_findings(model):
-        say(finding)
-    if trials := next_trials(model, 2):
-        say(f"It is least certain when {'; and when '.join(condition for condition, _ in trials)}.")
-    for warning in model.warnings:
-        warn(warning)
-
-
-def _name_results(model: "Model", folder: Path) -> None:
-    from shipgen.report.phrases import SYNTHETIC
-
-    if model.synthetic:
-        say(SYNTHETIC)
-    say(f"\nModel:  {folder / 'model.json'}\nReport: {folder / 'report.html'}")
-
-
 def study(
     study_file: Annotated[
         str, Argument(metavar="STUDY", help="A study file, or an example's name: paper, paper_seeds.")
@@ -149,6 +110,7 @@ def study(
     as_json: AsJson = False,
 ) -> None:
     """Fit a grid of structures, penalties and seeds, and rank them."""
+    from shipgen.cli.summary import results
     from shipgen.report.page import write_report
     from shipgen.scores.windows import trace_logs
     from shipgen.study.plan import load_plan
@@ -170,4 +132,4 @@ def study(
         headers,
         rows,
     )
-    _name_results(result.winner, folder)
+    say("\n".join(["", *results(result.winner, folder)]))

@@ -74,25 +74,33 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Score a model on logs."""
+    from shipgen.cli.summary import summarise_evaluation
     from shipgen.logs.checks.mismatches import find_mismatches
-    from shipgen.report import phrases
-    from shipgen.scores.windows import holding, score, trace_logs
+    from shipgen.scores.windows import holding, score, traces_and_scores
+    from shipgen.verdict.judging import judge_logs
 
     flow = log_current(current)
     model, logs = _load(model_file, paths)
     for mismatch in find_mismatches(logs):
         warn(str(mismatch))
-    traces = trace_logs(model, logs, window, flow)
-    scores = asdict(score(traces))
+    traces, scores = traces_and_scores(model, logs, window, flow)
+    for own in scores.logs:
+        if not own.windows:
+            warn(f"{own.name} has no stretch that could be scored.")
+        elif own.name not in {trace.name for trace in traces}:
+            warn(
+                f"{own.name} is shorter than the window, and is not in the overall score.\n"
+                f"Over its own {own.window:.4g} s, its relative error is {own.relative_error:.3g}."
+            )
+    verdict = judge_logs(model, traces, scores.logs)
     if report:
         from shipgen.report.page import write_report
 
         write_report(model, logs, report, traces)
     if as_json:
-        return say_json(scores | {"synthetic": model.synthetic or any(log.synthetic for log in logs)})
-    rows = phrases.score_rows({"validation": scores, "holding": asdict(score(holding(traces)))})
-    table(f"Scores on {scores['windows']} windows of {scores['window']:g} s", phrases.SCORE_HEADERS, rows)
-    say("\nRMSE: u {u:.3g} m/s, v {v:.3g} m/s, r {r:.3g} rad/s".format(**scores["rmse"]))
+        synthetic = model.synthetic or any(log.synthetic for log in logs)
+        return say_json(asdict(scores) | {"verdict": verdict, "synthetic": synthetic})
+    summarise_evaluation(scores, score(holding(traces)), verdict)
     if report:
         say(f"Report: {report}")
 

@@ -10,15 +10,15 @@ from shipgen.logs.checks.coverage import coverage_warnings
 from shipgen.logs.log import Log
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
+from shipgen.scores.bands import calibrate_bands
 from shipgen.scores.windows import holding, score, trace_stretch
-from shipgen.uncertainty import calibrate_bands
-
-POOR_SKILL = 0.6
+from shipgen.verdict.checks import behaviour_checks, likely_causes
+from shipgen.verdict.judging import POOR, judge
 
 
 def assess(outcome: Outcome, logs: Sequence[Log]) -> Model:
     """Held-out windows are scored as a new log would be: by a fit that never saw them, and with no current known."""
-    model, data, without, record, notes = outcome
+    model, data, without, record = outcome
     split = data.split
     held_out = {fold: split.stretches_in(fold) for fold in split.held_out}
     window = min(data.scales.window, max(s.duration for stretches in held_out.values() for _, s in stretches))
@@ -35,15 +35,16 @@ def assess(outcome: Outcome, logs: Sequence[Log]) -> Model:
     if model.refits:
         scores["bands"] = calibrate_bands(model, validation)
 
-    warnings = [*coverage_warnings(data.ship, split.stretches), *notes]
+    checks = behaviour_checks(model, record["stress"]["diverged"])
+    scores["verdict"] = judge(model, validation, checks)
+
+    warnings = [*likely_causes(checks), *coverage_warnings(data.ship, split.stretches)]
     warnings += [
         f"{warning} ({sum(warning in log.warnings for log in logs)} of {len(logs)} logs)."
         for warning in sorted({w for log in logs for w in log.warnings})
     ]
-    if not scores["validation"]["relative_error"] < POOR_SKILL:
-        warnings.append(
-            "The model predicts held-out runs poorly. Check the logs with 'shipgen inspect', and add livelier runs."
-        )
+    if not scores["validation"]["relative_error"] < POOR:
+        warnings.append("For a better model, check the logs with 'shipgen inspect', and add livelier runs.")
     currents = [
         {
             "log": split.names[i],

@@ -49,7 +49,7 @@ def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcom
         path.extend(options.progress)
 
     options.progress("Checking how the model behaves")
-    step, posterior, point, stressed, notes = _well_behaved(path, structure, options)
+    step, posterior, point, stressed = _well_behaved(path, structure, options)
     stages = {"physical core": typical(core.held_out_errors)}
     stages["with corrections" if structure.core else "polynomial"] = step.error
     points, record = step.points, dict(core.record)
@@ -68,7 +68,7 @@ def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcom
         "stages": [{"stage": stage, "error": error} for stage, error in stages.items()],
         "stress": stressed._asdict(),
     }
-    return Outcome(model, data, path.without(points), record, notes)
+    return Outcome(model, data, path.without(points), record)
 
 
 def _retimed(path: RidgePath, core: CoreFit) -> Dataset | None:
@@ -85,9 +85,9 @@ def _retimed(path: RidgePath, core: CoreFit) -> Dataset | None:
 
 def _well_behaved(
     path: RidgePath, structure: Structure, options: Options
-) -> tuple[Step, Posterior, np.ndarray, StressResult, list[str]]:
+) -> tuple[Step, Posterior, np.ndarray, StressResult]:
     """The best fit that behaves as a ship does. Failing that, the best that stays bounded."""
-    bounded: list[tuple[Step, Posterior, np.ndarray, StressResult, list[str]]] = []
+    bounded: list[tuple[Step, Posterior, np.ndarray, StressResult]] = []
     for weakest in reversed(range(len(path.steps))):
         step = path.choice(weakest)
         posterior, point = path.on_everything(step)
@@ -95,7 +95,7 @@ def _well_behaved(
         if bounded and calm_water_failures(model):
             continue
         if not (stressed := stress(model, options.seed)).diverged:
-            bounded.append((step, posterior, point, stressed, list[str]()))
+            bounded.append((step, posterior, point, stressed))
             if not calm_water_failures(model):
                 return bounded[-1]
     if not bounded:

@@ -37,7 +37,7 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
     if paper and structure.core:
         raise ShipgenError(f"{ship.name}: model.core: the method cma searches a plain polynomial. Remove this key.")
     runs, synthetic = find_runs(logs), any(log.synthetic for log in everything)
-    scales = find_scales(ship, stretches if paper else [run.stretch for run in runs])
+    scales = find_scales(ship, stretches if paper else [run.stretch for run in runs], paper)
     if validation:
         split = splits.explicit(runs, find_runs(validation), scales, synthetic)
     else:

@@ -55,7 +55,7 @@ class Objective:
     ) -> None:
         stretches = stretches_of(logs)
         self.structure = derive(ship)
-        self.scales = replace(find_scales(ship, stretches), step=usual_interval(stretches))
+        self.scales = replace(find_scales(ship, stretches, as_the_paper=True), step=usual_interval(stretches))
         self._calibration = Calibration.declared(ship)
         lagging = any(map(any, self._calibration.timings))
         kernel = load_extension("population", self.structure, flags)

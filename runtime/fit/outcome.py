@@ -19,7 +19,6 @@ class Outcome(NamedTuple):
     data: Dataset
     without: dict[int, np.ndarray]  # the parameters from all but each held-out fold
     record: dict[str, Any]  # for the model's provenance
-    notes: list[str]
 
 
 def bare_model(structure: Structure, simulator: Simulator, parameters: np.ndarray, options: Options) -> Model:

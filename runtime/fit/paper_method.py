@@ -29,5 +29,4 @@ def fit_as_the_paper(structure: Structure, data: Dataset, logged: Sequence[Stret
         "curves": dict(zip(("generation", "training", "validation"), curve.T.tolist(), strict=True)),
         "stress": stressed._asdict(),
     }
-    notes = ["This model diverges under random commands. Search for longer, or use the method auto."]
-    return Outcome(model, data, dict.fromkeys(folds, best), record, notes if stressed.diverged else [])
+    return Outcome(model, data, dict.fromkeys(folds, best), record)

@@ -11,6 +11,8 @@ from shipgen.generator.ship.description import GRAVITY, Ship
 from shipgen.logs.log import Log, Stretch
 
 WINDOW_IN_LENGTHS = 15  # the paper's 100 s is about this many ship lengths of travel
+ENOUGH_WINDOWS = 12
+SHORTEST_WINDOW = 3  # response times; in less, the first state does the predicting
 STEPS_PER_LENGTH = 35
 MARKED_CHANGE = 0.6  # the mean squared change of the velocities, over their variance
 FAST = 0.25  # a Froude number; whatever is quicker than one length at this speed is noise or waves
@@ -35,7 +37,8 @@ def stretches_of(logs: Sequence[Log]) -> list[Stretch]:
     return stretches
 
 
-def find_scales(ship: Ship, stretches: Sequence[Stretch]) -> Scales:
+def find_scales(ship: Ship, stretches: Sequence[Stretch], as_the_paper: bool = False) -> Scales:
+    """The paper's loss has windows of so many ship lengths. Otherwise they suit her response and the runs."""
     length = ship.hull.length
     velocity = np.concatenate([stretch.velocity for stretch in stretches])
     top = np.quantile(np.maximum(np.hypot(velocity[:, 0], velocity[:, 1]), np.abs(velocity[:, 2]) * length / 2), 0.99)
@@ -45,9 +48,12 @@ def find_scales(ship: Ship, stretches: Sequence[Stretch]) -> Scales:
     time = length / min(speed, FAST * wave_speed)
     durations = np.sort([stretch.duration for stretch in stretches])
     usual = durations[np.searchsorted(np.cumsum(durations), durations.sum() / 2)]
-    window = ship.log.window or _round_down(min(WINDOW_IN_LENGTHS * time, usual))
+    response, window = _response(stretches, length, time), min(WINDOW_IN_LENGTHS * time, usual)
+    if not as_the_paper:
+        suiting = min(WINDOW_IN_LENGTHS * response, usual / 2, durations.sum() / ENOUGH_WINDOWS)
+        window = min(window, max(suiting, SHORTEST_WINDOW * response))
     step = _step(usual_interval(stretches), math.sqrt(time * length / speed) / STEPS_PER_LENGTH)
-    return Scales(speed, time, window, step, _response(stretches, length, time))
+    return Scales(speed, time, ship.log.window or _round_down(window), step, response)
 
 
 def _response(stretches: Sequence[Stretch], length: float, time: float) -> float:

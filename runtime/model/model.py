@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.physics.mmg_structure import MmgStructure
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.model.calibration import Calibration, follow_orders
 from shipgen.model.record import ModelRecord
@@ -33,6 +34,14 @@ class Model(ModelRecord):
         if values.shape != self.parameters.shape:
             raise ShipgenError(f"This model has {len(self.parameters)} parameters, not the shape {values.shape}.")
         return replace(self, parameters=values)
+
+    def without_corrections(self) -> "Model":
+        """The physical core alone. A model that has no core, or nothing else, stays as it is."""
+        if not (isinstance(self.structure, Structure) and self.structure.core):
+            return self
+        parameters = self.parameters.copy()
+        parameters[self.structure.coefficients] = 0.0
+        return self.with_parameters(parameters)
 
     def save(self, path: str | Path) -> Path:
         return save_model(self, Path(path))
@@ -69,7 +78,7 @@ class Model(ModelRecord):
         return positions.reshape(np.broadcast_shapes(np.shape(control), np.shape(order)))
 
     def positions(self, orders: np.ndarray, dt: Any, lags: Any = None, start: np.ndarray | None = None) -> np.ndarray:
-        """The same for a time series, from actuators that stand at its first order, or stopped if `start` is at rest."""
+        """The same for a time series, from actuators at its first order, or stopped if `start` is at rest."""
         timings = self.calibration.timings if lags is None else lags
         return follow_orders(self._module, self.ship, orders, dt, timings, start)
 

@@ -28,6 +28,11 @@ class Trace:
         return self.simulated[:, 3:] - self.measured.state[:, 3:]
 
     @property
+    def changes(self) -> np.ndarray:
+        """The errors of assuming that the first velocities hold."""
+        return self.measured.state[:, 3:] - self.measured.state[0, 3:]
+
+    @property
     def loss(self) -> float:
         return float(np.mean(self.errors**2, axis=0) @ error_weights(self.measured.state[:, 3:]))
 

@@ -1,6 +1,6 @@
 """report.html: one offline file, with the verdict first."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -20,18 +20,31 @@ from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.report import phrases, plots
 from shipgen.report.images import svg_address
-from shipgen.scores.windows import evaluate, holding, score, trace_logs
+from shipgen.report.physics import physical_picture
+from shipgen.scores.windows import evaluate, holding, score, trace_logs, trace_stretch
+from shipgen.verdict.judging import judge_logs
 
 MOST_STUDY_BARS = 12
 
 
-def write_report(model: Model, logs: Sequence[Log], path: str | Path, traces: Sequence[Trace] | None = None) -> Path:
-    """Judges a model fresh from `identify` by its held-out windows, and any other by `traces`, or else by the logs."""
+def write_report(
+    model: Model,
+    logs: Sequence[Log],
+    path: str | Path,
+    traces: Sequence[Trace] | None = None,
+    *,
+    tests: Mapping[str, Sequence[Log]] | None = None,
+) -> Path:
+    """Judges a model fresh from `identify` by its held-out windows, and any other by `traces`, or else by the logs.
+
+    Of each named set of `tests`, the worst run is drawn whole.
+    """
     ship, held_out = model.ship, traces is None and bool(model.validation)
     traces = model.validation if held_out else traces or trace_logs(model, logs)
     scores = model.scores
     if not held_out:
         scores = {"validation": asdict(score(traces)), "holding": asdict(score(holding(traces)))}
+        scores["verdict"] = judge_logs(model, traces)
         if ship.mmg and isinstance(model.structure, Structure):
             scores["mmg"] = asdict(evaluate(mmg_model(ship), logs, scores["validation"]["window"]))
     fitted_on = {log["name"] for log in model.provenance.get("logs", ())}
@@ -39,6 +52,10 @@ def write_report(model: Model, logs: Sequence[Log], path: str | Path, traces: Se
     shown = {"A typical window": ranked[len(ranked) // 2]} | (
         {"The worst window": ranked[-1]} if len(ranked) > 1 else {}
     )
+    shown |= {
+        f"The worst {name.replace('_', ' ')} run, simulated whole": _worst_run(model, own)
+        for name, own in (tests or {}).items()
+    }
     bands = uncertainty.bands(model, list(shown.values()))
     page = render(
         "report.html",
@@ -61,12 +78,20 @@ def write_report(model: Model, logs: Sequence[Log], path: str | Path, traces: Se
         errors=svg_address(plots.error_histograms(traces)),
         fitting=_fitting_figures(model),
         **_data(model, logs),
+        physics=physical_picture(model, stretches_of(logs)),
         next_trials=uncertainty.next_trials(model),
         guard=(GUARD_START, GUARD_FULL),
         **_maneuvers(model),
         equations=_equations(model),
     )
     return write_atomically(Path(path), page)
+
+
+def _worst_run(model: Model, logs: Sequence[Log]) -> Trace:
+    runs = [
+        trace for log in logs for own in log.stretches for trace in trace_stretch(model, log.name, own, own.duration)
+    ]
+    return max(runs, key=lambda trace: np.nan_to_num(score([trace]).relative_error, nan=np.inf))
 
 
 def _fitting_figures(model: Model) -> dict[str, str]:
@@ -133,6 +158,8 @@ def _equations(model: Model) -> dict[str, list[tuple[str, str, str, bool]]]:
     labels = model.structure.submodel_labels if isinstance(model.structure, Structure) else ()
     groups: dict[str, list[tuple[str, str, str, bool]]] = {}
     for index, (name, value) in enumerate(model.coefficients.items()):
+        if isinstance(model.structure, Structure) and name in model.structure.core_names:
+            continue
         heading, term = "Other parameters (the inertias are estimates, not measurements)", name
         if "[" in name:
             term, _, submodel = name[2:].partition("]")

@@ -8,7 +8,6 @@ from shipgen.generator.ship.description import Ship
 from shipgen.model.model import Model
 
 SYNTHETIC = "SYNTHETIC: this rests on simulated trials or invented values. It describes no measured ship."
-GRADES = ((0.15, "very well"), (0.3, "well"), (0.6, "roughly"), (math.inf, "poorly"))
 
 
 def number(value: Any, digits: int = 3) -> str:
@@ -19,8 +18,24 @@ def number(value: Any, digits: int = 3) -> str:
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
 
 
-def grade(relative_error: float | None) -> str:
-    return next((words for limit, words in GRADES if relative_error is not None and relative_error < limit), "poorly")
+REGIME_HEADERS = ["Regime", "Status", "Relative error", "Seconds"]
+
+
+def regime_rows(verdict: Mapping[str, Any]) -> list[list[str]]:
+    return [
+        [name.capitalize(), own["status"], number(own["relative_error"], 2), f"{own['seconds']:,.0f}"]
+        for name, own in verdict["regimes"].items()
+    ]
+
+
+def verdict_notes(model: Model) -> tuple[str, ...]:
+    if not (verdict := model.scores.get("verdict")):
+        return ()
+    rows = (
+        f"{name}: {status}" + f", relative error {error} over {seconds} s" * (error != "n/a") + "."
+        for name, status, error, seconds in regime_rows(verdict)
+    )
+    return verdict["headline"], " ".join(rows)
 
 
 def display_unit(ship: Ship, name: str) -> tuple[str, float]:

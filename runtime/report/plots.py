@@ -20,7 +20,7 @@ VELOCITY_LABELS = (("u [m/s]", 1.0), ("v [m/s]", 1.0), ("r [°/s]", DEGREES))
 WIDTH = 4.4
 
 
-def _figure(
+def new_figure(
     rows: int, height: float, title: str = "", left: float = 0.17, shared: bool = True
 ) -> tuple[Figure, list[Axes]]:
     # Fixed margins: a layout engine would draw every figure twice.
@@ -49,9 +49,13 @@ def _thin(values: np.ndarray) -> np.ndarray:
     return np.nan_to_num(np.clip(values[:: 1 + len(values) // 400], -1e9, 1e9))
 
 
-def _draw_track(ax: Axes, ship: Ship, states: np.ndarray, colour: str, label: str) -> None:
+def hull_outline(ship: Ship) -> tuple[np.ndarray, np.ndarray]:
     length, beam = ship.hull.length, ship.hull.section[0]
-    along, across = length * np.array([0.5, 0.3, -0.5, -0.5, 0.3]), beam * np.array([0, 0.5, 0.5, -0.5, -0.5])
+    return length * np.array([0.5, 0.3, -0.5, -0.5, 0.3]), beam * np.array([0, 0.5, 0.5, -0.5, -0.5])
+
+
+def _draw_track(ax: Axes, ship: Ship, states: np.ndarray, colour: str, label: str) -> None:
+    along, across = hull_outline(ship)
     states = _thin(states)
     ax.plot(states[:, 1], states[:, 0], color=colour, linewidth=1.2, label=label)
     hulls = []
@@ -63,7 +67,7 @@ def _draw_track(ax: Axes, ship: Ship, states: np.ndarray, colour: str, label: st
 
 def tracks(ship: Ship, runs: Mapping[str, np.ndarray], title: str = "") -> Figure:
     """States by label, with hull outlines at equal times."""
-    figure, (ax,) = _figure(1, 3.9, title)
+    figure, (ax,) = new_figure(1, 3.9, title)
     colours = (MEASURED, MODEL, OTHER) if "measured" in runs else (MODEL, OTHER, MEASURED)
     for (label, states), colour in zip(runs.items(), colours, strict=False):
         _draw_track(ax, ship, states, colour, label)
@@ -80,7 +84,7 @@ def window_track(ship: Ship, trace: Trace) -> Figure:
 
 
 def time_history(trace: Trace, band: np.ndarray | None = None) -> Figure:
-    figure, axes = _figure(3, 3.9, f"Measured (black) and model (blue), L′ {trace.loss:.2g}")
+    figure, axes = new_figure(3, 3.9, f"Measured (black) and model (blue), L′ {trace.loss:.2g}")
     t = _thin(trace.measured.t - trace.measured.t[0])
     for column, (ax, (label, factor)) in enumerate(zip(axes, VELOCITY_LABELS, strict=True)):
         simulated = factor * _thin(trace.simulated[:, 3 + column])
@@ -97,7 +101,7 @@ def time_history(trace: Trace, band: np.ndarray | None = None) -> Figure:
 def learning_curve(
     curves: Mapping[str, Sequence[Any]], steps: Sequence[float] | None, title: str, xlabel: str
 ) -> Figure:
-    figure, (ax,) = _figure(1, 2.9, title, left=0.21)
+    figure, (ax,) = new_figure(1, 2.9, title, left=0.21)
     values = np.array(list(curves.values()), float)
     wide = np.nanmax(values) > 30 * np.nanmin(values) > 0
     for label, curve, colour in zip(curves, values, (MODEL, OTHER), strict=False):
@@ -111,7 +115,7 @@ def learning_curve(
 
 def comparison(values: Mapping[str, float], title: str) -> Figure:
     """Labelled bars, the lowest in blue."""
-    figure, (ax,) = _figure(1, 0.9 + 0.46 * len(values), title, left=0.04)
+    figure, (ax,) = new_figure(1, 0.9 + 0.46 * len(values), title, left=0.04)
     sizes = np.array(list(values.values()), float)
     sizes = np.fmin(sizes, 10 * np.nanmin(sizes))
     ax.barh(-np.arange(len(sizes)), sizes, 0.36, color=[MODEL if size == sizes.min() else "#aab4c0" for size in sizes])
@@ -122,7 +126,7 @@ def comparison(values: Mapping[str, float], title: str) -> Figure:
 
 
 def histograms(series: Mapping[str, np.ndarray], title: str) -> Figure:
-    figure, axes = _figure(len(series), 0.6 + 1.0 * len(series), title, left=0.06, shared=False)
+    figure, axes = new_figure(len(series), 0.6 + 1.0 * len(series), title, left=0.06, shared=False)
     for ax, (label, values) in zip(axes, series.items(), strict=True):
         values = np.nan_to_num(np.clip(values, -1e9, 1e9))
         low, high = np.quantile(values, [0.001, 0.999])
@@ -143,7 +147,7 @@ def error_histograms(traces: Sequence[Trace]) -> Figure:
 
 def maneuver_history(ship: Ship, maneuver: Maneuver, brief: bool = False) -> Figure:
     """Heading with the first steering angle and, unless brief, the velocities."""
-    figure, axes = _figure(1 if brief else 4, 3.9 if brief else 5.2, maneuver.name)
+    figure, axes = new_figure(1 if brief else 4, 3.9 if brief else 5.2, maneuver.name)
     t = _thin(maneuver.t)
     axes[0].plot(t, DEGREES * _thin(maneuver.states[:, 2]), color=MODEL, label="heading")
     for index, channel in [(i, channel) for i, channel in enumerate(ship.channels) if channel.role == "angle"][:1]:

@@ -1,7 +1,7 @@
 """How well a model predicts logs, window by window."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,11 +10,22 @@ from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.logs.log import Log, Stretch
 from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.frames import to_midship, to_sensor
-from shipgen.model.model import Model, mmg_model
+from shipgen.model.model import Model
 from shipgen.model.trace import NO_SPREAD, Trace
 
 Current = tuple[float, float]  # speed, and where it goes
 STILL_WATER: Current = (0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class LogScores:
+    name: str
+    loss: float
+    relative_error: float
+    position_error: float
+    windows: int
+    window: float  # shorter than the others' where the log holds no whole one; it then counts in no other score
+    unscored: list[tuple[float, float]]  # from and to, on the log's own clock
 
 
 @dataclass(frozen=True)
@@ -25,6 +36,7 @@ class Scores:
     rmse: dict[str, float]
     windows: int
     window: float
+    logs: tuple[LogScores, ...] = ()
 
 
 def predict(
@@ -47,26 +59,36 @@ def trace_stretch(
     return [Trace(name, part, predict(model, part.state[0], moved, part.wind, dt, current)) for part, moved in parts]
 
 
-def trace_logs(
-    model: Model, logs: Sequence[Log], window: float | None = None, current: Current | str = STILL_WATER
-) -> list[Trace]:
-    """`current` is a speed and direction, or "estimate" for a steady one fitted to each stretch."""
+def _traces_by_log(
+    model: Model, logs: Sequence[Log], window: float | None, current: Current | str
+) -> list[list[Trace]]:
     stretches = stretches_of(logs)
+    longest = max(stretch.duration for stretch in stretches)
     if window is not None and not 0 < window < np.inf:
         raise ShipgenError(f"The window is {window} s. Give a positive number of seconds.")
-    window = window or model.window or find_scales(model.ship, stretches).window
-    traces = []
-    for log in logs:
-        for stretch in log.stretches:
-            flow = estimate_current(model, stretch) if isinstance(current, str) else current
-            traces += trace_stretch(model, log.name, stretch, window, flow)
-    if not traces:
-        longest = max(stretch.duration for stretch in stretches)
+    window = window or min(model.window or find_scales(model.ship, stretches).window, longest)
+    traces = [_trace_log(model, log, window, current) for log in logs]
+    if not any(traces):
         raise ShipgenError(
             f"{logs[0].name}: no log holds a whole window of {window:g} s; the longest stretch without a gap is "
             f"{longest:.4g} s. Give a shorter --window."
         )
     return traces
+
+
+def _trace_log(model: Model, log: Log, window: float, current: Current | str) -> list[Trace]:
+    traces = []
+    for stretch in log.stretches:
+        flow = estimate_current(model, stretch) if isinstance(current, str) else current
+        traces += trace_stretch(model, log.name, stretch, window, flow)
+    return traces
+
+
+def trace_logs(
+    model: Model, logs: Sequence[Log], window: float | None = None, current: Current | str = STILL_WATER
+) -> list[Trace]:
+    """`current` is a speed and direction, or "estimate" for a steady one fitted to each stretch."""
+    return [trace for own in _traces_by_log(model, logs, window, current) for trace in own]
 
 
 def estimate_current(model: Model, stretch: Stretch) -> Current:
@@ -104,8 +126,7 @@ def holding(traces: Sequence[Trace]) -> list[Trace]:
 def score(traces: Sequence[Trace]) -> Scores:
     with np.errstate(all="ignore"):
         rmse = np.sqrt(np.mean([np.mean(trace.errors**2, axis=0) for trace in traces], axis=0))
-        measured = [trace.measured.state[:, 3:] for trace in traces]
-        held = np.sqrt(np.mean([np.mean((values - values[0]) ** 2, axis=0) for values in measured], axis=0))
+        held = np.sqrt(np.mean([np.mean(trace.changes**2, axis=0) for trace in traces], axis=0))
         varied = held > NO_SPREAD
         return Scores(
             loss=float(np.mean([trace.loss for trace in traces])),
@@ -117,17 +138,37 @@ def score(traces: Sequence[Trace]) -> Scores:
         )
 
 
+def _unscored(log: Log, traces: Sequence[Trace]) -> list[tuple[float, float]]:
+    spans = []
+    for index, part in enumerate(log.parts):
+        own = [trace.measured for trace in traces if trace.measured.part == index]
+        ends = [part["t"][0], *(window.t[-1] + window.dt for window in own)]
+        starts = [*(window.t[0] for window in own), part["t"][-1]]
+        slack = 2 * max((window.dt for window in own), default=0.0)
+        spans += [(a + log.origin, b + log.origin) for a, b in zip(ends, starts, strict=True) if b - a > slack]
+    return [(round(float(a), 3), round(float(b), 3)) for a, b in spans]
+
+
+def _score_log(model: Model, log: Log, traces: list[Trace], current: Current | str) -> LogScores:
+    if not traces and log.stretches:
+        traces = _trace_log(model, log, max(stretch.duration for stretch in log.stretches), current)
+    if not traces:
+        return LogScores(log.name, np.nan, np.nan, np.nan, 0, np.nan, _unscored(log, traces))
+    own = score(traces)
+    figures = own.loss, own.relative_error, own.position_error, own.windows, own.window
+    return LogScores(log.name, *figures, _unscored(log, traces))
+
+
+def traces_and_scores(
+    model: Model, logs: Sequence[Log], window: float | None, current: Current | str
+) -> tuple[list[Trace], Scores]:
+    by_log = _traces_by_log(model, logs, window, current)
+    traces = [trace for own in by_log for trace in own]
+    each = tuple(_score_log(model, log, own, current) for log, own in zip(logs, by_log, strict=True))
+    return traces, replace(score(traces), logs=each)
+
+
 def evaluate(
     model: Model, logs: Sequence[Log], window: float | None = None, current: Current | str = STILL_WATER
 ) -> Scores:
-    return score(trace_logs(model, logs, window, current))
-
-
-def with_test_scores(model: Model, tests: Mapping[str, Sequence[Log]]) -> Model:
-    """The model with its scores on named sets of unseen logs, beside those of the ship's MMG model."""
-    models = {"model": model} | ({"mmg": mmg_model(model.ship)} if model.ship.mmg else {})
-    scored = {
-        name: {role: asdict(evaluate(one, logs, model.window)) for role, one in models.items()}
-        for name, logs in tests.items()
-    }
-    return replace(model, scores=model.scores | {"tests": scored}) if scored else model
+    return traces_and_scores(model, logs, window, current)[1]

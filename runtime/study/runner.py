@@ -23,9 +23,9 @@ from shipgen.logs.scales import stretches_of
 from shipgen.model.loading import load_model, model_from_document
 from shipgen.model.model import Model
 from shipgen.model.saving import model_document
-from shipgen.scores.windows import with_test_scores
 from shipgen.study.executors import run_locally, run_on_cluster
 from shipgen.study.plan import Case, Plan, StudyData, load_data, load_plan
+from shipgen.verdict.judging import with_test_scores
 
 
 @dataclass(frozen=True, eq=False)

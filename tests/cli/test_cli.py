@@ -18,14 +18,17 @@ def folder(tmp_path):
 def test_compile_then_a_bare_identify_uses_synthetic_trials(tmp_path):
     assert "none was compiled here" in cli("identify", cwd=tmp_path, status=2).stderr
     cli("compile", ROOT / "ships/vectwin.toml", cwd=tmp_path)
-    shown = cli("identify", "--method", "gauss-newton", cwd=tmp_path).stdout
+    result = cli("identify", "--method", "gauss-newton", cwd=tmp_path)
+    shown, lines = result.stdout, result.stdout.splitlines()
+    assert not result.stderr and len(lines) < 24 and max(map(len, lines)) <= 80 and "very well" not in shown
     assert all(
         words in shown
-        for words in ("SYNTHETIC", "MMG model, test logs", "build/vectwin/model.json", "build/vectwin/report.html")
+        for words in ("SYNTHETIC", "on the crash astern logs", "build/vectwin/model.json", "build/vectwin/report.html")
     )
     saved = json.loads((tmp_path / "build/vectwin/model.json").read_text())
     assert saved["provenance"]["synthetic"] and len(saved["coefficients"]) == 413
-    assert "SYNTHETIC" in (tmp_path / "build/vectwin/report.html").read_text()
+    page = (tmp_path / "build/vectwin/report.html").read_text()
+    assert "SYNTHETIC" in page and "The worst crash astern run" in page
 
 
 @pytest.mark.parametrize("later", [np.nan, 99.0])
@@ -50,7 +53,9 @@ def test_evaluate_prints_only_json_and_can_write_a_report(folder):
     assert (scores["windows"], scores["loss"], scores["relative_error"], scores["position_error"]) == pytest.approx(
         (2, 0, 0, 0.5), abs=1e-9
     )
-    assert list(scores["rmse"]) == ["u", "v", "r"] and "these logs very well" in (folder / "page.html").read_text()
+    assert (
+        list(scores["rmse"]) == ["u", "v", "r"] and "only 2 windows were scored" in (folder / "page.html").read_text()
+    )
 
 
 def test_maneuver_writes_a_table_a_csv_and_a_plot(folder):

@@ -6,7 +6,6 @@ import numpy as np
 
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.terms.submodels import holds, thrust_expression
 from shipgen.logs.log import Stretch
 
 QUADRANTS = (
@@ -29,8 +28,12 @@ def never_changes(low: float, high: float) -> bool:
 
 def quadrant_numbers(ship: Ship, values: Mapping[str, np.ndarray], astern: np.ndarray) -> np.ndarray:
     """Each state's place in QUADRANTS."""
-    thrust = thrust_expression(ship)
-    return 2 * astern + (holds(ship, f"{thrust} < 0", values) if thrust else 0)
+    thrust = np.zeros(len(astern))
+    for actuator in (one for one in ship.actuator if one.kind != "rudder" and not one.is_lateral):
+        push = np.prod([values[actuator.name + suffix] for suffix, role in actuator.parts if role != "angle"], axis=0)
+        angle = values[f"{actuator.name}_angle"] if actuator.kind == "azimuth" else actuator.direction
+        thrust += push * np.round(np.cos(angle), 6)
+    return 2 * astern + (thrust < 0)
 
 
 def quadrant_seconds(ship: Ship, stretches: Sequence[Stretch]) -> dict[str, float]:
@@ -44,11 +47,12 @@ def quadrant_seconds(ship: Ship, stretches: Sequence[Stretch]) -> dict[str, floa
 def _unpaired_twins(ship: Ship) -> list[str]:
     """Pods and tunnels are left out, because they often do lie at the two ends."""
     groups = (
-        [a.name for a in ship.of_kind(kind) if ship.partner(a) == a.name] for kind in ("propeller", "cpp", "rudder")
+        [a.name for a in ship.of_kind(kind) if ship.partner(a) == a.name and not a.unpaired]
+        for kind in ("propeller", "cpp", "rudder")
     )
     return [
         f"{' and '.join(names)} are modelled on the centre line, so using them unevenly may be predicted wrongly. "
-        f'If they lie side by side, add mirror = "{names[1]}" to {names[0]}.'
+        f'If they lie side by side, add mirror = "{names[1]}" to {names[0]}; if not, add unpaired = true.'
         for names in groups
         if len(names) == 2
     ]
@@ -67,6 +71,7 @@ def coverage_warnings(ship: Ship, stretches: Sequence[Stretch]) -> list[str]:
             warnings.append(f"The logs use only {share:.0%} of the range of {channel.name}. The rest is extrapolation.")
     seconds = quadrant_seconds(ship, stretches)
     reversible = any(c.role != "angle" and (not c.range or c.range[0] < 0) for c in ship.channels)
+    reversible |= bool(ship.of_kind("azimuth"))
     unvisited = [
         label
         for label in (QUADRANTS if reversible else QUADRANTS[::2])
@@ -74,6 +79,6 @@ def coverage_warnings(ship: Ship, stretches: Sequence[Stretch]) -> list[str]:
     ]
     if unvisited:
         warnings.append(
-            f"The logs never show the ship {', or '.join(unvisited)}. There the model is stable, but a guess."
+            f"The logs never show the ship {', or '.join(unvisited)}. There the model is plausible, but untested."
         )
     return warnings

@@ -1,0 +1,92 @@
+"""What a fit or an evaluation found, in 80 columns."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from shipgen.cli.output import say, warn
+from shipgen.model.model import Model
+from shipgen.report import phrases
+from shipgen.scores.windows import Scores
+from shipgen.uncertainty import next_trials
+from shipgen.verdict.checks import likely_causes
+
+COLUMNS, LINES = 80, 23  # one line is left for the prompt
+SCORE_HEADERS = ["Loss L′", "Rel. error", "Position [m]"]
+MOST_SPANS = 3
+
+
+def wrapped(text: str) -> list[str]:
+    return textwrap.wrap(text, COLUMNS)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The first column gives way where the rest would not fit."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    first = min(first, COLUMNS - sum(widths) - 2 * len(widths))
+    return [
+        "  ".join(
+            [label.ljust(first) if len(label) <= first else "…" + label[1 - first :], *map(str.rjust, cells, widths)]
+        )
+        for label, *cells in rows
+    ]
+
+
+def _verdict(verdict: Mapping[str, Any]) -> list[str]:
+    regimes = aligned([["", "Status", "Rel. error", "Seconds"], *phrases.regime_rows(verdict)])
+    return [*wrapped(verdict["headline"]), "", *regimes]
+
+
+def _scores(scores: Mapping[str, Any]) -> list[str]:
+    own = scores["validation"]
+    rows = [phrases.score_row("This model", own)]
+    rows += [
+        phrases.score_row(f"  on the {name.replace('_', ' ')} logs", one["model"])
+        for name, one in scores.get("tests", {}).items()
+    ]
+    rows.append(phrases.score_row("Holding the first velocities", scores["holding"]))
+    return ["", *aligned([[f"{own['windows']} windows of {own['window']:.4g} s", *SCORE_HEADERS], *rows])]
+
+
+def results(model: Model, folder: Path) -> list[str]:
+    return [
+        *wrapped(phrases.SYNTHETIC * model.synthetic),
+        f"Model:  {folder / 'model.json'}",
+        f"Report: {folder / 'report.html'}",
+    ]
+
+
+def summarise_fit(model: Model, folder: Path) -> None:
+    """One screen. Failed checks always show; the lesser notes that do not fit are in the report."""
+    verdict, ending = model.scores["verdict"], results(model, folder)
+    opening = [*_verdict(verdict), *_scores(model.scores), ""]
+    say("\n".join(opening))
+    room, left_out = LINES - len(opening) - len(ending) - 1, 0
+    doubted = [f"It is least certain when {condition}." for condition, _ in next_trials(model, 1)]
+    for note in (*model.warnings, *phrases.calibration_findings(model), *doubted):
+        lines = wrapped("Warning: " * (note in model.warnings) + note)
+        if len(lines) > room and note not in likely_causes(verdict["checks"]):
+            left_out += 1
+            continue
+        room -= len(lines)
+        if note in model.warnings:
+            warn("\n".join(lines).removeprefix("Warning: "))
+        else:
+            say("\n".join(lines))
+    say("\n".join([f"The report has {left_out} more note{'s' * (left_out > 1)}."] * bool(left_out) + ending))
+
+
+def summarise_evaluation(scores: Scores, baseline: Scores, verdict: Mapping[str, Any]) -> None:
+    rows = [
+        [*phrases.score_row(own.name, vars(own)), f"{own.windows} × {own.window:.4g} s" if own.windows else "none"]
+        for own in scores.logs
+    ]
+    lines = [*_verdict(verdict), *_scores({"validation": vars(scores), "holding": vars(baseline)}), ""]
+    lines += ["RMSE: u {u:.3g} m/s, v {v:.3g} m/s, r {r:.3g} rad/s".format(**scores.rmse), ""]
+    lines += aligned([["Log", *SCORE_HEADERS, "Windows"], *rows])
+    for own in scores.logs:
+        spans = [f"{start:.12g} to {end:.12g} s" for start, end in own.unscored]
+        more = f", and {len(spans) - MOST_SPANS} more spans" * (len(spans) > MOST_SPANS)
+        lines += wrapped(f"Not scored in {own.name}: {', '.join(spans[:MOST_SPANS])}{more}.") if spans else []
+    say("\n".join(lines))

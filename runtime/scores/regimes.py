@@ -1,0 +1,82 @@
+"""What a pilot would say that the ship is doing, and how well a model predicts each such regime."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shipgen.generator.ship.description import Ship
+from shipgen.logs.log import Stretch
+from shipgen.model.frames import to_midship
+from shipgen.model.model import Model
+from shipgen.model.trace import NO_SPREAD, Trace
+from shipgen.numerics.signals import smooth
+
+CRUISING, TURNING, STOPPING, ASTERN, SIDEWAYS = REGIMES = (
+    "cruising",
+    "turning",
+    "stopping",
+    "going astern",
+    "moving sideways or turning on the spot",
+)
+STILL = 0.08  # of her top logged speed
+TURN = 0.15  # r L / u: a radius of about seven lengths
+IDLING = 0.05  # of her drag: thrust that is not meant to keep her going
+PART_OF_A_WINDOW = 0.1  # a window with less of a regime does not count as one of it
+# On a steady course, assuming that nothing changes is almost right, and would make any model look poor.
+LEAST_CHANGE = 0.5  # of that over all regimes
+
+
+class RegimeScore(NamedTuple):
+    relative_error: float  # NaN without data
+    seconds: float
+    windows: int
+
+
+def regimes_of(ship: Ship) -> tuple[str, ...]:
+    """One screw and one rudder cannot move a ship sideways."""
+    agile = len(ship.actuator) > 2 or len(ship.of_kind("propeller", "cpp")) > 1
+    return REGIMES if agile or ship.of_kind("azimuth", "tunnel", "thruster") else REGIMES[:-1]
+
+
+def classify(model: Model, stretch: Stretch, speed: float) -> np.ndarray:
+    """Each sample's place in REGIMES, or -1 where she lies still. `speed` is her top speed."""
+    ship, length = model.ship, model.ship.hull.length
+    half = round(length / speed / 4 / stretch.dt)
+    calmed = np.column_stack([stretch.state[:, :3], *(smooth(column, half) for column in stretch.velocity.T)])
+    u, v, r = to_midship(calmed, ship.sensor, model.calibration.misalignment)[:, 3:].T
+    lateral = np.maximum(np.abs(v), np.abs(r) * length / 4)
+    # The model says whether the actuators drive her, so that turned pods and closed rudders count as braking.
+    straight, driving = np.pad(u[:, None], ((0, 0), (3, 2))), [channel.role != "angle" for channel in ship.channels]
+    powered, coasting = (
+        model.forces(straight, controls)[:, 0]
+        for controls in (stretch.controls, np.where(driving, 0, stretch.controls))
+    )
+    cases = {
+        -1: np.maximum(np.abs(u), lateral) < STILL * speed,
+        REGIMES.index(SIDEWAYS): (lateral > np.abs(u)) & (SIDEWAYS in regimes_of(ship)),
+        REGIMES.index(ASTERN): u < 0,
+        REGIMES.index(STOPPING): powered - coasting <= IDLING * np.abs(coasting),
+        REGIMES.index(TURNING): np.abs(r) * length > TURN * u,
+    }
+    return np.select(list(cases.values()), list(cases), REGIMES.index(CRUISING))
+
+
+def score_regimes(model: Model, traces: Sequence[Trace]) -> dict[str, RegimeScore]:
+    """The relative error over the samples of each regime."""
+    changes = np.concatenate([trace.changes for trace in traces]) ** 2
+    errors = np.nan_to_num(np.clip(np.concatenate([trace.errors for trace in traces]), -1e9, 1e9), nan=1e9) ** 2
+    logged = np.concatenate([trace.measured.velocity[:, :2] for trace in traces])
+    speed = model.envelope.speed if model.envelope else max(float(np.abs(logged).max()), 1e-3)
+    labels = [classify(model, trace.measured, speed) for trace in traces]
+    seconds = np.repeat([trace.measured.dt for trace in traces], list(map(len, labels)))
+    overall = np.average(changes, axis=0, weights=seconds)
+    varied, scores = overall > NO_SPREAD**2, {}
+    for number, regime in enumerate(regimes_of(model.ship)):
+        own, error = seconds * (np.concatenate(labels) == number), np.nan
+        if own.any() and varied.any():
+            held = np.maximum(np.average(changes, axis=0, weights=own), LEAST_CHANGE**2 * overall)
+            error = float(np.mean(np.sqrt(np.average(errors, axis=0, weights=own)[varied] / held[varied])))
+        windows = sum(np.mean(window == number) >= PART_OF_A_WINDOW for window in labels)
+        scores[regime] = RegimeScore(error, float(own.sum()), int(windows))
+    return scores

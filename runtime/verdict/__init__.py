@@ -1,0 +1,1 @@
+"""Where a model holds, and how sure that is."""

@@ -1,0 +1,34 @@
+"""Reasons why a good score may mean little."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from shipgen.generator.ship.description import Ship
+from shipgen.model.trace import Trace
+from shipgen.scores.windows import score
+
+FEWEST_WINDOWS = 5
+HARDLY = 0.15  # of an actuator's size: the span of its middle 80% of values, below which it hardly moved
+USUAL_HELM = math.radians(35)
+CARRIED = 1.5  # how much worse the score may be without its liveliest window and the next
+TOO_SMALL_TO_CARRY = 0.15  # a relative error that is praised with or without those
+
+
+def actuators_hardly_moved(ship: Ship, traces: Sequence[Trace]) -> bool:
+    low, high = np.quantile(np.concatenate([trace.measured.controls for trace in traces]), [0.1, 0.9], axis=0)
+    angles = [channel.role == "angle" for channel in ship.channels]
+    return bool(np.all(high - low <= HARDLY * np.where(angles, USUAL_HELM, np.maximum(np.abs(low), np.abs(high)))))
+
+
+def doubts(ship: Ship, traces: Sequence[Trace]) -> list[str]:
+    if actuators_hardly_moved(ship, traces):
+        return ["the actuators hardly moved"]
+    if len(traces) < FEWEST_WINDOWS:
+        return [f"only {len(traces)} window{'s were' if len(traces) > 1 else ' was'} scored"]
+    changes = np.array([np.mean(trace.changes**2, axis=0) for trace in traces])
+    liveliest = np.argmax(np.max(changes / np.maximum(changes.sum(axis=0), 1e-300), axis=1))
+    rest = score([trace for index, trace in enumerate(traces) if not 0 <= index - liveliest <= 1]).relative_error
+    carried = not rest <= max(CARRIED * score(traces).relative_error, TOO_SMALL_TO_CARRY)
+    return ["one transient carries the score"] * carried

@@ -1,0 +1,110 @@
+"""A model's verdict, as plain values for model.json: a status for each regime, and a headline that claims no more."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from shipgen.logs.log import Log
+from shipgen.model.model import Model, mmg_model
+from shipgen.model.trace import Trace
+from shipgen.scores.regimes import REGIMES, STOPPING, RegimeScore, score_regimes
+from shipgen.scores.windows import LogScores, score, trace_logs
+from shipgen.verdict.doubts import FEWEST_WINDOWS, actuators_hardly_moved, doubts
+
+TESTED, PHYSICS, UNTESTED, FAILED = "tested", "from physics only", "untested", "failed"
+POOR = 0.6  # a relative error
+GRADES = ((0.15, "very well"), (0.3, "well"), (POOR, "roughly"))
+Verdict = dict[str, Any]
+
+
+def grade(relative_error: float | None) -> str:
+    return next((words for limit, words in GRADES if relative_error is not None and relative_error < limit), "poorly")
+
+
+def judge(model: Model, traces: Sequence[Trace], checks: Mapping[str, bool], held_out: bool = True) -> Verdict:
+    """`checks` says which behaviour checks pass. What its own logs leave untested rests on the model's prior."""
+    physical = held_out and model.provenance.get("method") != "cma"
+    subject = "the held-out runs" if held_out else "these logs"
+    idle = actuators_hardly_moved(model.ship, traces)
+    regimes = {
+        name: _regime(own, PHYSICS if physical else UNTESTED, idle)
+        for name, own in score_regimes(model, traces).items()
+    }
+    if not checks.get("coasts to rest", True):
+        regimes[STOPPING]["status"] = FAILED
+    verdict = {"subject": subject, "worst_error": _or_worst(score(traces).relative_error), "regimes": regimes}
+    return _with_headline(verdict | {"doubts": doubts(model.ship, traces), "checks": dict(checks)})
+
+
+def judge_logs(model: Model, traces: Sequence[Trace], each: Sequence[LogScores] = ()) -> Verdict:
+    """On other logs than its own. A log that is too short for the overall score still has a say."""
+    verdict = judge(model, traces, model.scores.get("verdict", {}).get("checks", {}), held_out=False)
+    apart = [own.relative_error for own in each if own.windows and own.name not in {trace.name for trace in traces}]
+    return _with_headline(verdict | {"worst_error": max([verdict["worst_error"], *filter(math.isfinite, apart)])})
+
+
+def with_test_scores(model: Model, tests: Mapping[str, Sequence[Log]]) -> Model:
+    """The model with its scores on named sets of unseen logs, and a verdict that none of them contradicts."""
+    scored, verdict = {}, model.scores.get("verdict")
+    for name, logs in tests.items():
+        traces = trace_logs(model, logs)
+        scored[name] = {"model": asdict(score(traces))}
+        if model.ship.mmg:
+            scored[name]["mmg"] = asdict(score(trace_logs(mmg_model(model.ship), logs, traces[0].measured.duration)))
+        verdict = verdict and _worse_of(verdict, judge(model, traces, {}))
+    scores = model.scores | {"tests": scored} | ({"verdict": verdict} if verdict else {})
+    return replace(model, scores=scores) if scored else model
+
+
+def _or_worst(error: float | None) -> float:
+    """A saved model holds None where a score was not finite."""
+    return math.inf if error is None or math.isnan(error) else error
+
+
+def _regime(own: RegimeScore, otherwise: str, idle: bool) -> dict[str, Any]:
+    enough = own.windows >= FEWEST_WINDOWS and not idle
+    status = otherwise if not enough else TESTED if own.relative_error < POOR else FAILED
+    return {"status": status} | own._replace(relative_error=own.relative_error if enough else math.nan)._asdict()
+
+
+def _worse_of(verdict: Verdict, other: Verdict) -> Verdict:
+    def severity(regime: Mapping[str, Any]) -> tuple[int, float]:
+        rank = {FAILED: 2, TESTED: 1}.get(regime["status"], 0)
+        return rank, _or_worst(regime["relative_error"]) if rank else 0.0
+
+    regimes = {name: max(own, other["regimes"][name], key=severity) for name, own in verdict["regimes"].items()}
+    worst = max(_or_worst(verdict["worst_error"]), other["worst_error"])
+    return _with_headline(verdict | {"regimes": regimes, "worst_error": worst})
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _with_headline(verdict: Verdict) -> Verdict:
+    regimes, subject = verdict["regimes"], verdict["subject"]
+    named = {
+        status: [name for name in REGIMES if name in regimes and regimes[name]["status"] == status]
+        for status in (TESTED, PHYSICS, UNTESTED, FAILED)
+    }
+    worst = max([verdict["worst_error"], *(regimes[name]["relative_error"] for name in named[TESTED])])
+    broken = [check for check, passed in verdict["checks"].items() if not passed]
+    if broken:
+        sentences = [
+            f"Do not rely on this model: it fails the check{'s' * (len(broken) > 1)} that a ship {_listed(broken)}."
+        ]
+    elif not worst < POOR:
+        sentences = [f"This model predicts {'some of ' * bool(named[TESTED])}{subject} poorly."]
+    elif verdict["doubts"] or not named[TESTED]:
+        reason = _listed(verdict["doubts"] or ["no regime holds up over enough windows"])
+        sentences = [f"These logs cannot show how good this model is: {reason}."]
+    else:
+        sentences = [f"This model predicts {subject} {grade(worst)} in {_listed(named[TESTED])}."]
+    for status, words in (
+        (FAILED, "It fails in {}."),
+        (PHYSICS, "For {} it rests on physics only."),
+        (UNTESTED, "The logs are too few to test {}."),
+    ):
+        sentences += [words.format(_listed(named[status]))] if named[status] else []
+    return verdict | {"headline": " ".join(sentences)}
