@@ -10,6 +10,7 @@ import numpy as np
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.resampling import samples_of, spans_without_gaps, uniform_times, values_at
+from shipgen.logs.cleaning.spans import Span
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping.columns import Channels
 from shipgen.numerics.signals import bad_headings, without_spikes
@@ -72,6 +73,15 @@ class Log:
     @property
     def stretches(self) -> tuple[Stretch, ...]:
         return self._resampled[0]
+
+    @property
+    def spans(self) -> tuple[Span, ...]:
+        return ()
+
+    @property
+    def streams(self) -> tuple[Channels, ...]:
+        """The parts, with NaN wherever a cell is no reading of its own."""
+        return self.parts
 
     @property
     def notes(self) -> tuple[str, ...]:

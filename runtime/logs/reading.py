@@ -11,7 +11,7 @@ import numpy as np
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
-from shipgen.logs.cleaning.resampling import in_order
+from shipgen.logs.cleaning.stamps import in_order
 from shipgen.logs.formats.tables import SUFFIXES, open_sheet
 from shipgen.logs.log import Excerpt, Log
 from shipgen.logs.mapping.columns import Channels, match_columns, missing_column, quantities, read_channels, unit_of
