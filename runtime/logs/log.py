@@ -1,7 +1,8 @@
 """One run as it was logged, and its stretches as fitting and scoring need them."""
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,37 +14,16 @@ from shipgen.logs.cleaning.resampling import samples_of, spans_without_gaps, uni
 from shipgen.logs.cleaning.spans import Span
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping.columns import Channels
+from shipgen.logs.cleaning.streams import Streams, find_streams
+from shipgen.logs.mooring import moored_rows
+from shipgen.logs.stretch import SERIES, Stretch
 from shipgen.numerics.signals import bad_headings, without_spikes
 
 SHORTEST_STRETCH = 5  # samples
-SERIES = ("t", "state", "velocity", "controls", "wind")  # the fields of a stretch that have a row for each sample
+SLOWER = 1.5  # a stream with this many times fewer samples than the grid is differentiated on its own
+MOST_NAMED = 3
 
-
-@dataclass(frozen=True, eq=False)
-class Stretch:
-    """Uniform samples without a gap, as the sensor saw them."""
-
-    t: np.ndarray
-    state: np.ndarray  # x, y, psi, u, v, r as measured, which scores compare with
-    velocity: np.ndarray  # u, v, r without spikes, which fits aim at
-    controls: np.ndarray
-    wind: np.ndarray  # true speed, and where it comes from
-    part: int = 0
-
-    def __len__(self) -> int:
-        return len(self.t)
-
-    @property
-    def dt(self) -> float:
-        # Epoch stamps are only good to a microsecond, and equal rates must compare equal.
-        return float(f"{(self.t[-1] - self.t[0]) / (len(self.t) - 1):.7g}")
-
-    @property
-    def duration(self) -> float:
-        return len(self) * self.dt
-
-    def cut(self, first: int, stop: int) -> "Stretch":
-        return replace(self, **{name: getattr(self, name)[first:stop] for name in SERIES})
+__all__ = ["SERIES", "Excerpt", "Log", "Stretch"]
 
 
 class Excerpt(NamedTuple):
@@ -51,6 +31,12 @@ class Excerpt(NamedTuple):
 
     t: np.ndarray
     sheet: Sheet
+
+
+class _Resampled(NamedTuple):
+    stretches: tuple[Stretch, ...]
+    spans: tuple[Span, ...]
+    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,63 +51,86 @@ class Log:
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
     excerpt: Excerpt | None = None  # of a log in one file, so that a check can point to another column
+    as_logged: bool = False  # take every cell as a reading, and all time as free motion
 
     @property
     def channel_names(self) -> list[str]:
         return list(self.parts[0])
 
     @property
+    def streams(self) -> tuple[Channels, ...]:
+        """The parts, with NaN wherever a cell is no reading of its own."""
+        return tuple(own.channels for own in self._streams)
+
+    @property
     def stretches(self) -> tuple[Stretch, ...]:
-        return self._resampled[0]
+        return self._resampled.stretches
 
     @property
     def spans(self) -> tuple[Span, ...]:
-        return ()
-
-    @property
-    def streams(self) -> tuple[Channels, ...]:
-        """The parts, with NaN wherever a cell is no reading of its own."""
-        return self.parts
+        """What was bridged or left out."""
+        return self._resampled.spans
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was dropped, repaired or assumed."""
-        return self.reading_notes + self._resampled[1]
+        return self.reading_notes + self._resampled.notes
 
     @property
     def duration(self) -> float:
         return sum(stretch.duration for stretch in self.stretches)
 
     @cached_property
-    def _resampled(self) -> tuple[tuple[Stretch, ...], tuple[str, ...]]:
+    def _streams(self) -> tuple[Streams, ...]:
+        if self.as_logged:
+            return tuple(Streams(part, [], []) for part in self.parts)
+        return tuple(find_streams(self.ship, part, number) for number, part in enumerate(self.parts))
+
+    @cached_property
+    def _resampled(self) -> _Resampled:
         moving = motion.motion_channels(self.channel_names)
         wind = motion.first_pair(self.channel_names, motion.WIND_PAIRS) if self.ship.wind else ()
         needed = [*moving, *wind, *self.ship.channel_names]
         repairs: Counter[str] = Counter()
-        stretches = []
-        for index, part in enumerate(self.parts):
+        stretches: list[Stretch] = []
+        spans: list[Span] = []
+        for index, (part, faults, _) in enumerate(self._streams):
             if "psi" in part:
                 repairs["bad heading samples"] += int(bad_headings(samples_of(part, "psi")[1]).sum())
-            repairs["empty cells"] += sum(int(np.isnan(part[name]).sum()) for name in needed) * (len(self.sources) == 1)
-            used = {
-                *needed,
-                *(name for name in motion.first_pair(part, motion.POSITION_PAIRS) if np.isfinite(part[name]).any()),
-            }
-            for span in spans_without_gaps(self.ship, part, needed):
+            empty = sum(int(np.isnan(self.parts[index][name]).sum()) for name in needed)
+            repairs["empty cells"] += empty * (len(self.sources) == 1)
+            whole = spans_without_gaps(self.ship, part, needed)
+            spans += _judged(faults, whole)
+            for span in whole:
                 times = uniform_times(part, moving, span, self.name)
                 if len(times) >= SHORTEST_STRETCH:
                     repairs["uneven stretches by resampling"] += not np.isin(times, part["t"]).all()
-                    channels = {name: values_at(self.ship, part, name, times) for name in used}
-                    stretches.append(self._stretch(times, channels, index, repairs))
-        notes = [f"repaired {count} {what}" for what, count in repairs.items() if count]
+                    free, moored = self._free_motion(self._stretch(times, index, needed, repairs))
+                    stretches, spans = stretches + free, spans + moored
+        notes = [*dict.fromkeys(note for own in self._streams for note in own.notes), *self._span_notes(spans)]
+        notes += [f"repaired {count} {what}" for what, count in repairs.items() if count]
         if len(stretches) != 1:
             notes.append(f"gaps leave {len(stretches)} stretches")
         if moving[:2] in motion.POSITION_PAIRS or "r" not in moving:
             notes.append(f"u, v and r come from {', '.join(moving)} through a smoother")
-        return tuple(stretches), tuple(notes)
+        return _Resampled(tuple(stretches), tuple(spans), tuple(notes))
 
-    def _stretch(self, times: np.ndarray, channels: Channels, part: int, repairs: Counter[str]) -> Stretch:
-        state = motion.states(self.ship, channels, (times[-1] - times[0]) / (len(times) - 1), repairs)
+    def _stretch(self, times: np.ndarray, index: int, needed: list[str], repairs: Counter[str]) -> Stretch:
+        part, dt = self.streams[index], (times[-1] - times[0]) / (len(times) - 1)
+        fixes = [name for name in motion.first_pair(part, motion.POSITION_PAIRS) if np.isfinite(part[name]).any()]
+        reckoned = bool(fixes) and fixes[0] not in needed
+        derived = [("psi",)] * ("r" not in part) + [tuple(fixes)] * (bool(fixes) and not reckoned)
+        curved = () if self.as_logged else sum(derived, ())
+        channels = {name: values_at(self.ship, part, name, times, name in curved) for name in {*needed, *fixes}}
+        for names in derived:
+            own = uniform_times(part, names, (times[0], times[-1]), self.name)
+            if 2 <= len(own) < len(times) / SLOWER:
+                slow = {name: values_at(self.ship, part, name, own, curved=True) for name in names}
+                rates = motion.rates(self.ship, slow, (own[-1] - own[0]) / (len(own) - 1), repairs)
+                channels |= {name: np.interp(times, own, rate) for name, rate in rates.items()}
+        state = motion.states(self.ship, channels, dt, repairs)
+        if reckoned:
+            motion.reckon_between(state, times, samples_of(part, fixes[0])[0])
         cleaned = [without_spikes(column) for column in state[:, 3:].T]
         repairs["velocity spikes"] += sum(count for _, count in cleaned)
         return Stretch(
@@ -130,5 +139,41 @@ class Log:
             velocity=np.column_stack([values for values, _ in cleaned]),
             controls=np.column_stack([channels[name] for name in self.ship.channel_names]),
             wind=motion.true_wind(channels, state),
-            part=part,
+            part=index,
+            derived_yaw_rate="r" not in part,
         )
+
+    def _free_motion(self, stretch: Stretch) -> tuple[list[Stretch], list[Span]]:
+        moored = [] if self.as_logged else moored_rows(self.ship, stretch)
+        edges = [0, *(edge for rows in moored for edge in rows), len(stretch)]
+        free = [stretch.cut(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a >= SHORTEST_STRETCH]
+        times = [(float(stretch.t[first]), float(stretch.t[stop - 1])) for first, stop in moored]
+        return free, [Span((), *own, "moored or ashore", False, stretch.part) for own in times]
+
+    def _span_notes(self, spans: list[Span]) -> Iterator[str]:
+        for reason, repaired in dict.fromkeys((span.reason, span.repaired) for span in spans):
+            own = [span for span in spans if (span.reason, span.repaired) == (reason, repaired)]
+            names = ", ".join(dict.fromkeys(name for span in own for name in span.channels)) or "the ship"
+            times = list(
+                dict.fromkeys(f"{s.start + self.origin:.1f} to {s.end + self.origin:.1f} s" for s in _apart(own))
+            )
+            where = ", ".join(times[:MOST_NAMED]) + f" and {len(times) - MOST_NAMED} more" * (len(times) > MOST_NAMED)
+            yield f"{names}: {reason} from {where}; {'bridged' if repaired else 'left out as a gap'}"
+
+
+def _apart(spans: list[Span]) -> Iterator[Span]:
+    """Without those that lie within an earlier one, as the channels of one sensor do."""
+    reached = -1, -np.inf
+    for span in sorted(spans, key=lambda span: (span.part, span.start, -span.end)):
+        if (span.part, span.end) > reached:
+            reached = span.part, span.end
+            yield span
+
+
+def _judged(faults: list[Span], whole: list[tuple[float, float]]) -> list[Span]:
+    """A fault is repaired if no gap was needed for it."""
+    edges = np.ravel(whole)
+    return [
+        span._replace(repaired=bool(np.searchsorted(edges, (span.start + span.end) / 2, "right") % 2))
+        for span in faults
+    ]

@@ -13,7 +13,7 @@ from shipgen.generator.ship.channels import STATE
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.reading import SYNTHETIC_COLUMN
 from shipgen.maneuvers.helm import FULL_HELM, Helm
-from shipgen.model.frames import to_sensor
+from shipgen.model.frames import Compass, to_sensor
 from shipgen.model.model import mmg_model
 from shipgen.numerics.signals import wrap
 from shipgen.scores.replay import write_csv
@@ -112,7 +112,7 @@ class _Basin:
                 f"{self.ship.name}: the MMG model diverges. Check the [hull] and [mmg] values and the ranges."
             )
         sizes = self.sea.noise * NOISE * self.froude ** np.array([2, 2, 0, 1, 1, -1])
-        states = to_sensor(states, self.ship.sensor, self.sea.misalignment) + sizes * self.random.standard_normal(
+        states = to_sensor(states, self.ship.sensor, Compass(self.sea.misalignment)) + sizes * self.random.standard_normal(
             states.shape
         )
         states[:, 2] = wrap(states[:, 2])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.model.frames import Compass
 from shipgen.numerics.native import call
 
 AT_REST = 0.002  # a Froude number
@@ -22,6 +23,8 @@ class Calibration:
     lags: tuple[tuple[float, float], ...]  # each channel's time constant and top rate; 0 for none
     currents: dict[int, tuple[float, float]] = field(default_factory=dict)  # north and east, by stretch
     dead_times: tuple[float, ...] = ()  # of each channel; empty for none at all
+    deviation: tuple[float, ...] = ()  # see Compass
+    compass_gives_yaw_rate: bool = False
 
     @staticmethod
     def declared(ship: Ship) -> "Calibration":
@@ -37,6 +40,10 @@ class Calibration:
         dead_times = tuple(float(dead_time) for _, _, dead_time in timings)
         lags = tuple((float(lag), float(rate)) for lag, rate, _ in timings)
         return Calibration(misalignment, lags, {}, dead_times if any(dead_times) else ())
+
+    @property
+    def compass(self) -> Compass:
+        return Compass(self.misalignment, self.deviation, self.compass_gives_yaw_rate)
 
     @property
     def timings(self) -> tuple[tuple[float, float, float], ...]:

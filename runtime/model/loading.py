@@ -1,6 +1,7 @@
 """Reading model.json, of any released format."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -21,6 +22,7 @@ from shipgen.model.model import Model, mmg_model
 from shipgen.model.saving import MODEL_FORMAT
 
 MAX_MODEL_BYTES = 64 * 2**20
+Slight = Annotated[float, Field(ge=-1, le=1)]
 
 
 class _Structure(Table):
@@ -34,6 +36,11 @@ class _Lag(Table):
     time_constant: NotNegative
     top_rate: NotNegative
     dead_time: NotNegative = 0.0
+
+
+class _Deviation(Table):
+    harmonics: tuple[Slight, Slight, Slight, Slight]
+    in_yaw_rate: bool
 
 
 class _Envelope(Table):
@@ -50,6 +57,7 @@ class _ModelFile(Table):
     max_step: Positive
     window: Positive | None
     misalignment: float
+    deviation: _Deviation | None = None
     lags: dict[str, _Lag]
     data_range: _Envelope | None
     scores: dict[str, Any]
@@ -88,11 +96,14 @@ def model_from_document(document: Any, source: object) -> Model:
             "Restore the file, or identify the model again."
         )
     lags = [saved.lags.get(name, _Lag(time_constant=0, top_rate=0)) for name in ship.channel_names]
+    calibration = Calibration.of(saved.misalignment, [list(dict(lag).values()) for lag in lags])
+    if deviation := saved.deviation:
+        calibration = replace(calibration, deviation=deviation.harmonics, compass_gives_yaw_rate=deviation.in_yaw_rate)
     return Model(
         structure=structure,
         parameters=np.array([saved.coefficients[name] for name in names]),
         max_step=saved.max_step,
-        calibration=Calibration.of(saved.misalignment, [list(dict(lag).values()) for lag in lags]),
+        calibration=calibration,
         envelope=Envelope(**dict(saved.data_range)) if saved.data_range else None,
         window=saved.window,
         scores=saved.scores,

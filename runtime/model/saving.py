@@ -11,7 +11,7 @@ from shipgen.generator.terms.core import CORE_VERSION
 from shipgen.generator.terms.structure import Structure
 from shipgen.model.record import ModelRecord
 
-MODEL_FORMAT = 2  # 2 added structure.core and the dead times
+MODEL_FORMAT = 2  # 2 added structure.core, the compass's deviation and the dead times
 TIMING_KEYS = ("time_constant", "top_rate", "dead_time")
 
 
@@ -25,7 +25,7 @@ def finite_json(value: Any) -> Any:
 
 
 def model_document(model: ModelRecord) -> dict[str, Any]:
-    structure = model.structure
+    structure, compass = model.structure, model.calibration.compass
     lags = zip(model.ship.channel_names, model.calibration.timings, strict=True)
     document = {
         "format": MODEL_FORMAT,
@@ -40,6 +40,9 @@ def model_document(model: ModelRecord) -> dict[str, Any]:
         "max_step": model.max_step,
         "window": model.window,
         "misalignment": model.calibration.misalignment,
+        "deviation": {"harmonics": compass.deviation, "in_yaw_rate": compass.gives_yaw_rate}
+        if compass.deviation
+        else None,
         "lags": {name: dict(zip(TIMING_KEYS, timing, strict=True)) for name, timing in lags if any(timing)},
         "data_range": model.envelope and vars(model.envelope),
         "scores": model.scores,

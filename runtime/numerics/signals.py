@@ -19,6 +19,12 @@ def integrate(rate: np.ndarray, dt: float | np.ndarray) -> np.ndarray:
     return np.concatenate([[0.0], np.cumsum((rate[1:] + rate[:-1]) / 2 * dt)])
 
 
+def runs_of(flags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first index of each run of true flags, and the one after its last."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
 def running_median(values: np.ndarray, half: int) -> np.ndarray:
     half = min(half, (len(values) - 1) // 2)
     return np.sort(sliding_window_view(np.pad(values, half, "reflect"), 2 * half + 1), axis=1)[:, half]

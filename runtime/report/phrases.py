@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from shipgen.generator.ship.description import Ship
 from shipgen.model.model import Model
 
@@ -81,6 +83,13 @@ def calibration_findings(model: Model) -> list[str]:
         findings += [f"{channel.name} follows its orders with {' and '.join(parts)}."] * bool(parts)
     if angle := math.degrees(model.calibration.misalignment):
         findings.append(f"The compass reads {abs(angle):.2g}° too {'high' if angle > 0 else 'low'}.")
+    if model.calibration.deviation:
+        errors = np.degrees(
+            model.calibration.compass.error(np.radians(np.arange(360)))[0] - model.calibration.misalignment
+        )
+        findings.append(
+            f"The compass's error depends on the heading, by up to {np.abs(errors).max():.2g}°. It was taken out."
+        )
     if currents := model.provenance.get("currents"):
         strongest = max(currents, key=lambda current: current["speed"])
         findings.append(

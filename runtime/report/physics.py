@@ -50,7 +50,7 @@ def correction_shares(model: Model, stretches: Sequence[Stretch]) -> list[float]
     """Of X, Y and N at the logged states, without wind: the corrections' RMS over that plus the core's."""
     table = np.concatenate([np.column_stack([s.state[:, :3], s.velocity, s.controls]) for s in stretches])
     states, controls = np.hsplit(table[:: 1 + len(table) // SOME_ROWS], [6])
-    states = to_midship(states, model.ship.sensor, model.calibration.misalignment)
+    states = to_midship(states, model.ship.sensor, model.calibration.compass)
     core = model.without_corrections().forces(states, controls)
     added, own = (np.linalg.norm(forces, axis=0) for forces in (model.forces(states, controls) - core, core))
     return [float(share) for share in added / np.maximum(added + own, 1e-300)]

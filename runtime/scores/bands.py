@@ -45,7 +45,7 @@ def _outside(model: Model, trace: Trace) -> np.ndarray:
     """A standard deviation for each sample, from how far the simulation has lately been outside the data."""
     envelope, ship = model.envelope, model.ship
     assert envelope
-    velocity = np.nan_to_num(to_midship(trace.simulated, ship.sensor, model.calibration.misalignment)[:, 3:])
+    velocity = np.nan_to_num(to_midship(trace.simulated, ship.sensor, model.calibration.compass)[:, 3:])
     pods = {f"{pod.name}_angle" for pod in ship.of_kind("azimuth")}
     far = np.zeros(len(velocity))
     for name, values in zip((*VELOCITIES, *ship.channel_names), (*velocity.T, *trace.measured.controls.T), strict=True):

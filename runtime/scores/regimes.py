@@ -44,7 +44,7 @@ def classify(model: Model, stretch: Stretch, speed: float) -> np.ndarray:
     ship, length = model.ship, model.ship.hull.length
     half = round(length / speed / 4 / stretch.dt)
     calmed = np.column_stack([stretch.state[:, :3], *(smooth(column, half) for column in stretch.velocity.T)])
-    u, v, r = to_midship(calmed, ship.sensor, model.calibration.misalignment)[:, 3:].T
+    u, v, r = to_midship(calmed, ship.sensor, model.calibration.compass)[:, 3:].T
     lateral = np.maximum(np.abs(v), np.abs(r) * length / 4)
     # The model says whether the actuators drive her, so that turned pods and closed rudders count as braking.
     straight, driving = np.pad(u[:, None], ((0, 0), (3, 2))), [channel.role != "angle" for channel in ship.channels]

@@ -54,7 +54,7 @@ def simulate(model: Model, log: Log, current: Current | str = STILL_WATER) -> Si
     """
     times, outside = [], []
     tables: list[np.ndarray] = []
-    for index, part in enumerate(log.parts):
+    for index, part in enumerate(log.streams):
         gaps = np.flatnonzero(np.diff(part["t"]) > longest_interval(log.ship, part["t"])) + 1
         for rows in np.split(np.arange(len(part["t"])), gaps):
             t = part["t"][rows]
@@ -68,7 +68,7 @@ def simulate(model: Model, log: Log, current: Current | str = STILL_WATER) -> Si
             orders = np.column_stack([_known_values(log, part, name, t) for name in model.ship.channel_names])
             positions, wind = model.positions(orders, intervals, start=start), _wind(log, index, t)
             states = predict(model, start, positions, wind, intervals, flow)
-            midship = to_midship(states, model.ship.sensor, model.calibration.misalignment)
+            midship = to_midship(states, model.ship.sensor, model.calibration.compass)
             outside += excursions(model, midship, positions, np.column_stack([wind, np.tile(flow, (len(t), 1))]))
             times.append(t + log.origin)
             tables.append(states)
@@ -118,7 +118,7 @@ def _derived_state(log: Log, part: int, t: np.ndarray, last: np.ndarray | None) 
 def _wind(log: Log, part: int, t: np.ndarray) -> np.ndarray:
     pair = motion.first_pair(log.channel_names, motion.WIND_PAIRS) if log.ship.wind else ()
     if pair == motion.WIND_PAIRS[0]:
-        return np.column_stack([_known_values(log, log.parts[part], name, t) for name in pair])
+        return np.column_stack([_known_values(log, log.streams[part], name, t) for name in pair])
     stretches = [stretch for stretch in log.stretches if stretch.part == part] if pair else []
     if not stretches:
         return np.zeros((len(t), 2))

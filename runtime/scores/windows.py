@@ -43,10 +43,10 @@ def predict(
     model: Model, start: np.ndarray, positions: np.ndarray, wind: np.ndarray, dt: np.ndarray | float, current: Current
 ) -> np.ndarray:
     """From a measured state to the states that the sensor would report."""
-    sensor, misalignment = model.ship.sensor, model.calibration.misalignment
+    sensor, compass = model.ship.sensor, model.calibration.compass
     env = np.column_stack([wind, np.broadcast_to(current, (len(wind), 2))])
     with np.errstate(all="ignore"):
-        return to_sensor(model.run(to_midship(start, sensor, misalignment), positions, env, dt), sensor, misalignment)
+        return to_sensor(model.run(to_midship(start, sensor, compass), positions, env, dt), sensor, compass)
 
 
 def trace_stretch(

@@ -1,4 +1,4 @@
-"""Which of lag, rate, dead time, misalignment and current the logs support.
+"""Which of lag, rate, dead time, compass errors and current the logs support.
 
 Each is kept only where it removes a clear share of the error, so that clean logs give a model without them.
 """
@@ -11,10 +11,10 @@ from shipgen.fit.least_squares.levenberg_marquardt import NormalEquations
 from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.logs.checks.coverage import never_changes
 
-NEEDED_GAIN = {"misalignment": 0.05, "lag": 0.03, "rate": 0.03, "dead time": 0.03, "current": 0.45}
+NEEDED_GAIN = {"misalignment": 0.05, "deviation": 0.2, "lag": 0.03, "rate": 0.03, "dead time": 0.03, "current": 0.45}
 DECLARED_GAIN = 0.005  # where the ship file says that the logs hold orders
 # On very clean logs, a tiny effect can stand in for a flaw of the core. These are in the unknowns' own units.
-NEGLIGIBLE = {"misalignment": 0.09, "lag": 0.06, "rate": 0.06, "dead time": 0.06, "current": 0.05}
+NEGLIGIBLE = {"misalignment": 0.09, "deviation": 0.17, "lag": 0.06, "rate": 0.06, "dead time": 0.06, "current": 0.05}
 PROMISE = 0.4  # of the needed gain: what one linearisation must foresee for an effect to be worth a fit
 ITERATIONS = 8
 
@@ -22,7 +22,7 @@ ITERATIONS = 8
 def open_effects(data: Dataset) -> dict[Effect, float]:
     """What the ship file leaves open, with the share of the error that each must remove."""
     ship = data.ship
-    effects = [Effect("current")] + [Effect("misalignment")] * (ship.sensor.misalignment is None)
+    effects = [Effect("current")] + [Effect("misalignment"), Effect("deviation")] * (ship.sensor.misalignment is None)
     gains = {effect: NEEDED_GAIN[effect.kind] for effect in effects}
     logged = {actuator.name: actuator.logged for actuator in ship.actuator}
     alike: dict[tuple[object, ...], list[int]] = {}

@@ -22,13 +22,13 @@ TIMINGS = ("lag", "rate", "dead time")  # in the order of a calibration's timing
 NUDGE = 1e-3
 # What a value of 1 stands for.
 DELAY, ANGLE, CURRENT = 0.3, 0.1, 0.2  # response times, radians, and a share of the ship's speed
-LONGEST_DELAY = 20.0
+LONGEST_DELAY, LARGEST_DEVIATION = 20.0, 0.35
 PULL_TO_ZERO = 0.1  # in the prior's units; it settles what straight runs leave open
 
 
 @dataclass(frozen=True)
 class Effect:
-    kind: Literal["misalignment", "lag", "rate", "dead time", "current"]
+    kind: Literal["misalignment", "deviation", "lag", "rate", "dead time", "current"]
     channels: tuple[int, ...] = ()  # twins share their timing
 
 
@@ -38,7 +38,7 @@ class Unknowns:
     def __init__(self, data: Dataset, effects: Sequence[Effect]) -> None:
         self.data, self.declared = data, Calibration.declared(data.ship)
         self.runs, self.run_of = np.unique(data.split.runs, return_inverse=True)
-        sizes = [2 * len(self.runs) if effect.kind == "current" else 1 for effect in effects]
+        sizes = [{"current": 2 * len(self.runs), "deviation": 4}.get(effect.kind, 1) for effect in effects]
         self.size = sum(sizes)
         self.entries = dict(zip(effects, np.split(np.arange(self.size), np.cumsum(sizes)), strict=False))
         self.lowest = np.repeat([0.0 if effect.kind in TIMINGS else -np.inf for effect in effects], sizes)
@@ -49,11 +49,14 @@ class Unknowns:
     def calibration(self, values: np.ndarray) -> Calibration:
         scales, interval = self.data.scales, self._interval
         misalignment, timings, currents = self.declared.misalignment, np.array(self.declared.timings), {}
+        deviation: tuple[float, ...] = ()
         for effect, entries in self.entries.items():
             value, channels = float(values[entries[0]]), list(effect.channels)
             delay = DELAY * scales.response * min(value, LONGEST_DELAY)
             if effect.kind == "misalignment":
                 misalignment = ANGLE * value
+            elif effect.kind == "deviation":
+                deviation = tuple((LARGEST_DEVIATION * np.tanh(ANGLE * values[entries] / LARGEST_DEVIATION)).tolist())
             elif effect.kind == "current":
                 flows = CURRENT * scales.speed * values[entries].reshape(-1, 2)
                 currents = {index: (north, east) for index, (north, east) in enumerate(flows[self.run_of].tolist())}
@@ -61,18 +64,21 @@ class Unknowns:
                 # Each is measured by how late it makes the largest logged change of order.
                 lag, rate = interval / math.log1p(interval / delay), self._swings[channels].max() / (interval + delay)
                 timings[channels, TIMINGS.index(effect.kind)] = (lag, rate, delay)[TIMINGS.index(effect.kind)]
-        return replace(Calibration.of(misalignment, timings.tolist()), currents=currents)
+        derived = bool(deviation) and all(stretch.derived_yaw_rate for stretch in self.data.split.stretches)
+        calibration = Calibration.of(misalignment, timings.tolist())
+        return replace(calibration, currents=currents, deviation=deviation, compass_gives_yaw_rate=derived)
 
     def directions(self) -> list[np.ndarray]:
         """Sets of entries to nudge together. Runs are independent, so two nudges serve all their currents."""
-        return [own[axis::2] for own in self.entries.values() for axis in range(min(len(own), 2))]
+        counts = [(own, 2 if effect.kind == "current" else len(own)) for effect, own in self.entries.items()]
+        return [own[first::count] for own, count in counts for first in range(count)]
 
     def taken_from(self, other: "Unknowns", values: np.ndarray) -> np.ndarray:
         """The values of the effects that both have, and zero for the rest."""
         taken = np.zeros(self.size)
         for effect, entries in self.entries.items():
             if effect in other.entries:
-                shared = np.repeat(np.isin(self.runs, other.runs), 2) if effect.kind == "current" else [True]
+                shared = np.repeat(np.isin(self.runs, other.runs), 2) if effect.kind == "current" else slice(None)
                 taken[entries[shared]] = values[other.entries[effect]]
         return taken
 

@@ -46,7 +46,7 @@ def motion_and_wind(
     ship: Ship, stretch: Stretch, dt: float, calibration: Calibration, index: int, raw: bool = False
 ) -> np.ndarray:
     measured = stretch.state if raw else np.column_stack([stretch.state[:, :3], stretch.velocity])
-    _, _, psi, u, v, r = to_midship(measured, ship.sensor, calibration.misalignment).T
+    _, _, psi, u, v, r = to_midship(measured, ship.sensor, calibration.compass).T
     current = np.array(calibration.currents.get(index, (0.0, 0.0)))
     if current.any():
         ahead, abeam = rotate(current[0], current[1], -psi)

@@ -51,20 +51,38 @@ def body_velocity(channels: Channels) -> tuple[np.ndarray, np.ndarray] | None:
     return None
 
 
-def states(ship: Ship, channels: Channels, dt: float, repairs: Counter[str]) -> np.ndarray:
-    """x, y, psi, u, v and r on a uniform grid."""
+def rates(ship: Ship, channels: Channels, dt: float, repairs: Counter[str]) -> Channels:
+    """r from any heading, and x_dot and y_dot from any positions, on a uniform grid."""
     length = ship.hull.length
     wave_speed = math.sqrt(GRAVITY * length)
     longest = 6 * length / wave_speed  # the time to cover one ship length at a brisk harbour speed
-    psi = channels["psi"] if "psi" in channels else integrate(channels["r"], dt)
-    r = channels["r"] if "r" in channels else differentiate(psi, dt, longest, 3e-4 * wave_speed / length)
-    track, velocity = positions(channels), body_velocity(channels)
-    if velocity is None:
-        assert track is not None
+    found = {}
+    if "psi" in channels:
+        found["r"] = differentiate(channels["psi"], dt, longest, 3e-4 * wave_speed / length)
+    if track := positions(channels):
         repaired = [without_jumps(axis, 0.02 * wave_speed * dt) for axis in track]
         repairs["position jumps"] += max(count for _, count in repaired)
-        north, east = (differentiate(axis, dt, longest, 2e-4 * wave_speed) for axis, _ in repaired)
-        velocity = rotate(north, east, -psi)
+        found["x_dot"], found["y_dot"] = (differentiate(axis, dt, longest, 2e-4 * wave_speed) for axis, _ in repaired)
+    return found
+
+
+def reckon_between(state: np.ndarray, times: np.ndarray, fixes: np.ndarray) -> None:
+    """Where several rows pass without a fix, the track follows the velocities instead of a straight line."""
+    fixes = fixes[(times[0] <= fixes) & (fixes <= times[-1])]
+    if len(fixes) and np.diff(fixes, prepend=times[0], append=times[-1]).max() > 3 * (times[1] - times[0]):
+        for axis, rate in enumerate(rotate(state[:, 3], state[:, 4], state[:, 2])):
+            sailed = integrate(rate, np.diff(times))
+            state[:, axis] = sailed + np.interp(times, fixes, np.interp(fixes, times, state[:, axis] - sailed))
+
+
+def states(ship: Ship, channels: Channels, dt: float, repairs: Counter[str]) -> np.ndarray:
+    """x, y, psi, u, v and r on a uniform grid."""
+    psi = channels["psi"] if "psi" in channels else integrate(channels["r"], dt)
+    r = channels["r"] if "r" in channels else rates(ship, {"psi": psi}, dt, repairs)["r"]
+    track, velocity = positions(channels), body_velocity(channels)
+    if velocity is None:
+        moving = rates(ship, {name: channels[name] for name in first_pair(channels, POSITION_PAIRS)}, dt, repairs)
+        velocity = rotate(moving["x_dot"], moving["y_dot"], -psi)
     if track is None:
         north, east = rotate(*velocity, psi)
         track = integrate(north, dt), integrate(east, dt)

@@ -9,9 +9,10 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_LOG_ROWS
 from shipgen.generator.ship.description import GRAVITY, Ship
 from shipgen.logs.mapping.columns import Channels
-from shipgen.numerics.signals import bad_headings
+from shipgen.numerics.signals import bad_headings, wrap
 
 DIRECTIONS = ("psi", "cog", "wind_from", "apparent_wind_from", "lon")
+HOLE = 1.5  # usual intervals
 
 
 def take(channels: Channels, rows: np.ndarray | slice) -> Channels:
@@ -32,6 +33,11 @@ def samples_of(part: Channels, name: str) -> tuple[np.ndarray, np.ndarray]:
     times, values = part["t"][known], part[name][known]
     last = np.append(np.diff(times) > 0, True)[: len(times)]
     return times[last], values[last]
+
+
+def steps_of(name: str, values: np.ndarray) -> np.ndarray:
+    steps = np.diff(values)
+    return np.where(np.abs(steps) > np.pi, wrap(steps), steps) if name in DIRECTIONS else steps
 
 
 def spans_without_gaps(ship: Ship, part: Channels, names: Collection[str]) -> list[tuple[float, float]]:
@@ -56,15 +62,41 @@ def spans_without_gaps(ship: Ship, part: Channels, names: Collection[str]) -> li
     return spans
 
 
-def values_at(ship: Ship, part: Channels, name: str, times: np.ndarray) -> np.ndarray:
-    """Actuators hold their last value, directions turn the short way, and the rest is linear."""
+def values_at(ship: Ship, part: Channels, name: str, times: np.ndarray, curved: bool = False) -> np.ndarray:
+    """Actuators hold their last value, directions turn the short way, and the rest is linear or, in holes, curved."""
     own_times, values = samples_of(part, name)
     if name in ship.channel_names:
         slack = 0.01 * (times[-1] - times[0]) / len(times)
         return values[np.maximum(np.searchsorted(own_times, times + slack, "right") - 1, 0)]
     if name == "psi" and not (bad := bad_headings(values)).all():
         own_times, values = own_times[~bad], values[~bad]
-    return np.interp(times, own_times, np.unwrap(values) if name in DIRECTIONS else values)
+    values = np.unwrap(values) if name in DIRECTIONS else values
+    return np.interp(times, own_times, values) + (_bulge(times, own_times, values) if curved else 0.0)
+
+
+def _bulge(times: np.ndarray, own_times: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """What a cubic adds to the chord across each hole. Without it, a ship that turns would seem to slow down there."""
+    bulge = np.zeros(len(times))
+    if len(own_times) < 4:
+        return bulge
+    intervals = np.diff(own_times)
+    at = np.clip(np.searchsorted(own_times, times, "right") - 1, 0, len(intervals) - 1)
+    rows = np.flatnonzero(
+        (intervals[at] > HOLE * np.median(intervals)) & (own_times[at] < times) & (times < own_times[at + 1])
+    )
+    at, usual = at[rows], np.median(intervals)
+    start, width, rise = own_times[at], intervals[at], values[at + 1] - values[at]
+    reach, share = np.maximum(width / 3, usual), (times[rows] - start) / width
+    before = (values[at] - np.interp(start - reach, own_times, values)) / reach
+    after = (np.interp(start + width + reach, own_times, values) - values[at + 1]) / reach
+    bends = (rise / width - before) / (width + reach), (after - rise / width) / (width + reach)
+    bends = (
+        np.where(start - reach < own_times[0], 0, bends[0]),
+        np.where(start + width + reach > own_times[-1], 0, bends[1]),
+    )
+    blend = (reach + share * width) / (width + 2 * reach)
+    bulge[rows] = -share * (1 - share) * width**2 * (bends[0] * (1 - blend) + bends[1] * blend)
+    return bulge
 
 
 def uniform_times(part: Channels, names: Collection[str], span: tuple[float, float], source: str) -> np.ndarray:

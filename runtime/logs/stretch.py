@@ -1,0 +1,35 @@
+"""A run between two gaps, as fitting and scoring need it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+SERIES = ("t", "state", "velocity", "controls", "wind")  # the fields of a stretch that have a row for each sample
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Uniform samples without a gap, as the sensor saw them."""
+
+    t: np.ndarray
+    state: np.ndarray  # x, y, psi, u, v, r as measured, which scores compare with
+    velocity: np.ndarray  # u, v, r without spikes, which fits aim at
+    controls: np.ndarray
+    wind: np.ndarray  # true speed, and where it comes from
+    part: int = 0
+    derived_yaw_rate: bool = False  # from the heading
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    @property
+    def dt(self) -> float:
+        # Epoch stamps are only good to a microsecond, and equal rates must compare equal.
+        return float(f"{(self.t[-1] - self.t[0]) / (len(self.t) - 1):.7g}")
+
+    @property
+    def duration(self) -> float:
+        return len(self) * self.dt
+
+    def cut(self, first: int, stop: int) -> "Stretch":
+        return replace(self, **{name: getattr(self, name)[first:stop] for name in SERIES})
