@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,16 @@ from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.stamps import in_order
 from shipgen.logs.formats.tables import SUFFIXES, open_sheet
 from shipgen.logs.log import Excerpt, Log
-from shipgen.logs.mapping.columns import Channels, match_columns, missing_column, quantities, read_channels, unit_of
+from shipgen.logs.mapping import pace
+from shipgen.logs.mapping.columns import (
+    Channels,
+    is_dated,
+    match_columns,
+    missing_column,
+    quantities,
+    read_channels,
+    unit_of,
+)
 
 SYNTHETIC_COLUMN = "synthetic"
 EPOCH = 1e8  # s; later times are dates
@@ -30,6 +39,7 @@ class _File:
     notes: list[str]
     synthetic: bool
     excerpt: Excerpt
+    bare_clock: bool  # numbers without a unit
 
 
 def list_sources(sources: Any) -> list[Any]:
@@ -81,7 +91,8 @@ def _read_file(ship: Ship, source: Any, number: int) -> _File:
     first = max(0, (len(times) - step * EXCERPT_ROWS) // 2)
     rows = slice(first, first + step * EXCERPT_ROWS, step)
     excerpt = Excerpt(times[rows].copy(), sheet.excerpt(rows))
-    return _File(source, sheet.source, channels, columns, notes, SYNTHETIC_COLUMN in sheet.headers, excerpt)
+    bare = not (is_dated(ship, sheet, matches) or unit_of(sheet, matches["t"], "time"))
+    return _File(source, sheet.source, channels, columns, notes, SYNTHETIC_COLUMN in sheet.headers, excerpt, bare)
 
 
 def _group_into_runs(ship: Ship, files: list[_File]) -> list[list[_File]]:
@@ -126,10 +137,23 @@ def _joined(run: list[_File]) -> Channels:
     return joined
 
 
+def _retimed(ship: Ship, file: _File, notes: list[str]) -> _File:
+    """Each file has its own faults of the clock, which joining would hide."""
+    own: list[str] = []
+    parts = in_order(ship, file.channels, own)
+    notes += [f"{Path(file.label).name}: {note}" for note in own]
+    return replace(file, channels={name: np.concatenate([part[name] for part in parts]) for name in file.channels})
+
+
 def _make_log(ship: Ship, run: list[_File]) -> Log:
     notes = [note for file in run for note in file.notes]
-    channels = run[0].channels if len(run) == 1 else _joined(run)
+    channels = run[0].channels if len(run) == 1 else _joined([_retimed(ship, file, notes) for file in run])
     warnings = _check_complete(ship, run, channels)
+    tick = 1.0
+    if all(file.bare_clock for file in run) and (unit := pace.tick_of(ship, channels)):
+        tick = pace.TICKS[unit]
+        channels = channels | {"t": channels["t"] * tick}
+        notes.append(f"t was read as {unit}, as the ship's motion shows")
     origin = float(np.floor(channels["t"].min())) if channels["t"].min() > EPOCH else 0.0
     if origin:
         channels = channels | {"t": np.round(channels["t"] - origin, 6)}
@@ -145,7 +169,7 @@ def _make_log(ship: Ship, run: list[_File]) -> Log:
         reading_notes=tuple(notes),
         warnings=tuple(warnings),
         synthetic=any(file.synthetic for file in run),
-        excerpt=run[0].excerpt._replace(t=run[0].excerpt.t - origin) if len(run) == 1 else None,
+        excerpt=run[0].excerpt._replace(t=run[0].excerpt.t * tick - origin) if len(run) == 1 else None,
     )
 
 

@@ -3,6 +3,8 @@
 import numpy as np
 
 from shipgen.generator.ship.description import Ship
+from shipgen.logs.cleaning import coarse_clock
+from shipgen.logs.cleaning.bursts import without_bursts
 from shipgen.logs.cleaning.resampling import longest_interval, take
 from shipgen.logs.mapping.columns import Channels
 
@@ -21,23 +23,11 @@ def in_order(ship: Ship, channels: Channels, notes: list[str]) -> list[Channels]
     parts = [take(channels, rows) for rows in np.split(np.arange(len(channels["t"])), resets)]
     if disordered := sum(int((np.diff(part["t"]) < 0).sum()) for part in parts):
         notes.append(f"sorted {disordered} rows that were out of order")
-    return [_spread_coarse_stamps(take(part, np.argsort(part["t"], kind="stable")), notes) for part in parts]
+    return [_retimed(take(part, np.argsort(part["t"], kind="stable")), notes) for part in parts]
 
 
-def _spread_coarse_stamps(part: Channels, notes: list[str]) -> Channels:
-    """A clock coarser than the sampling stamps several different, full rows alike."""
-    stamps, first, counts = np.unique(part["t"], return_index=True, return_counts=True)
-    repeats = len(part["t"]) - len(stamps)
-    if not repeats:
-        return part
-    values = np.column_stack([column for name, column in part.items() if name != "t"] or [part["t"]])
-    differing = np.mean(np.any(np.abs(np.diff(values, axis=0)[np.diff(part["t"]) == 0]) > 0, axis=1)) > 0.5
-    if len(stamps) < 3 or np.median(counts) < 2 or not differing:
+def _retimed(part: Channels, notes: list[str]) -> Channels:
+    part = without_bursts(coarse_clock.refined(part, notes), notes)
+    if repeats := int((np.diff(part["t"]) == 0).sum()):
         notes.append(f"{repeats} rows repeat a time stamp; the last value of each channel counts")
-        return part
-    notes.append("the clock is coarser than the sampling; rows with one stamp were spread evenly")
-    slots = counts.copy()
-    slots[[0, -1]] = np.maximum(counts[[0, -1]], np.median(counts))
-    place = np.arange(len(part["t"])) - np.repeat(first, counts)
-    place[: counts[0]] += slots[0] - counts[0]
-    return part | {"t": part["t"] + np.median(np.diff(stamps)) * place / np.repeat(slots, counts)}
+    return part

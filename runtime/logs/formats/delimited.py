@@ -1,9 +1,11 @@
 """Delimited text as people, loggers and spreadsheets save it."""
 
+import contextlib
 import copy
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +14,16 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import read_text
 from shipgen.generator.common.limits import MAX_LOG_BYTES
 from shipgen.generator.ship.description import LogFormat
-from shipgen.logs.formats.cells import decimal_mark, is_value
+from shipgen.logs.formats.cells import decimal_mark, is_value, parse_column
+from shipgen.logs.formats.dates import NAMED_DATE
 from shipgen.logs.formats.sheet import HEAD_ROWS, Sheet, check_row_count, find_layout, is_comment, trimmed
 
 SPACES = " "
-_WORD = re.compile(r'"[^"]*"|\d[-/.\d]{7,9} \d\d?:\S+|(?:[#%] *)?[^\s\[(]+(?: ?[\[(][^\])]*[\])])?\S*|\S+')
+BLOCK_ROWS = 5_000  # read at once, so that one odd row slows only its own block
+_WORD = re.compile(
+    r'"[^"]*"|\d[-/.\d]{7,9} \d\d?:\S+|' + NAMED_DATE + r"(?!\S)"
+    r"|(?:[#%] *)?[^\s\[(]+(?: ?[\[(][^\])]*[\])])?\S*|\S+"
+)
 
 
 def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -55,15 +62,17 @@ class TextSheet(Sheet):
         text = read_text(path, MAX_LOG_BYTES, form.encoding, [str(entry.column) for entry in form.columns.values()])
         check_row_count(self.source, text.count("\n"))
         lines = _join_quoted_breaks(text.split("\n")) if '"' in text else text.split("\n")
-        filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"')]
-        head = [line[:20_000] for _, line in filled[:HEAD_ROWS]]
+        del text
+        filled = [index for index, line in enumerate(lines) if line.strip(' \t,;|"')]
+        head = [lines[index][:20_000] for index in filled[:HEAD_ROWS]]
         self.delimiter = _sniff([line for line in head if not is_comment(line)][-12:])
         layout = self._layout(head)
         self.headers, self.width = layout[0], layout[2]
-        body = [(number, line) for number, line in filled[layout[1] :] if not is_comment(line)]
-        self.empty_rows = len(lines) - filled[layout[1]][0] + 1 - len(body) - (lines[-1] == "")
-        self._align_headers(body)
-        self.line_numbers, self.lines = [number for number, _ in body], [line for _, line in body]
+        body = [index for index in filled[layout[1] :] if lines[index][0].isdigit() or not is_comment(lines[index])]
+        self.empty_rows = len(lines) - filled[layout[1]] - len(body) - (lines[-1] == "")
+        self.lines = [lines[index] for index in body]
+        self._align_headers(self.lines)
+        self.line_numbers = np.array(body[: len(self.lines)], int) + 1
         self.decimal = form.decimal or self._decimal()
 
     def _layout(self, head: list[str]) -> tuple[list[str], int, int]:
@@ -79,14 +88,14 @@ class TextSheet(Sheet):
                 return next((names for names in spaced if len(names) == width), []), layout.first_row, width
         return layout.headers, layout.first_row, layout.width
 
-    def _align_headers(self, body: list[tuple[int, str]]) -> None:
+    def _align_headers(self, body: list[str]) -> None:
         """R and pandas can leave the index column out of the header. A killed logger leaves half a last row."""
-        first = [trimmed(row) for row in split_lines([line for _, line in body[:20]], self.delimiter)]
+        first = [trimmed(row) for row in split_lines(body[:20], self.delimiter)]
         if self.headers and all(len(row) == self.width + 1 and row[0].isdigit() for row in first):
             labels = [int(row[0]) for row in first]
             if labels == list(range(labels[0], labels[0] + len(labels))):
                 self.headers, self.width = ["", *self.headers], self.width + 1
-        ending = [len(row) for row in split_lines([line for _, line in body[-4:]], self.delimiter)]
+        ending = [len(row) for row in split_lines(body[-4:], self.delimiter)]
         if len(ending) == 4 and ending[-1] < ending[0] == ending[1] == ending[2]:
             body.pop()
             self.empty_rows += 1
@@ -102,7 +111,7 @@ class TextSheet(Sheet):
         return mark
 
     def rows(self) -> Iterator[tuple[int, Sequence[str]]]:
-        for number, cells in zip(self.line_numbers, split_lines(self.lines, self.delimiter), strict=True):
+        for number, cells in zip(map(int, self.line_numbers), split_lines(self.lines, self.delimiter), strict=True):
             values = len(cells) == self.width or any(map(is_value, cells))
             if not values or (self.headers and cells[-1].strip() and self.headers[-1].startswith(cells[-1].strip())):
                 yield number, []
@@ -115,18 +124,58 @@ class TextSheet(Sheet):
                 )
             yield number, cells
 
-    def excerpt(self, rows: slice) -> Sheet:
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def line_of(self, row: int) -> int:
+        return int(self.line_numbers[row])
+
+    def excerpt(self, rows: slice) -> "TextSheet":
         part = copy.copy(self)
-        part.line_numbers, part.lines = self.line_numbers[rows], self.lines[rows]
+        part.line_numbers, part.lines = self.line_numbers[rows].copy(), self.lines[rows]
         return part
 
+    def texts(self, column: int) -> list[str]:
+        texts: list[str] = []
+        name = self.headers[column] if column < len(self.headers) else None
+        for block in self._blocks():
+            cells = block._cells()
+            found = [cell.strip() for cell in cells[column :: self.width]] if cells else []
+            if not found or (name and name in "\n".join(found)):  # a repeated header
+                found = [row[column].strip() if column < len(row) else "" for _, row in block.rows()]
+            texts += found
+        return texts
+
     def numbers(self, columns: Sequence[int], lenient: bool = False) -> np.ndarray:
-        spaces = self.delimiter == SPACES
-        if self.decimal == "." and (spaces or {line.count(self.delimiter) for line in self.lines} == {self.width - 1}):
-            try:
-                if spaces:
-                    return np.loadtxt(self.lines, comments=None, ndmin=2)[:, columns]
+        blocks = [block._block_numbers(columns, lenient) for block in self._blocks()]
+        return np.concatenate(blocks) if blocks else np.empty((0, len(columns)))
+
+    def _blocks(self) -> Iterator["TextSheet"]:
+        return (self.excerpt(slice(first, first + BLOCK_ROWS)) for first in range(0, len(self), BLOCK_ROWS))
+
+    def _is_regular(self) -> bool:
+        return set(map(str.count, self.lines, repeat(self.delimiter))) == {self.width - 1}
+
+    def _cells(self) -> list[str] | None:
+        """Row after row in one list; None unless each row has one cell for each column."""
+        text = self.delimiter.join(self.lines)
+        if self.delimiter != SPACES and '"' not in text and self._is_regular():
+            return text.split(self.delimiter)
+        rows = list(split_lines(self.lines, self.delimiter))
+        if any(len(row) < self.width or any(row[self.width :]) for row in rows):
+            return None
+        return [cell for row in rows for cell in row[: self.width]]
+
+    def _block_numbers(self, columns: Sequence[int], lenient: bool) -> np.ndarray:
+        """Each way copes with more than the one before, and the last names the cell that it cannot read."""
+        with contextlib.suppress(ValueError, IndexError):
+            if self.decimal == "." and self.delimiter == SPACES:
+                table = np.loadtxt(self.lines, comments=None, ndmin=2)
+                if table.shape[1] >= self.width:
+                    return table[:, columns]
+            elif self.decimal == "." and self._is_regular():
                 return np.loadtxt(self.lines, delimiter=self.delimiter, usecols=columns, comments=None, ndmin=2)
-            except (ValueError, IndexError):
-                pass  # The slow way copes with more, and names the cell that it cannot read.
+        if cells := self._cells():
+            with contextlib.suppress(ValueError):
+                return np.column_stack([parse_column(cells[column :: self.width], self.decimal) for column in columns])
         return super().numbers(columns, lenient)

@@ -35,6 +35,16 @@ class Sheet(ABC):
     def rows(self) -> Iterator[tuple[int, Sequence[Any]]]:
         """Each data row's cells, with its line number."""
 
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def line_of(self, row: int) -> int: ...
+
+    @abstractmethod
+    def texts(self, column: int) -> list[str]:
+        """One for each of `rows`, empty for a missing cell."""
+
     def numbers(self, columns: Sequence[int], lenient: bool = False) -> np.ndarray:
         """One row for each of `rows`, with NaN for missing cells. `lenient` makes unreadable cells missing too."""
         values = [[self._number(line, cells, column, lenient) for column in columns] for line, cells in self.rows()]

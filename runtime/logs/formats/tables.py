@@ -29,6 +29,15 @@ class ColumnSheet(Sheet):
     def rows(self) -> Iterator[tuple[int, Sequence[Any]]]:
         return enumerate(zip(*self.columns, strict=True), self.first_line)
 
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def line_of(self, row: int) -> int:
+        return self.first_line + row
+
+    def texts(self, column: int) -> list[str]:
+        return [text_of(cell) for cell in self.columns[column]]
+
     def excerpt(self, rows: slice) -> Sheet:
         return ColumnSheet(self.source, self.headers, [column[rows].copy() for column in self.columns])
 

@@ -1,6 +1,7 @@
 """From a sheet's columns to channels in SI units, by the ship file's mapping or else by name."""
 
 import fnmatch
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,9 +12,23 @@ from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.generator.ship.description import Column, Ship
 from shipgen.logs.formats import units
 from shipgen.logs.formats.sheet import Sheet
-from shipgen.logs.mapping import clock
+from shipgen.logs.mapping import clock, coordinates
 
-TIME_NAMES = ("time", "timestamp", "__time", "stamp", "datetime")
+TIME_NAMES = (
+    "time",
+    "timestamp",
+    "__time",
+    "stamp",
+    "datetime",
+    "utc",
+    "uptime",
+    "time_boot",
+    "timeus",
+    "timems",
+    "millis",
+    "micros",
+)
+_PATTERN = re.compile(r"(?i)(yyyymmdd)?hh:?mm:?ss(\.s+)?|d?ddmm(\.m+)?|utc")
 Channels = dict[str, np.ndarray]
 
 
@@ -87,32 +102,23 @@ def _find(sheet: Sheet, wanted: str | int, quantity: str, taken: frozenset[int] 
 def unit_of(sheet: Sheet, match: Match, quantity: str) -> str | None:
     headers = [*sheet.headers[match.column : match.column + 1], str(match.entry.column)]
     stated = (units.split_header(header)[1] or units.split_suffix(header, quantity)[1] for header in headers)
-    return match.entry.unit or next(filter(None, stated), None)
+    unit = match.entry.unit or next(filter(None, stated), None)
+    if quantity == "time" and not unit and match.entry.scale == 1:
+        return clock.unit_in_name(headers[0])
+    # A pattern such as [hhmmss] or [ddmm.mmmm] is no factor; the values show it.
+    return None if unit and _PATTERN.fullmatch(unit) else unit
+
+
+def is_dated(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> bool:
+    return bool(ship.log.time_format) or clock.holds_moments(sheet, matches["t"].column)
 
 
 def read_channels(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> tuple[Channels, list[str], np.ndarray]:
     """The channels of every row that has a time, notes on what was dropped or assumed, and every row's time."""
     if "t" not in matches:
         raise missing_column(ship, [sheet], "t")
-    kinds, notes = quantities(ship), []
-    dated = bool(ship.log.time_format) or clock.holds_moments(sheet, matches["t"].column)
-    numeric = [name for name in matches if not (dated and name == "t")]
-    table = sheet.numbers([matches[name].column for name in numeric]) if numeric else np.empty((0, 0))
-    table[~(np.abs(table) < 1e20)] = np.nan
-    channels = {}
-    for name, values in zip(numeric, table.T, strict=True):
-        entry, unit = matches[name].entry, unit_of(sheet, matches[name], kinds[name])
-        values = (values + entry.offset) * entry.scale
-        if unit:
-            values = values * _factor(sheet, name, matches[name], unit, kinds[name])
-        elif name == "t":
-            values = values * clock.epoch_factor(values)
-        channels[name] = values
-    if dated:
-        channels["t"] = clock.read_moments(sheet, matches["t"].column, ship.log.time_format)
-    if _degrees_of_latitude(channels):
-        channels["lat"], channels["lon"] = np.radians(channels["lat"]), np.radians(channels["lon"])
-        notes.append("lat and lon are too large for radians and were read as degrees")
+    notes: list[str] = []
+    channels = _in_si_units(ship, sheet, matches, notes)
     timed = np.isfinite(channels["t"])
     if not timed.any():
         raise ShipgenError(f"{sheet.source}: {sheet.describe(matches['t'].column)} holds no times. Map t to another.")
@@ -123,10 +129,37 @@ def read_channels(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> tuple[
     return kept, notes, channels["t"]
 
 
-def _degrees_of_latitude(channels: Channels) -> bool:
-    if not {"lat", "lon"} <= channels.keys():
-        return False
-    return bool(np.mean((np.abs(channels["lat"]) > np.pi / 2) | (np.abs(channels["lon"]) > 2 * np.pi)) > 0.01)
+def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: list[str]) -> Channels:
+    kinds, dated = quantities(ship), is_dated(ship, sheet, matches)
+    places = [name for name in coordinates.LIMITS if name in matches]
+    sample = coordinates.sample_of(sheet)
+    spelled = [name for name in places if coordinates.is_spelled(sample, matches[name].column)]
+    numeric = [name for name in matches if not (dated and name == "t") and name not in spelled]
+    table = sheet.numbers([matches[name].column for name in numeric]) if numeric else np.empty((0, 0))
+    table[~(np.abs(table) < 1e20)] = np.nan
+    channels = dict(zip(numeric, table.T, strict=True))
+    channels |= {name: coordinates.read_spelled(sheet, matches[name].column, name) for name in spelled}
+    for name, values in channels.items():
+        match, unit = matches[name], unit_of(sheet, matches[name], kinds[name])
+        if name == "t":
+            values = clock.read_counts(sheet, match.column, values, notes)
+        elif name in places and match.entry.scale > 0:  # a negative scale already gives the hemisphere
+            values = coordinates.with_hemisphere(sheet, sample, match.column, name, values, notes)
+        values = (values + match.entry.offset) * match.entry.scale
+        if unit:
+            values = values * _factor(sheet, name, match, unit, kinds[name])
+        elif name == "t":
+            values = clock.counts_in_seconds(values, notes)
+        channels[name] = values
+    if dated:
+        channels["t"] = clock.read_moments(sheet, matches["t"].column, ship.log.time_format, notes)
+    if len(places) == 2:
+        if not any(unit_of(sheet, matches[name], "angle") for name in places):
+            channels |= coordinates.in_radians(ship, sheet.source, channels, bool(spelled), notes)
+        elif not coordinates.on_the_globe(channels):  # a header often says degrees above ddmm.mmmm or integers
+            numbers = {name: np.round(np.degrees(channels[name]), 5) for name in places}
+            channels |= coordinates.in_radians(ship, sheet.source, channels | numbers, True, notes)
+    return channels
 
 
 def _factor(sheet: Sheet, name: str, match: Match, unit: str, quantity: str) -> float:
