@@ -10,17 +10,15 @@ import numpy as np
 
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
-from shipgen.logs.cleaning.resampling import samples_of, spans_without_gaps, uniform_times, values_at
+from shipgen.logs.cleaning.resampling import samples_of, spans_without_gaps, uniform_times
 from shipgen.logs.cleaning.spans import Span
+from shipgen.logs.cleaning.streams import Streams, find_streams
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping.columns import Channels
-from shipgen.logs.cleaning.streams import Streams, find_streams
-from shipgen.logs.mooring import moored_rows
+from shipgen.logs.preparation import SHORTEST_STRETCH, Preparation
 from shipgen.logs.stretch import SERIES, Stretch
-from shipgen.numerics.signals import bad_headings, without_spikes
+from shipgen.numerics.signals import bad_headings
 
-SHORTEST_STRETCH = 5  # samples
-SLOWER = 1.5  # a stream with this many times fewer samples than the grid is differentiated on its own
 MOST_NAMED = 3
 
 __all__ = ["SERIES", "Excerpt", "Log", "Stretch"]
@@ -99,13 +97,14 @@ class Log:
                 repairs["bad heading samples"] += int(bad_headings(samples_of(part, "psi")[1]).sum())
             empty = sum(int(np.isnan(self.parts[index][name]).sum()) for name in needed)
             repairs["empty cells"] += empty * (len(self.sources) == 1)
+            preparation = Preparation(self.ship, self.name, part, index, self.as_logged, repairs)
             whole = spans_without_gaps(self.ship, part, needed)
             spans += _judged(faults, whole)
             for span in whole:
                 times = uniform_times(part, moving, span, self.name)
                 if len(times) >= SHORTEST_STRETCH:
                     repairs["uneven stretches by resampling"] += not np.isin(times, part["t"]).all()
-                    free, moored = self._free_motion(self._stretch(times, index, needed, repairs))
+                    free, moored = preparation.free_motion(preparation.stretch(times, needed))
                     stretches, spans = stretches + free, spans + moored
         notes = [*dict.fromkeys(note for own in self._streams for note in own.notes), *self._span_notes(spans)]
         notes += [f"repaired {count} {what}" for what, count in repairs.items() if count]
@@ -114,41 +113,6 @@ class Log:
         if moving[:2] in motion.POSITION_PAIRS or "r" not in moving:
             notes.append(f"u, v and r come from {', '.join(moving)} through a smoother")
         return _Resampled(tuple(stretches), tuple(spans), tuple(notes))
-
-    def _stretch(self, times: np.ndarray, index: int, needed: list[str], repairs: Counter[str]) -> Stretch:
-        part, dt = self.streams[index], (times[-1] - times[0]) / (len(times) - 1)
-        fixes = [name for name in motion.first_pair(part, motion.POSITION_PAIRS) if np.isfinite(part[name]).any()]
-        reckoned = bool(fixes) and fixes[0] not in needed
-        derived = [("psi",)] * ("r" not in part) + [tuple(fixes)] * (bool(fixes) and not reckoned)
-        curved = () if self.as_logged else sum(derived, ())
-        channels = {name: values_at(self.ship, part, name, times, name in curved) for name in {*needed, *fixes}}
-        for names in derived:
-            own = uniform_times(part, names, (times[0], times[-1]), self.name)
-            if 2 <= len(own) < len(times) / SLOWER:
-                slow = {name: values_at(self.ship, part, name, own, curved=True) for name in names}
-                rates = motion.rates(self.ship, slow, (own[-1] - own[0]) / (len(own) - 1), repairs)
-                channels |= {name: np.interp(times, own, rate) for name, rate in rates.items()}
-        state = motion.states(self.ship, channels, dt, repairs)
-        if reckoned:
-            motion.reckon_between(state, times, samples_of(part, fixes[0])[0])
-        cleaned = [without_spikes(column) for column in state[:, 3:].T]
-        repairs["velocity spikes"] += sum(count for _, count in cleaned)
-        return Stretch(
-            t=times,
-            state=state,
-            velocity=np.column_stack([values for values, _ in cleaned]),
-            controls=np.column_stack([channels[name] for name in self.ship.channel_names]),
-            wind=motion.true_wind(channels, state),
-            part=index,
-            derived_yaw_rate="r" not in part,
-        )
-
-    def _free_motion(self, stretch: Stretch) -> tuple[list[Stretch], list[Span]]:
-        moored = [] if self.as_logged else moored_rows(self.ship, stretch)
-        edges = [0, *(edge for rows in moored for edge in rows), len(stretch)]
-        free = [stretch.cut(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a >= SHORTEST_STRETCH]
-        times = [(float(stretch.t[first]), float(stretch.t[stop - 1])) for first, stop in moored]
-        return free, [Span((), *own, "moored or ashore", False, stretch.part) for own in times]
 
     def _span_notes(self, spans: list[Span]) -> Iterator[str]:
         for reason, repaired in dict.fromkeys((span.reason, span.repaired) for span in spans):

@@ -55,7 +55,12 @@ def find_streams(ship: Ship, part: Channels, number: int) -> Streams:
     for name in (name for name, rows in slow.items() if rows.any()):
         interval = np.median(np.diff(samples_of(channels, name)[0]))
         notes.append(f"{name} is updated only every {interval:.2g} s; the repeats between do not count")
-    blank(_by_fix(search(repeats.frozen, sensors, by_gaps=True), channels), "frozen")
+    stuck = _by_fix(search(repeats.frozen, sensors, by_gaps=True), channels)
+    for name in (name for name in sensors if slow[name].any()):
+        known = np.flatnonzero(np.isfinite(channels[name]))
+        stuck[name] = stuck[name].copy()
+        stuck[name][known[1:]] |= stuck[name][known[:-1]]  # nor is the age of the first value after a freeze known
+    blank(stuck, "frozen")
 
     spans = _merged(span for fault in faults for span in _spans(channels, *fault, number))
     if any("psi" in span.channels for span in spans):

@@ -1,0 +1,78 @@
+"""From one part's streams to stretches of free motion on an even grid."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from shipgen.generator.ship.description import Ship
+from shipgen.logs.cleaning import motion
+from shipgen.logs.cleaning.resampling import samples_of, spans_without_gaps, uniform_times, values_at
+from shipgen.logs.cleaning.spans import Span
+from shipgen.logs.mapping.columns import Channels
+from shipgen.logs.mooring import moored_rows
+from shipgen.logs.stretch import Stretch
+from shipgen.numerics.signals import rotate, without_spikes
+
+SHORTEST_STRETCH = 5  # samples
+SLOWER = 1.5  # a stream with this many times fewer samples than the grid is differentiated on its own
+MARGIN = 8  # samples
+
+
+@dataclass(frozen=True)
+class Preparation:
+    ship: Ship
+    name: str
+    part: Channels
+    number: int
+    as_logged: bool
+    repairs: Counter[str]
+
+    def stretch(self, times: np.ndarray, needed: list[str]) -> Stretch:
+        part, dt = self.part, (times[-1] - times[0]) / (len(times) - 1)
+        fixes = [name for name in motion.first_pair(part, motion.POSITION_PAIRS) if np.isfinite(part[name]).any()]
+        reckoned = bool(fixes) and fixes[0] not in needed
+        derived = [("psi",)] * ("r" not in part) + [tuple(fixes)] * (bool(fixes) and not reckoned)
+        curved = () if self.as_logged else sum(derived, ())
+        channels = {name: values_at(self.ship, part, name, times, name in curved) for name in {*needed, *fixes}}
+        for names in derived:
+            channels |= self._slow_rates(part, names, times, channels["psi"])
+        state = motion.states(self.ship, channels, dt, self.repairs)
+        if reckoned:
+            motion.reckon_between(state, times, samples_of(part, fixes[0])[0])
+        cleaned = [without_spikes(column) for column in state[:, 3:].T]
+        self.repairs["velocity spikes"] += sum(count for _, count in cleaned)
+        return Stretch(
+            t=times,
+            state=state,
+            velocity=np.column_stack([values for values, _ in cleaned]),
+            controls=np.column_stack([channels[name] for name in self.ship.channel_names]),
+            wind=motion.true_wind(channels, state),
+            part=self.number,
+            derived_yaw_rate="r" not in part,
+        )
+
+    def _slow_rates(self, part: Channels, names: tuple[str, ...], times: np.ndarray, psi: np.ndarray) -> Channels:
+        """The velocities from a heading or from fixes that are slower than the grid, differentiated on their own."""
+        own = uniform_times(part, names, (times[0], times[-1]), self.name)
+        if not 2 <= len(own) < len(times) / SLOWER:
+            return {}
+        # Its own readings may go on beyond another channel's gap.
+        margin, spans = MARGIN * (own[1] - own[0]), spans_without_gaps(self.ship, part, names)
+        start, end = next((span for span in spans if span[0] <= own[0] <= span[1]), own[[0, -1]])
+        own = uniform_times(part, names, (max(start, own[0] - margin), min(end, own[-1] + margin)), self.name)
+        slow = {name: values_at(self.ship, part, name, own, curved=True) for name in names}
+        rates = motion.rates(self.ship, slow, (own[-1] - own[0]) / (len(own) - 1), self.repairs)
+        if "r" in rates:
+            return {"r": np.interp(times, own, rates["r"])}
+        # Between fixes, u and v change far less than the course.
+        inside = (times[0] <= own) & (own <= times[-1])
+        body = rotate(rates["x_dot"][inside], rates["y_dot"][inside], -np.interp(own[inside], times, psi))
+        return {name: np.interp(times, own[inside], values) for name, values in zip("uv", body, strict=True)}
+
+    def free_motion(self, stretch: Stretch) -> tuple[list[Stretch], list[Span]]:
+        moored = [] if self.as_logged else moored_rows(self.ship, stretch)
+        edges = [0, *(edge for rows in moored for edge in rows), len(stretch)]
+        free = [stretch.cut(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a >= SHORTEST_STRETCH]
+        times = [(float(stretch.t[first]), float(stretch.t[stop - 1])) for first, stop in moored]
+        return free, [Span((), *own, "moored or ashore", False, stretch.part) for own in times]
