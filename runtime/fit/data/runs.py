@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.logs.checks.overlap import find_overlaps
+from shipgen.logs.checks.overlap import CONTAINED, find_overlaps
 from shipgen.logs.log import SERIES, Log, Stretch
 from shipgen.numerics.signals import wrap
 
-CONTAINED = 0.9  # a log with this share inside another adds nothing
 EDGE_ROWS = 10
 SEAM = 3.0  # the change across a cut, over the largest between the rows beside it
 

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.logs.checks.alignment import shared_rows
 from shipgen.logs.log import Log
 
 RUN = 8  # consecutive samples that must agree, so that coarse sensors do not agree by chance
 FEWEST_SHARED = 20
+CONTAINED = 0.9  # a log with this share inside another adds nothing
 
 
 class Overlap(NamedTuple):
@@ -29,16 +31,24 @@ def _fingerprints(log: Log) -> np.ndarray:
 
 
 def find_overlaps(logs: Sequence[Log]) -> list[Overlap]:
+    if len(logs) < 2:
+        return []
     prints = [_fingerprints(log) for log in logs]
+    # One order for all pairs, so that copies are never each left out in favour of the next.
+    rank = [(-sum(map(len, log.stretches)), -len(prints[index]), index) for index, log in enumerate(logs)]
     owners = np.repeat(np.arange(len(logs)), [len(own) for own in prints])
     values = np.concatenate(prints)
     order = np.argsort(values, kind="stable")
     same = np.flatnonzero(np.diff(values[order]) == 0)
-    overlaps = []
-    for pair, count in sorted(
-        Counter(zip(owners[order[same]].tolist(), owners[order[same + 1]].tolist(), strict=True)).items()
-    ):
-        longer, shorter = sorted(pair, key=lambda index: -len(prints[index]))
+    shares: dict[tuple[int, int], float] = {}
+    for pair, count in Counter(
+        zip(owners[order[same]].tolist(), owners[order[same + 1]].tolist(), strict=True)
+    ).items():
+        longer, shorter = sorted(pair, key=rank.__getitem__)
         if count >= FEWEST_SHARED:
-            overlaps.append(Overlap(longer, shorter, count / len(prints[shorter])))
-    return overlaps
+            shares[longer, shorter] = count / len(prints[shorter])
+    # Equal velocities show any shared piece, but only where no digit has changed.
+    for one, other, *own in shared_rows(logs):
+        longer, shorter = sorted((one, other), key=rank.__getitem__)
+        shares[longer, shorter] = max(shares.get((longer, shorter), 0.0), float(own[shorter == other]))
+    return [Overlap(*pair, shares[pair]) for pair in sorted(shares, key=sorted)]
