@@ -36,9 +36,7 @@ def cut_again(case: Case) -> Path:
 def rows() -> Iterator[list[object]]:
     for case in SHIPS:
         models = [shipgen.identify(case.ship, case.fit_logs, seed=1)]
-        models += [
-            shipgen.identify(case.ship, shipgen.read_logs(case.ship, f(case)), force=True) for f in (renamed, cut_again)
-        ]
+        models += [shipgen.identify(case.ship, shipgen.read_logs(case.ship, f(case))) for f in (renamed, cut_again)]
         usual = case.error(case.model)
         yield [case.name, *(f"{case.error(model) / usual - 1:+.1%}" for model in models)]
 

@@ -75,15 +75,23 @@ def evaluate(
 ) -> None:
     """Score a model on logs."""
     from shipgen.cli.summary import summarise_evaluation
-    from shipgen.logs.checks.mismatches import find_mismatches
+    from shipgen.logs.checks.mass import mass_mistake
+    from shipgen.logs.checks.mismatches import judge_set
     from shipgen.scores.windows import holding, score, traces_and_scores
     from shipgen.verdict.judging import judge_logs
 
     flow = log_current(current)
     model, logs = _load(model_file, paths)
-    for mismatch in find_mismatches(logs):
+    judgement = judge_set(logs)
+    for mismatch in judgement.mismatches:
         warn(str(mismatch))
+    for log, message in [*judgement.odd, *judgement.remarks]:
+        warn(f"{log.name}: {message}")
     traces, scores = traces_and_scores(model, logs, window, flow)
+    if not math.isfinite(scores.loss):
+        if mistake := mass_mistake(model.ship.hull):
+            raise ShipgenError(f"{model_file}: the simulation diverges, so there is no score. {mistake}")
+        warn("the simulation diverges on these logs, so some scores are missing.")
     for own in scores.logs:
         if not own.windows:
             warn(f"{own.name} has no stretch that could be scored.")

@@ -16,7 +16,7 @@ from shipgen.verdict.checks import behaviour_checks, likely_causes
 from shipgen.verdict.judging import POOR, judge
 
 
-def assess(outcome: Outcome, logs: Sequence[Log]) -> Model:
+def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str] = ()) -> Model:
     """Held-out windows are scored as a new log would be: by a fit that never saw them, and with no current known."""
     model, data, without, record = outcome
     split = data.split
@@ -38,7 +38,7 @@ def assess(outcome: Outcome, logs: Sequence[Log]) -> Model:
     checks = behaviour_checks(model, record["stress"]["diverged"])
     scores["verdict"] = judge(model, validation, checks)
 
-    warnings = [*likely_causes(checks), *coverage_warnings(data.ship, split.stretches)]
+    warnings = [*doubts, *likely_causes(checks), *coverage_warnings(data.ship, split.stretches)]
     warnings += [
         f"{warning} ({sum(warning in log.warnings for log in logs)} of {len(logs)} logs)."
         for warning in sorted({w for log in logs for w in log.warnings})

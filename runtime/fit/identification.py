@@ -8,6 +8,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from shipgen.fit.assessment import assess
+from shipgen.fit.cma.population import require_affordable_grid
 from shipgen.fit.data import split as splits
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.data.runs import find_runs, without_copies
@@ -18,11 +19,17 @@ from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.toolchain.extension import Kind, load_extension
-from shipgen.logs.checks.mismatches import require_consistent
+from shipgen.logs.checks.mismatches import judge_set, require_consistent
 from shipgen.logs.log import Log
 from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.calibration import Calibration
 from shipgen.model.model import Model
+
+
+def require_feasible(ship: Ship, options: Options) -> None:
+    """Refuses at once what a late stage of the fit would."""
+    if options.method == "cma" or options.alpha:
+        require_affordable_grid(ship)
 
 
 def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **options: Any) -> Model:
@@ -30,9 +37,15 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
 
     Without `validation` logs, choices are cross-validated and the model is fitted to everything.
     """
-    chosen, stretches, everything = Options(**options), stretches_of(logs), [*logs, *validation]
+    chosen = Options(**options)
+    require_feasible(ship, chosen)
+    stretches_of(logs)  # logs with nothing to use are refused before they are judged
+    judgement = (judge_set if chosen.force else require_consistent)([*logs, *validation])
     if not chosen.force:
-        require_consistent(everything)
+        logs, validation = judgement.kept(logs), judgement.kept(validation)
+        if not logs:
+            raise ShipgenError("\n  ".join(["No log is left to fit.", *judgement.warnings()]))
+    stretches, everything = stretches_of(logs), [*logs, *validation]
     structure, paper = choose_structure(ship, chosen.method), chosen.method == "cma"
     if paper and structure.core:
         raise ShipgenError(f"{ship.name}: model.core: the method cma searches a plain polynomial. Remove this key.")
@@ -55,4 +68,4 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
         else:
             outcome = fit_default(structure, data, chosen)
         chosen.progress("Assessing the model")
-        return assess(outcome, everything)
+        return assess(outcome, everything, judgement.warnings(chosen.force))

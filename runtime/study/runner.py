@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.fit.identification import identify
+from shipgen.fit.identification import identify, require_feasible
 from shipgen.fit.options import Options
 from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import write_atomically
 from shipgen.generator.ship.description import Ship
-from shipgen.logs.checks.mismatches import require_consistent
+from shipgen.logs.checks.mismatches import judge_set, require_consistent
 from shipgen.logs.scales import stretches_of
 from shipgen.model.loading import load_model, model_from_document
 from shipgen.model.model import Model
@@ -48,16 +48,15 @@ def run_study(
 ) -> Study:
     """Writes model.json, table.csv and one model for each case into `folder`."""
     plan, folder = plan if isinstance(plan, Plan) else load_plan(plan), Path(folder)
+    for case in plan.cases:
+        require_feasible(plan.ship, Options(**dict(case.options)))
     progress("Reading the logs")
     data = load_data(plan, folder)
-    if not force:
-        require_consistent([*data.train, *data.validation])
-    for case in plan.cases:
-        Options(**dict(case.options))
+    judgement = (judge_set if force else require_consistent)([*data.train, *data.validation])
     for choices in {case.choices for case in plan.cases}:
         choose_structure(plan.ship.with_model(**dict(choices)), plan.file.method)
 
-    fitted = _digest(plan.ship, data)
+    fitted = _digest(plan.ship, data) + "".join(judgement.warnings(force))  # force decides on the odd runs
     paths = {
         case: folder / "cases" / f"{hashlib.sha256(repr((fitted, case)).encode()).hexdigest()[:16]}.json"
         for case in plan.cases
@@ -68,7 +67,7 @@ def run_study(
         for case, path in paths.items()
         if not _is_finished(path)
     }
-    shared = plan.ship, replace(data, tests={})  # the test logs never reach a fit
+    shared = plan.ship, replace(data, tests={}), force  # the test logs never reach a fit
     results = (
         run_on_cluster(_fit_case, shared, waiting, scheduler)
         if scheduler
@@ -93,9 +92,9 @@ def run_study(
     return study
 
 
-def _fit_case(shared: tuple[Ship, StudyData], task: tuple[Case, Path | None]) -> str:
-    (ship, data), (case, checkpoint) = shared, task
-    options = dict(case.options) | {"threads": 1, "force": True, "checkpoint": checkpoint}
+def _fit_case(shared: tuple[Ship, StudyData, bool], task: tuple[Case, Path | None]) -> str:
+    (ship, data, force), (case, checkpoint) = shared, task
+    options = dict(case.options) | {"threads": 1, "force": force, "checkpoint": checkpoint}
     return json.dumps(
         model_document(identify(ship.with_model(**dict(case.choices)), data.train, data.validation, **options))
     )

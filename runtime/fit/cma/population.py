@@ -116,7 +116,17 @@ class DeviationPenalty:
         )
 
 
+def require_affordable_grid(ship: Ship) -> None:
+    """A grid that leaves some variables open is sampled instead."""
+    count = math.prod(map(len, ship.penalty.grid.values()))
+    if ship.penalty.grid.keys() == ship.variables.keys() and count > MAX_PENALTY_CASES:
+        raise ShipgenError(
+            f"{ship.name}: penalty.grid: {count:,} cases are over the limit of {MAX_PENALTY_CASES:,}. Use fewer values."
+        )
+
+
 def _cases(ship: Ship, logged: dict[str, np.ndarray]) -> np.ndarray:
+    require_affordable_grid(ship)
     grid = {}
     for name in VELOCITIES:
         low, high = (
@@ -131,10 +141,6 @@ def _cases(ship: Ship, logged: dict[str, np.ndarray]) -> np.ndarray:
     for name, values in ship.penalty.grid.items():
         grid[name] = np.radians(values) if ship.variables[name] or name == "r" else np.array(values)
     count = math.prod(map(len, grid.values()))
-    if ship.penalty.grid.keys() == grid.keys() and count > MAX_PENALTY_CASES:
-        raise ShipgenError(
-            f"{ship.name}: penalty.grid: {count:,} cases are over the limit of {MAX_PENALTY_CASES:,}. Use fewer values."
-        )
     if count > (MAX_PENALTY_CASES if ship.penalty.grid else DERIVED_CASES):
         random = np.random.default_rng(0)
         table = np.column_stack([random.choice(values, DERIVED_CASES) for values in grid.values()])

@@ -1,6 +1,7 @@
 """Every ordinary mistake in a column mapping, as the change that would undo it. The simplest come first."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shipgen.generator.ship.description import GRAVITY
+from shipgen.logs.checks.frames import frame_changes
 from shipgen.logs.cleaning import motion
 from shipgen.logs.formats.units import DEGREE, KNOT
 from shipgen.logs.log import Log
@@ -16,7 +18,18 @@ from shipgen.logs.mapping.columns import Channels
 from shipgen.numerics.signals import rotate, wrap
 
 LEAST_TURN = 0.5  # rad; a column that hardly moves would agree with anything as a heading
+LEAST_CHANGE = 0.05  # of its size; a steady column would agree with any steady run
+SHORTEST_INTERVAL = 5e-4  # s; no ship is logged faster
 SPARE = "#"  # before the number of a column that is offered beside the channels
+CONVERTED = re.compile(r"deg|°|kn|kt", re.IGNORECASE)
+OTHERS_EAST_NORTH_UP = (
+    " If x is north already, the other channels are east-north-up: set scale = -1 for psi, v and r, "
+    "and offset = -90 (-1.5708 for radians) for psi."
+)
+ALL_BUT_THE_COMPASS = (
+    " If psi is a compass heading, the other channels are east-north-up: exchange the columns of x and y "
+    "(and of x_dot and y_dot), and set scale = -1 for v and r."
+)
 WRONG_UNITS = {
     "speed": (
         ("knots", "kn", KNOT),
@@ -48,24 +61,24 @@ WRONG_UNITS = {
 class Cure(NamedTuple):
     message: str
     apply: Callable[[Channels], Channels]
+    one_of_many: bool = False  # from a list so long that some entry comes near by chance
+    replaces: str = ""  # the channel that it takes from another column
 
 
 def cures(log: Log, channels: Channels) -> Iterator[Cure]:
     pair = motion.first_pair(channels, motion.VELOCITY_PAIRS)
     yield from _frame_cures(channels, pair)
     yield from _unit_cures(log, channels, pair[:1] if pair == ("sog", "cog") else pair)
-    for names in (
-        ("r",),
-        ("psi",),
-        *((name,) for name in pair),
-        ("y",),
-        ("psi", "r"),
-        ("v", "r"),
-        ("y", "v", "psi", "r"),
-    ):
+    yield from _sign_cures(channels, ("r",), ("psi",), *((name,) for name in pair), ("y",))
+    yield from (Cure(*change) for change in frame_changes(channels))
+    yield from _sign_cures(channels, ("psi", "r"))
+    yield from _column_cures(log, channels, pair)
+
+
+def _sign_cures(channels: Channels, *groups: tuple[str, ...]) -> Iterator[Cure]:
+    for names in groups:
         if set(names) <= channels.keys():
             yield Cure(f"the sign of {' and '.join(names)} seems flipped. Set scale = -1.", partial(_scaled, names, -1))
-    yield from _column_cures(log, channels, pair)
 
 
 def _scaled(names: Sequence[str], factor: float, channels: Channels) -> Channels:
@@ -88,15 +101,22 @@ def _unit_cures(log: Log, channels: Channels, speeds: tuple[str, ...]) -> Iterat
             continue
         subject = f"{' and '.join(names)} {'seem' if len(names) > 1 else 'seems'} to be in"
         for words, unit, factor in WRONG_UNITS[quantity]:
+            if quantity == "time" and dt * factor < SHORTEST_INTERVAL:
+                continue
             if like_degrees or "psi" not in names:
                 setting = f'unit = "{unit}"' + " (deg/s for r)" * ("r" in names[1:])
-                yield Cure(f"{subject} {words}. Set {setting}.", partial(_scaled, names, factor))
-            if factor in (DEGREE, KNOT):
-                yield Cure(f"{subject} SI units already. Remove the unit.", partial(_scaled, names, 1 / factor))
+                yield Cure(f"{subject} {words}. Set {setting}.", partial(_scaled, names, factor), True)
+            if factor in (DEGREE, KNOT) and all(_has_unit(log, name) for name in names):
+                yield Cure(f"{subject} SI units already. Remove the unit.", partial(_scaled, names, 1 / factor), True)
+
+
+def _has_unit(log: Log, name: str) -> bool:
+    """False where the channel is known to have been read as it stands."""
+    return name in log.ship.log.columns or bool(CONVERTED.search(log.columns.get(name, "")))
 
 
 def _column_cures(log: Log, channels: Channels, pair: tuple[str, ...]) -> Iterator[Cure]:
-    spare = [key for key in channels if key.startswith(SPARE)]
+    spare = [key for key, values in channels.items() if key.startswith(SPARE) and _changes(values)]
     for name in (name for name in ("r", "psi", *pair) if name in channels):
         usual = {"r": ("deg/s", DEGREE), "psi": ("deg", DEGREE), "cog": ("deg", DEGREE)}.get(name, ("kn", KNOT))
         for column, (unit, factor), sign in product(spare, (("", 1.0), usual), (1, -1)):
@@ -106,7 +126,12 @@ def _column_cures(log: Log, channels: Channels, pair: tuple[str, ...]) -> Iterat
             entry = f"column = {number}" + f', unit = "{unit}"' * bool(unit) + ", scale = -1" * (sign < 0)
             found = f"it is read from {log.columns[name]}, but column {number} matches"
             message = f"{name} seems to be the wrong column: {found}. Set {name} = {{ {entry} }}."
-            yield Cure(message, partial(_copied, name, column, sign * factor))
+            yield Cure(message, partial(_copied, name, column, sign * factor), True, name)
+
+
+def _changes(values: np.ndarray) -> bool:
+    low, high = np.quantile(values, [0.02, 0.98])
+    return bool(high - low > LEAST_CHANGE * max(abs(low), abs(high)))
 
 
 def _frame_cures(channels: Channels, pair: tuple[str, ...]) -> Iterator[Cure]:
@@ -125,8 +150,10 @@ def _frame_cures(channels: Channels, pair: tuple[str, ...]) -> Iterator[Cure]:
         )
     for one, other in (("x", "y"), ("lat", "lon"), ("u", "v"), ("x_dot", "y_dot")):
         if {one, other} <= channels.keys():
-            yield Cure(f"{one} and {other} seem to be swapped. Exchange their columns.", swapped(one, other))
+            message = f"{one} and {other} seem to be swapped. Exchange their columns."
+            yield Cure(message + OTHERS_EAST_NORTH_UP * (one == "x"), swapped(one, other))
     yield Cure(
-        "psi seems to count anticlockwise from east. Set scale = -1, and offset = -90 (-1.5708 for radians).",
+        "psi seems to count anticlockwise from east. Set scale = -1, and offset = -90 (-1.5708 for radians)."
+        + ALL_BUT_THE_COMPASS * ("x" in channels),
         lambda c: c | {"psi": math.pi / 2 - c["psi"]},
     )

@@ -5,8 +5,9 @@ from typing import Any
 
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.checks.coverage import coverage_warnings, logged_values, quadrant_seconds
-from shipgen.logs.checks.mismatches import find_mismatches
-from shipgen.logs.checks.overlap import find_overlaps
+from shipgen.logs.checks.mismatches import judge_set
+from shipgen.logs.checks.overlap import CONTAINED, find_overlaps
+from shipgen.logs.cleaning.spans import Span
 from shipgen.logs.log import Log
 
 
@@ -17,6 +18,8 @@ def inspect_logs(ship: Ship, logs: Sequence[Log]) -> dict[str, Any]:
         for name, place in log.columns.items():
             columns.setdefault(name, {})[place] = None
     values = logged_values(ship, stretches) if stretches else {}
+    judgement = judge_set(logs)
+    coverage = coverage_warnings(ship, stretches) if stretches else ["No log has a stretch long enough to use."]
     return {
         "columns": {name: list(places) for name, places in columns.items()},
         "logs": [
@@ -26,16 +29,31 @@ def inspect_logs(ship: Ship, logs: Sequence[Log]) -> dict[str, Any]:
                 "seconds": float(log.duration),
                 "rate": 1 / log.stretches[0].dt if log.stretches else None,
                 "notes": [*log.notes, *log.warnings],
+                "spans": [_described(span, log.origin) for span in log.spans],
             }
             for log in logs
         ],
         "ranges": {name: (float(series.min()), float(series.max())) for name, series in values.items()},
         "quadrants": quadrant_seconds(ship, stretches) if stretches else {},
-        "warnings": coverage_warnings(ship, stretches) if stretches else ["No log has a stretch long enough to use."],
+        "warnings": [*judgement.warnings(), *coverage],
         "overlaps": [
-            f"{logs[shorter].name} overlaps {logs[longer].name} in {share:.0%} of its rows. A split never parts them."
+            f"{logs[shorter].name} overlaps {logs[longer].name} in {share:.0%} of its rows. "
+            + ("It is left out of fits." if share > CONTAINED else "A split never parts them.")
             for longer, shorter, share in find_overlaps(logs)
         ],
-        "mismatches": [str(mismatch) for mismatch in find_mismatches(logs)],
+        "mismatches": [str(mismatch) for mismatch in judgement.mismatches],
+        "left_out": list(dict.fromkeys(log.name for log, _ in judgement.odd)),
         "synthetic": any(log.synthetic for log in logs),
+    }
+
+
+def _described(span: Span, origin: float) -> dict[str, Any]:
+    """On the log's own clock."""
+    return {
+        "channels": list(span.channels),
+        "start": float(origin + span.start),
+        "end": float(origin + span.end),
+        "reason": span.reason,
+        "repaired": bool(span.repaired),
+        "part": int(span.part),
     }

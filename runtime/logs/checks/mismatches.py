@@ -1,109 +1,114 @@
-"""Find mistakes in a column mapping, and name their likely cause by trying cures until the channels agree."""
+"""Judge a set of logs: a mistake in the mapping stops a fit, and a fault of the odd run does not."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-
-import numpy as np
+from functools import partial
+from typing import NamedTuple
 
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.logs.checks.consistency import disagreement
-from shipgen.logs.checks.cures import SPARE, cures
-from shipgen.logs.checks.plausibility import implausibilities
-from shipgen.logs.cleaning.resampling import samples_of, take
+from shipgen.logs.checks.diagnosis import MOVING, TURNING, Diagnosis, Finding, diagnose, refutes, stilled
+from shipgen.logs.checks.mass import mass_mistake
+from shipgen.logs.checks.plausibility import implausible_inputs, implausible_motion, is_ordinary
 from shipgen.logs.log import Log
-from shipgen.logs.mapping.columns import Channels
 
-MISMATCH = 0.4  # a disagreement above this needs an explanation
-SUSPECT = 0.2  # above this, a cure that removes most of it proves a mistake
-CURED = 0.4  # the share of a disagreement that a cure may leave
-MOST_ROWS, MOST_SPARE_COLUMNS = 6_000, 60
-COMPARED = ("x", "y", "lat", "lon", "psi", "r", "u", "v", "x_dot", "y_dot", "sog", "cog")
+MOST_SHOWN = 8
 
 
 @dataclass(frozen=True)
 class Mismatch:
     message: str
-    logs: tuple[str, ...]
+    logs: tuple[str, ...]  # none where the ship file alone is at fault
 
     def __str__(self) -> str:
         others = f" and {len(self.logs) - 1} more" * (len(self.logs) > 1)
-        return f"{self.logs[0]}{others}: {self.message}"
+        return f"{self.logs[0] if self.logs else 'the ship file'}{others}: {self.message}"
+
+
+class Judgement(NamedTuple):
+    mismatches: list[Mismatch]  # these stop a fit
+    odd: list[tuple[Log, str]]  # runs that are grossly wrong where most are right, and how
+    remarks: list[tuple[Log, str]]  # on runs that are still of use
+
+    def warnings(self, force: bool = False) -> list[str]:
+        """With `force`, for a fit that takes every log as it is."""
+        fate = "was fitted with --force, though it is" if force else "is left out of fits, as it is"
+        return [
+            *(f"Fitted with --force, despite a mismatch in {mismatch}" for mismatch in self.mismatches if force),
+            *(f"{log.name} {fate} unlike most runs: {message}" for log, message in self.odd),
+            *(f"{log.name}: {message}" for log, message in self.remarks),
+        ]
+
+    def kept(self, logs: Sequence[Log]) -> list[Log]:
+        return [log for log in logs if all(log is not odd for odd, _ in self.odd)]
 
 
 def find_mismatches(logs: Sequence[Log]) -> list[Mismatch]:
-    found: dict[str, list[str]] = {}
-    for log in logs:
-        explained = _inconsistencies(log)
-        for message in explained + implausibilities(log, motion_too=not explained):
-            found.setdefault(message, []).append(log.name)
-    return [Mismatch(message, tuple(names)) for message, names in found.items()]
+    """What would stop a fit."""
+    return judge_set(logs).mismatches
 
 
-def require_consistent(logs: Sequence[Log]) -> None:
-    if mismatches := find_mismatches(logs):
+def require_consistent(logs: Sequence[Log]) -> Judgement:
+    judgement = judge_set(logs)
+    if mismatches := judgement.mismatches:
+        in_logs = any(mismatch.logs for mismatch in mismatches)
+        cause, place = ("The logs' channels disagree", "log.columns") if in_logs else ("No hull is like this", "hull")
         raise ShipgenError(
-            "The logs' channels disagree, and a fit would give a wrong ship.\n"
-            + "".join(f"  {mismatch}\n" for mismatch in mismatches[:8])
-            + "Correct [log.columns] in the ship file, or go on regardless with --force (force=True in Python)."
+            f"{cause}, and a fit would give a wrong ship.\n"
+            + "".join(f"  {mismatch}\n" for mismatch in mismatches[:MOST_SHOWN])
+            + f"Correct [{place}] in the ship file, or go on regardless with --force (force=True in Python)."
         )
+    return judgement
 
 
-def _comparable(log: Log, spare: Channels | None = None) -> Channels | None:
-    """The longest part on the heading's own rows. Values are held, because their unit is in doubt."""
-    part = max(log.parts, key=lambda part: len(part["t"]))
-    if "psi" not in part or np.isfinite(part["psi"]).sum() < 40:
-        return None
-    channels = {"t": samples_of(spare or part, "t" if spare else "psi")[0]}
-    for name, source in [
-        *((name, part) for name in COMPARED if name in part),
-        *((name, spare) for name in spare or ()),
-    ]:
-        times, values = samples_of(source or {}, name)
-        if name != "t" and len(times) >= 20:
-            nearest = np.maximum(np.searchsorted(times, channels["t"] + 1e-6) - 1, 0)
-            channels[name] = (
-                np.interp(channels["t"], times, values) if name in ("x", "y", "lat", "lon") else values[nearest]
-            )
-    thinned = take(channels, slice(None, None, min(4, 1 + len(channels["t"]) // MOST_ROWS)))
-    return take(thinned, slice(5 * MOST_ROWS)) if len(thinned["t"]) >= 20 else None
+def judge_set(logs: Sequence[Log]) -> Judgement:
+    """A fault is a run's own if the sound runs that would have shown it last longer than the faulty ones."""
+    runs = dict(zip(logs, _diagnoses(logs), strict=True))
+    motion = {log: run.findings or _implausible(log) for log, run in runs.items()}
+    inputs = {log: implausible_inputs(log) for log in runs}
+    faulty = _seconds(log for log in runs if motion[log])
+    outvoted: dict[str, bool] = {}
+    stopping: dict[str, list[str]] = {}
+    odd, remarks = [], [(log, run.remark) for log, run in runs.items() if run.remark]
+    for log in runs:
+        for finding in motion[log]:
+            if finding.message not in outvoted:
+                outvoted[finding.message] = faulty < _seconds(
+                    other
+                    for other, run in runs.items()
+                    if run.compared and not motion[other] and refutes(run.compared, finding, other.ship.hull.length)
+                )
+        for name, message in inputs[log].items():
+            if message not in outvoted:
+                against = _seconds(other for other in runs if name not in inputs[other] and is_ordinary(other, name))
+                outvoted[message] = _seconds(other for other in runs if name in inputs[other]) < against
+        found = [(finding.message, finding.gross) for finding in motion[log]]
+        for message, gross in [*found, *((message, True) for message in inputs[log].values())]:
+            if not outvoted[message]:
+                stopping.setdefault(message, []).append(log.name)
+            else:
+                # A change of the mapping would spoil the other runs, so only the finding is passed on.
+                (odd if gross else remarks).append((log, message.split(". ")[0] + "."))
+    masses = dict.fromkeys(filter(None, (mass_mistake(log.ship.hull) for log in runs)))
+    mismatches = [Mismatch(message, ()) for message in masses]
+    return Judgement(mismatches + [Mismatch(text, tuple(names)) for text, names in stopping.items()], odd, remarks)
 
 
-def _inconsistencies(log: Log) -> list[str]:
-    channels, length = _comparable(log), log.ship.hull.length
-    if channels is None or max(left := disagreement(channels, length)) < SUSPECT:
-        return []
-    if max(left) > MISMATCH:
-        channels = _comparable(log, _other_columns(log)) or channels
-    messages: list[str] = []
-    while max(left) > SUSPECT and len(messages) < 4:
-        trials = [(disagreement(cure.apply(channels), length), cure) for cure in cures(log, channels)]
-        helpful = [
-            (after, cure)
-            for after, cure in trials
-            if sum(after) < sum(left)
-            and any(old > SUSPECT and new < min(CURED * old, MISMATCH) for old, new in zip(left, after, strict=True))
-        ]
-        if not helpful:
-            break
-        # Cures are listed simplest first, and a later one must do clearly better to be named instead.
-        least = min(sum(after) for after, _ in helpful)
-        left, cure = next(trial for trial in helpful if sum(trial[0]) <= 1.2 * least + 0.02)
-        channels = cure.apply(channels)
-        messages.append(cure.message)
-    if left.turning > MISMATCH:
-        messages.append("r does not match the change of psi. One of them is probably the wrong column.")
-    if left.moving > 2 * MISMATCH:
-        messages.append(
-            "the velocities do not match the change of position. Check their columns, and that x is north and y east."
-        )
-    return messages
+def _diagnoses(logs: Sequence[Log]) -> list[Diagnosis]:
+    """A run that is too quiet to prove a cure may still take the one that the others prove."""
+    runs = [diagnose(log) for log in logs]
+    proved = {finding.message for run in runs for finding in run.findings if finding.explained}
+    return [
+        diagnose(log, proved) if proved and (run.remark or not all(f.explained for f in run.findings)) else run
+        for log, run in zip(logs, runs, strict=True)
+    ]
 
 
-def _other_columns(log: Log) -> Channels | None:
-    """Every column of a single-file log, as "#1", "#2" and so on, so that a cure can point to the right one."""
-    if not log.excerpt or len(log.parts) > 1:
-        return None
-    times, sheet = log.excerpt
-    table = sheet.numbers(range(min(sheet.width, MOST_SPARE_COLUMNS)), lenient=True)
-    columns = {"t": times} | {f"{SPARE}{index + 1}": column for index, column in enumerate(table.T)}
-    return take(columns, np.argsort(times, kind="stable")[: np.isfinite(times).sum()])
+def _implausible(log: Log) -> list[Finding]:
+    return [
+        Finding(message, partial(stilled, TURNING if name == "r" else MOVING))
+        for name, message in implausible_motion(log).items()
+    ]
+
+
+def _seconds(logs: Iterable[Log]) -> float:
+    return sum(log.duration for log in logs)

@@ -4,47 +4,62 @@ import math
 
 import numpy as np
 
-from shipgen.generator.ship.description import GRAVITY
+from shipgen.generator.ship.description import GRAVITY, Ship
 from shipgen.logs.cleaning.resampling import samples_of
 from shipgen.logs.log import Log
 
+FASTEST = 4.0  # a Froude number
+LARGEST_DIRECTION = 13.0  # rad: two turns
+ORDINARY = (0.05, 0.5)  # shares of the limit; less says nothing on the unit, and more is nearly too much
+IN_DEGREES = '{} is too large for radians and seems to be in degrees. Set unit = "deg".'
 
-def implausibilities(log: Log, motion_too: bool) -> list[str]:
-    ship, messages = log.ship, []
 
-    def size(name: str, differences: bool = False) -> float:
-        values = (
-            np.concatenate([samples_of(part, name)[1] for part in log.parts]) if name in log.parts[0] else np.empty(0)
-        )
-        values = np.diff(values) if differences else values
-        return float(np.quantile(np.abs(values), 0.9 if differences else 0.98)) if len(values) > 20 else 0.0
+def _size(log: Log, name: str, differences: bool = False) -> float:
+    values = np.concatenate([np.empty(0), *(samples_of(part, name)[1] for part in log.streams if name in part)])
+    values = np.diff(values) if differences else values
+    return float(np.quantile(np.abs(values), 0.9 if differences else 0.98)) if len(values) > 20 else 0.0
 
+
+def _limits(ship: Ship) -> dict[str, float]:
+    limits, rudders = {}, {rudder.name for rudder in ship.of_kind("rudder")}
     for channel in ship.channels:
-        top = max(map(abs, channel.range)) if channel.range else math.inf
-        rudder = channel.name in (rudder.name for rudder in ship.of_kind("rudder"))
-        if channel.role == "angle" and size(channel.name) > min(
-            max(2 * top, 2.1 * math.pi * (not rudder)), 2.5 if rudder else 4 * math.pi
-        ):
-            messages.append(f'{channel.name} is too large for radians and seems to be in degrees. Set unit = "deg".')
-        elif channel.role != "angle" and size(channel.name) > 2 * top:
-            messages.append(
-                f'{channel.name} lies far outside its range in the ship file. If it is in rpm, set unit = "rpm".'
-            )
-    for name in ("wind_from", "apparent_wind_from") if ship.wind else ():
-        if size(name) > 30 or (size(name) > 13 and size(name, differences=True) > 1):
-            messages.append(f'{name} is too large for radians and seems to be in degrees. Set unit = "deg".')
-    if motion_too and log.stretches:
-        velocity = np.concatenate([stretch.velocity for stretch in log.stretches])
-        speed, turn = (float(np.quantile(np.abs(x), 0.95)) for x in (np.hypot(*velocity.T[:2]), velocity[:, 2]))
-        wave_speed, interval = math.sqrt(GRAVITY * ship.hull.length), log.stretches[0].dt
-        if turn * ship.hull.length > 1.2 * wave_speed + 2 * speed:
-            messages.append(
-                'r is too high for this ship: it or psi seems to be in degrees. Set unit = "deg/s" or "deg".'
-            )
-        elif speed > 4 * wave_speed:
-            messages.append(
-                "the speed is too high for a ship of this length. Check the units of speed, position and time."
-            )
-        elif interval * speed > 5 * ship.hull.length:
-            messages.append('the ship moves many lengths between two rows. If t is in milliseconds, set unit = "ms".')
+        limit = 2 * max(map(abs, channel.range)) if channel.range else math.inf
+        if channel.role == "angle":
+            limit = min(limit, 2.5) if channel.name in rudders else min(max(limit, 2.1 * math.pi), 4 * math.pi)
+        limits[channel.name] = limit
+    return limits
+
+
+def is_ordinary(log: Log, name: str) -> bool:
+    """Whether an actuator or a wind direction is of the size that the mapped unit would give it."""
+    return ORDINARY[0] < _size(log, name) / _limits(log.ship).get(name, LARGEST_DIRECTION) <= ORDINARY[1]
+
+
+def implausible_inputs(log: Log) -> dict[str, str]:
+    """Messages by channel."""
+    messages, limits = {}, _limits(log.ship)
+    for channel in log.ship.channels:
+        if _size(log, name := channel.name) > limits[name]:
+            outside = f'{name} lies far outside its range in the ship file. If it is in rpm, set unit = "rpm".'
+            messages[name] = IN_DEGREES.format(name) if channel.role == "angle" else outside
+    for name in ("wind_from", "apparent_wind_from") if log.ship.wind else ():
+        size = _size(log, name)
+        if size > 30 or (size > LARGEST_DIRECTION and _size(log, name, differences=True) > 1):
+            messages[name] = IN_DEGREES.format(name)
     return messages
+
+
+def implausible_motion(log: Log) -> dict[str, str]:
+    """At most one message, by channel."""
+    if not log.stretches:
+        return {}
+    length, velocity = log.ship.hull.length, np.concatenate([stretch.velocity for stretch in log.stretches])
+    speed, turn = (float(np.quantile(np.abs(x), 0.95)) for x in (np.hypot(*velocity.T[:2]), velocity[:, 2]))
+    wave_speed = math.sqrt(GRAVITY * length)
+    if turn * length > 1.2 * wave_speed + 2 * speed:
+        return {"r": 'r is too high for this ship: it or psi seems to be in degrees. Set unit = "deg/s" or "deg".'}
+    if speed > FASTEST * wave_speed:
+        return {"u": "the speed is too high for a ship of this length. Check the units of speed, position and time."}
+    if log.stretches[0].dt * speed > 5 * length:
+        return {"t": 'the ship moves many lengths between two rows. If t is in milliseconds, set unit = "ms".'}
+    return {}

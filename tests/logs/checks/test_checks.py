@@ -33,7 +33,7 @@ MISTAKES = {
     "earth frame": earth_frame,
     "x and y seem to be swapped": lambda f: f.assign(x=f.y, y=f.x),
     "r seems to be the wrong column": lambda f: f.assign(r=f.v / 50, gyro=np.degrees(f.r)),
-    "t seems to be in milliseconds": lambda f: f.assign(t=f.t * 1000),
+    "t seems to be in minutes": lambda f: f.assign(t=f.t / 60),
     "delta_s is too large for radians": lambda f: f.assign(delta_s=np.degrees(f.delta_s)),
     "n lies far outside its range": lambda f: f.assign(n=60 * f.n),
     "wind_from is too large for radians": lambda f: f.assign(wind_from=np.degrees(f.wind_from)),
