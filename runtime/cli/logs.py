@@ -10,6 +10,9 @@ from shipgen.cli.arguments import AsJson, Folder, Logs, Seed, SetCurrent, ShipFi
 from shipgen.cli.output import say, say_json, table
 from shipgen.generator.common.errors import ShipgenError
 
+AGREE = "The channels agree wherever they can be compared."
+AGREE_IN_MOST = "The channels agree in most runs, so the mapping seems right."
+
 
 def init(
     log: Annotated[Path, Argument(metavar="LOG", help="One log file.")],
@@ -30,7 +33,12 @@ def init(
     say(f"Wrote {output}. Complete its lines marked FILL IN, confirm those marked CHECK, and run 'shipgen inspect'.")
 
 
-def inspect(ship_file: ShipFile, paths: Logs, as_json: AsJson = False) -> None:
+def inspect(
+    ship_file: ShipFile,
+    paths: Logs,
+    as_json: AsJson = False,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Also draw the logs on an HTML page.")] = None,
+) -> None:
     """Show what is read from logs, and check it. Exits with 2 on a mismatch."""
     from shipgen.generator.ship.description import load_ship
     from shipgen.logs.checks.inspection import inspect_logs
@@ -38,7 +46,12 @@ def inspect(ship_file: ShipFile, paths: Logs, as_json: AsJson = False) -> None:
     from shipgen.report.phrases import SYNTHETIC, range_rows
 
     ship = load_ship(ship_file)
-    found = inspect_logs(ship, read_logs(ship, paths))
+    logs = read_logs(ship, paths)
+    found = inspect_logs(ship, logs)
+    if report:
+        from shipgen.report.inspection import write_inspection
+
+        write_inspection(ship, logs, found, report, [Path(ship_file), *paths])
     if as_json:
         say_json(found)
     else:
@@ -60,7 +73,9 @@ def inspect(ship_file: ShipFile, paths: Logs, as_json: AsJson = False) -> None:
         for mismatch in found["mismatches"]:
             say(f"MISMATCH in {mismatch}")
         if not found["mismatches"]:
-            say("The channels agree wherever they can be compared.")
+            say(AGREE_IN_MOST if found["left_out"] else AGREE)
+        if report:
+            say(f"Report: {report}")
     if found["mismatches"]:
         raise Exit(2)
 

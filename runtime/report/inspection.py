@@ -1,0 +1,53 @@
+"""The page of `inspect --report`: every log as it was logged, with what was dropped and repaired."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.files import write_atomically
+from shipgen.generator.printers.rendering import render
+from shipgen.generator.ship.description import Ship
+from shipgen.logs.log import Log
+from shipgen.report import phrases, sketches
+
+MOST_PARTS, MOST_SPANS = 20, 30  # that are drawn, and listed, for one log
+TICKS = 5
+
+
+def write_inspection(
+    ship: Ship, logs: Sequence[Log], found: Mapping[str, Any], path: Path, inputs: Sequence[Path] = ()
+) -> Path:
+    """`found` is from `inspect_logs`. Neither the logs' files nor `inputs` are ever replaced."""
+    sources = [*inputs, *(source for log in logs for source in log.sources if isinstance(source, Path))]
+    if path.is_file() and any(source.exists() and path.samefile(source) for source in sources):
+        raise ShipgenError(f"{path}: the report would replace an input. Choose another file with --report.")
+    shown = [own | _drawn(log) for log, own in zip(logs, found["logs"], strict=True)]
+    page = render("inspection.html", ship=ship, found=found, logs=shown, phrases=phrases, sketches=sketches)
+    return write_atomically(path, page)
+
+
+def _drawn(log: Log) -> dict[str, Any]:
+    longest = sorted(range(len(log.parts)), key=lambda index: -len(log.parts[index]["t"]))[:MOST_PARTS]
+    spans = sorted(log.spans, key=lambda span: span.start - span.end)[:MOST_SPANS]
+    return {
+        "part_count": len(log.parts),
+        "parts": [
+            {
+                "number": index + 1,
+                "track": sketches.track(log, index),
+                "strips": sketches.strips(log, index),
+                "ticks": np.linspace(0, np.ptp(log.parts[index]["t"]), TICKS).tolist(),
+                "spans": [
+                    (span, *(float(time - log.parts[index]["t"][0]) for time in (span.start, span.end)))
+                    for span in sorted(spans, key=lambda span: span.start)
+                    if span.part == index
+                ],
+            }
+            for index in sorted(longest)
+            if len(log.parts[index]["t"])
+        ],
+        "unlisted": len(log.spans) - len(spans),
+    }
