@@ -64,7 +64,12 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
         data = Dataset(ship, split, scales, Calibration.declared(ship), building[0].result())
         if paper:
             named = everything if validation else without_copies(sorted(logs, key=lambda log: log.name))[0]
-            outcome = fit_as_the_paper(structure, replace(data, split=split.single()), stretches_of(named), chosen)
+            outcome = fit_as_the_paper(
+                structure,
+                replace(data, split=split.single()),
+                stretches_of([replace(log, as_logged=True) for log in named]),
+                chosen,
+            )
         else:
             outcome = fit_default(structure, data, chosen)
         chosen.progress("Assessing the model")

@@ -10,7 +10,7 @@ import numpy as np
 
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
-from shipgen.logs.cleaning.resampling import samples_of, spans_without_gaps, uniform_times
+from shipgen.logs.cleaning.resampling import Resampler, between, samples_of
 from shipgen.logs.cleaning.spans import Span
 from shipgen.logs.cleaning.streams import Streams, find_streams
 from shipgen.logs.formats.sheet import Sheet
@@ -97,13 +97,16 @@ class Log:
                 repairs["bad heading samples"] += int(bad_headings(samples_of(part, "psi")[1]).sum())
             empty = sum(int(np.isnan(self.parts[index][name]).sum()) for name in needed)
             repairs["empty cells"] += empty * (len(self.sources) == 1)
-            preparation = Preparation(self.ship, self.name, part, index, self.as_logged, repairs)
-            whole = spans_without_gaps(self.ship, part, needed)
+            resampler = Resampler(self.ship, part)
+            preparation = Preparation(self.ship, self.name, resampler, index, self.as_logged, repairs)
+            whole = resampler.spans(tuple(needed))
             spans += _judged(faults, whole)
             for span in whole:
-                times = uniform_times(part, moving, span, self.name)
+                times = resampler.grid(moving, span, self.name)
                 if len(times) >= SHORTEST_STRETCH:
-                    repairs["uneven stretches by resampling"] += not np.isin(times, part["t"]).all()
+                    repairs["uneven stretches by resampling"] += not np.isin(
+                        times, part["t"][between(part["t"], span)]
+                    ).all()
                     free, moored = preparation.free_motion(preparation.stretch(times, needed))
                     stretches, spans = stretches + free, spans + moored
         notes = [*dict.fromkeys(note for own in self._streams for note in own.notes), *self._span_notes(spans)]

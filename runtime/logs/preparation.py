@@ -7,7 +7,7 @@ import numpy as np
 
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
-from shipgen.logs.cleaning.resampling import samples_of, spans_without_gaps, uniform_times, values_at
+from shipgen.logs.cleaning.resampling import Resampler
 from shipgen.logs.cleaning.spans import Span
 from shipgen.logs.mapping.columns import Channels
 from shipgen.logs.mooring import moored_rows
@@ -23,23 +23,23 @@ MARGIN = 8  # samples
 class Preparation:
     ship: Ship
     name: str
-    part: Channels
+    resampler: Resampler
     number: int
     as_logged: bool
     repairs: Counter[str]
 
     def stretch(self, times: np.ndarray, needed: list[str]) -> Stretch:
-        part, dt = self.part, (times[-1] - times[0]) / (len(times) - 1)
-        fixes = [name for name in motion.first_pair(part, motion.POSITION_PAIRS) if np.isfinite(part[name]).any()]
+        part, dt = self.resampler.part, (times[-1] - times[0]) / (len(times) - 1)
+        fixes = [name for name in motion.first_pair(part, motion.POSITION_PAIRS) if len(self.resampler.times(name))]
         reckoned = bool(fixes) and fixes[0] not in needed
         derived = [("psi",)] * ("r" not in part) + [tuple(fixes)] * (bool(fixes) and not reckoned)
         curved = () if self.as_logged else sum(derived, ())
-        channels = {name: values_at(self.ship, part, name, times, name in curved) for name in {*needed, *fixes}}
+        channels = {name: self.resampler.values_at(name, times, name in curved) for name in {*needed, *fixes}}
         for names in derived:
-            channels |= self._slow_rates(part, names, times, channels["psi"])
+            channels |= self._slow_rates(names, times, channels["psi"])
         state = motion.states(self.ship, channels, dt, self.repairs)
         if reckoned:
-            motion.reckon_between(state, times, samples_of(part, fixes[0])[0])
+            motion.reckon_between(state, times, self.resampler.times(fixes[0]))
         cleaned = [without_spikes(column) for column in state[:, 3:].T]
         self.repairs["velocity spikes"] += sum(count for _, count in cleaned)
         return Stretch(
@@ -52,16 +52,16 @@ class Preparation:
             derived_yaw_rate="r" not in part,
         )
 
-    def _slow_rates(self, part: Channels, names: tuple[str, ...], times: np.ndarray, psi: np.ndarray) -> Channels:
+    def _slow_rates(self, names: tuple[str, ...], times: np.ndarray, psi: np.ndarray) -> Channels:
         """The velocities from a heading or from fixes that are slower than the grid, differentiated on their own."""
-        own = uniform_times(part, names, (times[0], times[-1]), self.name)
+        own = self.resampler.grid(names, (times[0], times[-1]), self.name)
         if not 2 <= len(own) < len(times) / SLOWER:
             return {}
         # Its own readings may go on beyond another channel's gap.
-        margin, spans = MARGIN * (own[1] - own[0]), spans_without_gaps(self.ship, part, names)
+        margin, spans = MARGIN * (own[1] - own[0]), self.resampler.spans(names)
         start, end = next((span for span in spans if span[0] <= own[0] <= span[1]), own[[0, -1]])
-        own = uniform_times(part, names, (max(start, own[0] - margin), min(end, own[-1] + margin)), self.name)
-        slow = {name: values_at(self.ship, part, name, own, curved=True) for name in names}
+        own = self.resampler.grid(names, (max(start, own[0] - margin), min(end, own[-1] + margin)), self.name)
+        slow = {name: self.resampler.values_at(name, own, curved=True) for name in names}
         rates = motion.rates(self.ship, slow, (own[-1] - own[0]) / (len(own) - 1), self.repairs)
         if "r" in rates:
             return {"r": np.interp(times, own, rates["r"])}

@@ -7,7 +7,7 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_LOG_ROWS
-from shipgen.logs.cleaning.resampling import values_at
+from shipgen.logs.cleaning.resampling import Resampler
 from shipgen.logs.formats.tables import open_sheet
 from shipgen.logs.mapping.columns import match_columns, missing_column, read_channels
 from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
@@ -30,7 +30,7 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
             f"{path}: {t[-1] - t[0]:g} s is over the limit of {MAX_LOG_ROWS:,} steps. Check the unit of t."
         )
     pilot = Pilot(model, conditions or Conditions(), at_rest=True)
-    orders = np.column_stack([values_at(ship, channels, name, t) for name in ship.channel_names])
+    orders = np.column_stack([Resampler(ship, channels).values_at(name, t) for name in ship.channel_names])
     pilot.position = orders[0]
     pilot.state[3:] = [
         np.nan_to_num(channels.get(name, [value])[0]) for name, value in zip("uvr", pilot.state[3:], strict=True)

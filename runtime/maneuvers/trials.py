@@ -112,9 +112,9 @@ class _Basin:
                 f"{self.ship.name}: the MMG model diverges. Check the [hull] and [mmg] values and the ranges."
             )
         sizes = self.sea.noise * NOISE * self.froude ** np.array([2, 2, 0, 1, 1, -1])
-        states = to_sensor(states, self.ship.sensor, Compass(self.sea.misalignment)) + sizes * self.random.standard_normal(
-            states.shape
-        )
+        states = to_sensor(
+            states, self.ship.sensor, Compass(self.sea.misalignment)
+        ) + sizes * self.random.standard_normal(states.shape)
         states[:, 2] = wrap(states[:, 2])
         columns = dict(
             zip(

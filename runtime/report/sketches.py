@@ -79,7 +79,7 @@ def track(log: Log, index: int) -> Track | None:
         inside = np.zeros(len(rows), bool)
         for span in _spans(log, index, pair or tuple(log.parts[index])):
             if span.repaired == repaired:
-                first = min(np.searchsorted(t[rows], span.start), len(rows) - 1)
+                first = min(int(np.searchsorted(t[rows], span.start)), len(rows) - 1)
                 inside[first : max(first + 1, np.searchsorted(t[rows], span.end, "right"))] = True
         if inside.any():
             marks.append((_path(x[rows][inside], y[rows][inside], ~np.roll(inside, 1)[inside]), repaired))

@@ -10,7 +10,7 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import write_atomically
 from shipgen.generator.ship.channels import STATE, VELOCITIES
 from shipgen.logs.cleaning import motion
-from shipgen.logs.cleaning.resampling import longest_interval, take, values_at
+from shipgen.logs.cleaning.resampling import Resampler, longest_interval, take
 from shipgen.logs.log import Log, Stretch
 from shipgen.logs.mapping.columns import Channels
 from shipgen.model.frames import to_midship
@@ -84,7 +84,7 @@ def _known_values(log: Log, part: Channels, name: str, t: np.ndarray) -> np.ndar
         raise ShipgenError(
             f"{log.name}: {name} is empty from t = {t[0] + log.origin:g}. Fill it in, or cut that part off."
         )
-    return values_at(log.ship, part, name, t)
+    return Resampler(log.ship, part).values_at(name, t)
 
 
 def _logged_state(rows: Channels) -> np.ndarray | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -82,5 +82,5 @@ def _joined(chain: list[Stretch]) -> Stretch:
         shift[:2] = 2 * last.state[-1, :2] - last.state[-2, :2] - stretch.state[0, :2]
         shift[2] = 2 * np.pi * np.round((last.state[-1, 2] - stretch.state[0, 2]) / (2 * np.pi))
         parts.append(replace(stretch, t=stretch.t + (last.t[-1] + last.dt - stretch.t[0]), state=stretch.state + shift))
-    series = {name: np.concatenate([getattr(part, name) for part in parts]) for name in SERIES}
-    return Stretch(**series, part=chain[0].part)
+    series: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in SERIES}
+    return replace(chain[0], **series)

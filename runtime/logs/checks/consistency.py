@@ -52,8 +52,9 @@ def disagreement(channels: Channels, length: float, stride: int = 1) -> Disagree
     track, velocity = motion.positions(channels), motion.body_velocity(channels)
     if track and velocity:
         heading = psi[over.lag // 2 : over.lag // 2 + len(over.whole)][over.whole]
-        logged = rotate(*map(over.integral, rotate(*velocity, psi)), -heading)
-        measured = rotate(*map(over.change, track), -heading)
+        north, east = rotate(*velocity, psi)
+        logged = rotate(over.integral(north), over.integral(east), -heading)
+        measured = rotate(over.change(track[0]), over.change(track[1]), -heading)
         if np.ptp(heading) < STRAIGHT:
             # On one heading, a compass error looks like many a mistake: to the north, like a flipped y.
             askew = np.angle(np.vdot(logged[0] + 1j * logged[1], measured[0] + 1j * measured[1]))

@@ -68,7 +68,8 @@ def judge_set(logs: Sequence[Log]) -> Judgement:
     faulty = _seconds(log for log in runs if motion[log])
     outvoted: dict[str, bool] = {}
     stopping: dict[str, list[str]] = {}
-    odd, remarks = [], [(log, run.remark) for log, run in runs.items() if run.remark]
+    odd: list[tuple[Log, str]] = []
+    remarks = [(log, run.remark) for log, run in runs.items() if run.remark]
     for log in runs:
         for finding in motion[log]:
             if finding.message not in outvoted:

@@ -26,6 +26,7 @@ def refined(part: Channels, notes: list[str]) -> Channels:
     changed = [np.abs(values[repeats + 1] - values[repeats]) > 0 for name, values in part.items() if name != "t"]
     shared = bool(len(repeats) and changed and np.any(changed, axis=0).mean() > 0.5)  # by different samples
     ticks = _growing_ticks(t)
+    shifts: tuple[float, ...]
     if ticks is not None and (shared or not len(repeats)):
         coarse, shifts = shared and np.median(counts[stamps >= t[ticks == ticks.max()][0]]) >= 2, (ROUNDED, TRUNCATED)
         note = "the clock has few significant digits; its rows were spread evenly"

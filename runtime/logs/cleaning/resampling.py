@@ -1,5 +1,6 @@
 """Find a run's gaps, and resample what lies between them."""
 
+import functools
 import math
 from collections.abc import Collection
 
@@ -12,6 +13,7 @@ from shipgen.logs.mapping.columns import Channels
 from shipgen.numerics.signals import bad_headings, wrap
 
 DIRECTIONS = ("psi", "cog", "wind_from", "apparent_wind_from", "lon")
+NEIGHBOURS = 20  # samples
 HOLE = 1.5  # usual intervals
 
 
@@ -62,16 +64,40 @@ def spans_without_gaps(ship: Ship, part: Channels, names: Collection[str]) -> li
     return spans
 
 
-def values_at(ship: Ship, part: Channels, name: str, times: np.ndarray, curved: bool = False) -> np.ndarray:
-    """Actuators hold their last value, directions turn the short way, and the rest is linear or, in holes, curved."""
-    own_times, values = samples_of(part, name)
-    if name in ship.channel_names:
-        slack = 0.01 * (times[-1] - times[0]) / len(times)
-        return values[np.maximum(np.searchsorted(own_times, times + slack, "right") - 1, 0)]
-    if name == "psi" and not (bad := bad_headings(values)).all():
-        own_times, values = own_times[~bad], values[~bad]
-    values = np.unwrap(values) if name in DIRECTIONS else values
-    return np.interp(times, own_times, values) + (_bulge(times, own_times, values) if curved else 0.0)
+class Resampler:
+    """Each channel's samples are prepared once, so that many stretches cost no more than one."""
+
+    def __init__(self, ship: Ship, part: Channels) -> None:
+        self.ship, self.part = ship, part
+        self.times = functools.cache(lambda name: samples_of(part, name)[0])
+        self.spans = functools.cache(lambda names: spans_without_gaps(ship, part, names))
+        self._samples = functools.cache(self._prepared)
+
+    def _prepared(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        times, values = samples_of(self.part, name)
+        if name == "psi" and not (bad := bad_headings(values)).all():
+            times, values = times[~bad], values[~bad]
+        return times, np.unwrap(values) if name in DIRECTIONS else values
+
+    def values_at(self, name: str, times: np.ndarray, curved: bool = False) -> np.ndarray:
+        """Actuators hold their last value, directions turn the short way, and the rest is linear or curved."""
+        own_times, values = self._samples(name)
+        near = between(own_times, (times[0], times[-1]), NEIGHBOURS)
+        own_times, values = own_times[near], values[near]
+        if name in self.ship.channel_names:
+            slack = 0.01 * (times[-1] - times[0]) / len(times)
+            return values[np.maximum(np.searchsorted(own_times, times + slack, "right") - 1, 0)]
+        return np.interp(times, own_times, values) + (_bulge(times, own_times, values) if curved else 0.0)
+
+    def grid(self, names: Collection[str], span: tuple[float, float], source: str) -> np.ndarray:
+        """At the rate of the fastest named channel."""
+        return _uniform(max((times[between(times, span)] for times in map(self.times, names)), key=len), source)
+
+
+def between(times: np.ndarray, span: tuple[float, float], more: int = 0) -> slice:
+    return slice(
+        max(int(np.searchsorted(times, span[0])) - more, 0), int(np.searchsorted(times, span[1], "right")) + more
+    )
 
 
 def _bulge(times: np.ndarray, own_times: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -99,10 +125,8 @@ def _bulge(times: np.ndarray, own_times: np.ndarray, values: np.ndarray) -> np.n
     return bulge
 
 
-def uniform_times(part: Channels, names: Collection[str], span: tuple[float, float], source: str) -> np.ndarray:
-    """The rows' own times where they are even, and otherwise a grid at the rate of the fastest named channel."""
-    inside = [times[(times >= span[0]) & (times <= span[1])] for times in (samples_of(part, n)[0] for n in names)]
-    times = max(inside, key=len)
+def _uniform(times: np.ndarray, source: str) -> np.ndarray:
+    """The samples' own times where they are even, and otherwise a grid at their rate."""
     if len(times) < 2:
         return times
     intervals = np.diff(times)
