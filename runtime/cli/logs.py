@@ -23,8 +23,8 @@ def init(
 ) -> None:
     """Write a first ship file from the columns of a log."""
     from shipgen.generator.common.files import write_atomically
+    from shipgen.logs.formats.sources import list_sources
     from shipgen.logs.init.guess import guess_ship_file
-    from shipgen.logs.reading import list_sources
 
     if output.exists():
         raise ShipgenError(f"{output}: this exists already and was left alone. Choose another name with -o.")

@@ -1,7 +1,6 @@
 """From paths, folders and DataFrames to logs, joining the files that make up one run."""
 
 import os
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,8 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.stamps import in_order
-from shipgen.logs.formats.tables import SUFFIXES, open_sheet
+from shipgen.logs.formats.sources import list_sources
+from shipgen.logs.formats.tables import open_sheet
 from shipgen.logs.log import Excerpt, Log
 from shipgen.logs.mapping import pace
 from shipgen.logs.mapping.columns import (
@@ -40,36 +40,6 @@ class _File:
     synthetic: bool
     excerpt: Excerpt
     bare_clock: bool  # numbers without a unit
-
-
-def list_sources(sources: Any) -> list[Any]:
-    """Folders stand for the logs in and below them, in the order of their names."""
-    single = isinstance(sources, str | os.PathLike) or hasattr(sources, "columns") or not isinstance(sources, Iterable)
-    listed: list[Any] = []
-    for source in [sources] if single else sources:
-        if not isinstance(source, str | os.PathLike):
-            listed.append(source)
-        elif (path := Path(source)).is_dir():
-            found = [
-                file for file in sorted(path.rglob("*")) if _looks_like_log(file.relative_to(path)) and file.is_file()
-            ]
-            if not found:
-                raise ShipgenError(f"{path}: no logs in this folder. It is searched for {', '.join(SUFFIXES)}.")
-            listed += found
-        else:
-            listed.append(path)
-    if not listed:
-        raise ShipgenError("No logs were given. Name files or folders.")
-    return list({source.resolve() if isinstance(source, Path) else id(source): source for source in listed}.values())
-
-
-def _looks_like_log(path: Path) -> bool:
-    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
-    return (
-        path.suffix.lower() in SUFFIXES
-        and not hidden
-        and not path.stem.lower().startswith(("readme", "licen", "notes"))
-    )
 
 
 def read_logs(ship: Ship, paths: Any) -> list[Log]:

@@ -10,7 +10,7 @@ import numpy as np
 from shipgen.fit.data.runs import Run
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.logs.log import Stretch
-from shipgen.logs.scales import Scales
+from shipgen.logs.scales import WINDOW_IN_LENGTHS, Scales
 
 FOLDS = 4
 
@@ -94,7 +94,9 @@ def cross_validation(runs: Sequence[Run], scales: Scales, synthetic: bool) -> Sp
         if whole or (groups.count(group) > 1 and len(durations) > 1):
             pieces.append(Piece(index, 0, 1, group))
             continue
-        block = min(max(total / (3 * FOLDS) // scales.window, 1) * scales.window, total / 3)
+        # Wind and current last, so short blocks would let a fit remember the ones that judge it.
+        wanted = max(total / (3 * FOLDS), WINDOW_IN_LENGTHS * scales.time)
+        block = min(max(min(wanted, total / FOLDS) // scales.window, 1) * scales.window, total / 3)
         edges = [*np.arange(max(1, int(stretch.duration / block + 1e-6))) * block / stretch.duration, 1.0]
         for start, stop in itertools.pairwise(edges):
             pieces.append(Piece(index, float(start), float(stop), max(groups) + 1 + len(pieces)))

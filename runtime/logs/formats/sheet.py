@@ -3,8 +3,9 @@
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,12 @@ class Sheet(ABC):
     headers: list[str]
     width: int
     decimal = "."
+    topic = ""  # in a recording of several, whose headers are "t" and then "TOPIC:field.path"
+    notes: tuple[str, ...] = ()
+    # The columns that a standard message gives, already in shipgen's frames and units. Beside the log channels, the keys
+    # "rudder 1", "rudder 2", "revolutions 1" and so on count from port.
+    standard: Mapping[str, int] = MappingProxyType({})
+    rank = 0  # where topics give the same channel, the lowest counts
 
     @abstractmethod
     def rows(self) -> Iterator[tuple[int, Sequence[Any]]]:

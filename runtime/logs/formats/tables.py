@@ -1,7 +1,6 @@
 """Open any log as a Sheet: text, a workbook, a Parquet file or a DataFrame."""
 
 import zipfile
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from shipgen.generator.common.errors import ShipgenError, import_extra
 from shipgen.generator.common.files import check_size
 from shipgen.generator.common.limits import MAX_LOG_BYTES
 from shipgen.generator.ship.description import LogFormat
-from shipgen.logs.formats.cells import decimal_mark
+from shipgen.logs.formats.column_sheet import ColumnSheet
 from shipgen.logs.formats.delimited import TextSheet
 from shipgen.logs.formats.sheet import HEAD_ROWS, Sheet, check_row_count, find_layout, text_of
 
@@ -19,32 +18,9 @@ WORKBOOKS, PARQUET = (".xlsx", ".xlsm"), (".parquet", ".pq")
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".asc", ".tab", ".prn", *WORKBOOKS, *PARQUET)
 
 
-class ColumnSheet(Sheet):
-    def __init__(self, source: str, headers: list[str], columns: list[np.ndarray], first_line: int = 1) -> None:
-        check_row_count(source, len(columns[0]) if columns else 0)
-        self.source, self.headers, self.width, self.first_line = source, headers, len(columns), first_line
-        self.columns = [c / np.timedelta64(1, "s") if c.dtype.kind == "m" else c for c in columns]
-        self.decimal = decimal_mark(cell for c in columns for cell in c[:200] if isinstance(cell, str)) or "."
-
-    def rows(self) -> Iterator[tuple[int, Sequence[Any]]]:
-        return enumerate(zip(*self.columns, strict=True), self.first_line)
-
-    def __len__(self) -> int:
-        return len(self.columns[0]) if self.columns else 0
-
-    def line_of(self, row: int) -> int:
-        return self.first_line + row
-
-    def texts(self, column: int) -> list[str]:
-        return [text_of(cell) for cell in self.columns[column]]
-
-    def excerpt(self, rows: slice) -> Sheet:
-        return ColumnSheet(self.source, self.headers, [column[rows].copy() for column in self.columns])
-
-    def numbers(self, columns: Sequence[int], lenient: bool = False) -> np.ndarray:
-        if all(self.columns[column].dtype.kind in "fiub" for column in columns):
-            return np.column_stack([self.columns[column] for column in columns]).astype(float)
-        return super().numbers(columns, lenient)
+def open_sheets(source: Any, form: LogFormat, label: str = "DataFrame") -> list[Sheet]:
+    """One for a table, one for each topic of a recording, and those of each file in an archive."""
+    return [open_sheet(source, form, label)]
 
 
 def open_sheet(source: Any, form: LogFormat, label: str = "DataFrame") -> Sheet:

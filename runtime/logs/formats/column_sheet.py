@@ -1,0 +1,58 @@
+"""A sheet whose columns are arrays already."""
+
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from shipgen.logs.formats.cells import decimal_mark
+from shipgen.logs.formats.sheet import Sheet, check_row_count, text_of
+
+
+class ColumnSheet(Sheet):
+    def __init__(self, source: str, headers: list[str], columns: list[np.ndarray], first_line: int = 1) -> None:
+        check_row_count(source, len(columns[0]) if columns else 0)
+        self.source, self.headers, self.width, self.first_line = source, headers, len(columns), first_line
+        self.columns = [c / np.timedelta64(1, "s") if c.dtype.kind == "m" else c for c in columns]
+        self.decimal = decimal_mark(cell for c in columns for cell in c[:200] if isinstance(cell, str)) or "."
+
+    def rows(self) -> Iterator[tuple[int, Sequence[Any]]]:
+        return enumerate(zip(*self.columns, strict=True), self.first_line)
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def line_of(self, row: int) -> int:
+        return self.first_line + row
+
+    def texts(self, column: int) -> list[str]:
+        return [text_of(cell) for cell in self.columns[column]]
+
+    def excerpt(self, rows: slice) -> Sheet:
+        part = copy.copy(self)
+        part.columns = [column[rows].copy() for column in self.columns]
+        return part
+
+    def numbers(self, columns: Sequence[int], lenient: bool = False) -> np.ndarray:
+        if all(self.columns[column].dtype.kind in "fiub" for column in columns):
+            return np.column_stack([self.columns[column] for column in columns]).astype(float)
+        return super().numbers(columns, lenient)
+
+
+def topic_sheet(
+    source: str,
+    topic: str,
+    t: np.ndarray,
+    fields: Mapping[str, np.ndarray],
+    standard: Mapping[str, np.ndarray],
+    rank: int = 0,
+) -> ColumnSheet:
+    """`t` is in seconds. `fields` are as recorded, and `standard` are converted. All have a value for each time."""
+    names = [*fields, *(f"@{name}" for name in standard)]
+    sheet = ColumnSheet(
+        source, ["t", *(f"{topic}:{name}" for name in names)], [t, *fields.values(), *standard.values()]
+    )
+    sheet.topic, sheet.rank = topic, rank
+    sheet.standard = {name: column for column, name in enumerate(standard, 1 + len(fields))}
+    return sheet
