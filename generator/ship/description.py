@@ -20,7 +20,9 @@ from shipgen.generator.ship.conditions import parse_condition
 from shipgen.generator.ship.mmg_table import MmgTable
 from shipgen.generator.ship.term import parse_term
 
-SHIP_FORMAT = 2  # 2 added fixed thrusters, an actuator's place, diameter and dead time, unpaired and model.core
+SHIP_FORMAT = (
+    2  # 2 added fixed thrusters, an actuator's place, diameter and dead time, unpaired, model.core and lists of columns
+)
 WATER_DENSITY = 1000.0  # only for estimates of missing particulars
 GRAVITY = 9.81
 SAME_LINE = math.cos(math.radians(3))
@@ -53,10 +55,14 @@ def _submodels(value: Any) -> str | tuple[str, ...]:
     return tuple(value)
 
 
-def _column_reference(value: Any) -> str | int:
-    if isinstance(value, str) or (type(value) is int and value >= 1):
-        return value
-    raise ValueError(f"{value!r} is not a column. Give its header in quotes, or its position counted from 1.")
+def _column_reference(value: Any) -> str | int | tuple[str | int, ...]:
+    several = isinstance(value, list | tuple) and len(value) in (2, 4)
+    if all(isinstance(one, str) or (type(one) is int and one >= 1) for one in (value if several else [value])):
+        return tuple(value) if several else value
+    raise ValueError(
+        f"{value!r} is not a column. Give its header in quotes, or its position counted from 1. A list holds a "
+        "quaternion's x, y, z and w, or a force's forward and starboard components."
+    )
 
 
 Name = Annotated[str, AfterValidator(_identifier)]
@@ -204,7 +210,7 @@ class ModelChoice(Table):
 
 
 class Column(Table):
-    column: SerializeAsAny[Annotated[str | int, PlainValidator(_column_reference)]]
+    column: SerializeAsAny[Annotated[str | int | tuple[str | int, ...], PlainValidator(_column_reference)]]
     unit: str | None = None
     offset: Number = 0.0
     scale: Number = 1.0
@@ -292,6 +298,7 @@ class Ship(Table):
         _check_actuator_names(self)
         _check_actuator_links(self)
         _check_keys("log.columns", self.log.columns, [*LOG_CHANNELS, *self.channel_names])
+        _check_column_lists(self)
         _check_keys("penalty.grid", self.penalty.grid, list(self.variables))
         if self.mmg:
             _check_keys("mmg.actuator", self.mmg.actuator, [actuator.name for actuator in self.actuator])
@@ -303,6 +310,15 @@ def _check_keys(place: str, table: Mapping[str, Any], valid: list[str]) -> None:
     for key in table:
         if key not in valid:
             raise ValueError(f"{place}.{key}: unknown key. {suggest(key, valid)}")
+
+
+def _check_column_lists(ship: Ship) -> None:
+    sizes = {"psi": 4} | {pod.name + suffix: 2 for pod in ship.of_kind("azimuth") for suffix, _ in pod.parts}
+    for name, entry in ship.log.columns.items():
+        if isinstance(entry.column, tuple) and len(entry.column) != sizes.get(name):
+            raise ValueError(
+                f"log.columns.{name}: only psi takes four columns, and only an azimuth's channels take two. Give one."
+            )
 
 
 def _check_actuator_names(ship: Ship) -> None:

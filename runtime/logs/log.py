@@ -96,7 +96,7 @@ class Log:
             if "psi" in part:
                 repairs["bad heading samples"] += int(bad_headings(samples_of(part, "psi")[1]).sum())
             empty = sum(int(np.isnan(self.parts[index][name]).sum()) for name in needed)
-            repairs["empty cells"] += empty * (len(self.sources) == 1)
+            repairs["empty cells"] += empty * (self.excerpt is not None)
             resampler = Resampler(self.ship, part)
             preparation = Preparation(self.ship, self.name, resampler, index, self.as_logged, repairs)
             whole = resampler.spans(tuple(needed))

@@ -11,7 +11,7 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import write_atomically
 from shipgen.generator.ship.channels import STATE
 from shipgen.generator.ship.description import Ship
-from shipgen.logs.reading import SYNTHETIC_COLUMN
+from shipgen.logs.tables import SYNTHETIC_COLUMN
 from shipgen.maneuvers.helm import FULL_HELM, Helm
 from shipgen.model.frames import Compass, to_sensor
 from shipgen.model.model import mmg_model

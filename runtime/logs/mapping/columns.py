@@ -12,7 +12,7 @@ from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.generator.ship.description import Column, Ship
 from shipgen.logs.formats import units
 from shipgen.logs.formats.sheet import Sheet
-from shipgen.logs.mapping import clock, coordinates
+from shipgen.logs.mapping import clock, composites, coordinates
 
 TIME_NAMES = (
     "time",
@@ -29,6 +29,8 @@ TIME_NAMES = (
     "micros",
 )
 _PATTERN = re.compile(r"(?i)(yyyymmdd)?hh:?mm:?ss(\.s+)?|d?ddmm(\.m+)?|utc")
+BY_NAME, BY_MESSAGE, BY_QUATERNION = 1, 2, 1000  # doubts; an entry in the ship file has none
+SI = {"time": "s", "angle": "rad"}
 Channels = dict[str, np.ndarray]
 
 
@@ -36,6 +38,8 @@ Channels = dict[str, np.ndarray]
 class Match:
     column: int
     entry: Column
+    doubt: int = 0  # where the tables of one run offer the same channel, the least doubted counts
+    parts: tuple[int, ...] = ()  # all the columns of a channel that is made of several
 
 
 def quantities(ship: Ship) -> dict[str, str]:
@@ -44,14 +48,10 @@ def quantities(ship: Ship) -> dict[str, str]:
 
 def match_columns(ship: Ship, sheet: Sheet) -> dict[str, Match]:
     kinds = quantities(ship)
-    file_name = Path(sheet.source).name.lower()
-    entries = {
-        name: entry
-        for name, entry in ship.log.columns.items()
-        if not entry.file or fnmatch.fnmatchcase(file_name, f"*{entry.file.lower()}*")
-    }
-    found = {name: _find(sheet, entry.column, kinds[name]) for name, entry in entries.items()}
-    mapped = {name: Match(column, entries[name]) for name, column in found.items() if column is not None}
+    entries = {name: entry for name, entry in ship.log.columns.items() if _is_meant(entry, Path(sheet.source))}
+    if sheet.topic:
+        return _match_topic(ship, sheet, entries)
+    mapped = {name: match for name, entry in entries.items() if (match := _match(sheet, entry, kinds[name]))}
     if _uses_channel_names(ship, sheet, entries, mapped):
         mapped = {}
     matches = dict(mapped)
@@ -61,9 +61,47 @@ def match_columns(ship: Ship, sheet: Sheet) -> dict[str, Match]:
         for spelling in (name, *TIME_NAMES) if name == "t" else (name,):
             column = _find(sheet, spelling, quantity, {match.column for match in matches.values()})
             if column is not None:
-                matches[name] = Match(column, Column(column=spelling))
+                matches[name] = Match(column, Column(column=spelling), BY_NAME)
                 break
+    if "psi" not in {*matches, *ship.log.columns} and (parts := composites.only_quaternion(sheet)):
+        matches["psi"] = Match(parts[0], Column(column=parts[0] + 1), BY_QUATERNION, parts)
     return matches
+
+
+def _is_meant(entry: Column, path: Path) -> bool:
+    """A pattern with slashes reaches that many folders up."""
+    pattern = (entry.file or "").lower()
+    return fnmatch.fnmatchcase("/".join(path.parts[-1 - pattern.count("/") :]).lower(), f"*{pattern}*")
+
+
+def _match(sheet: Sheet, entry: Column, quantity: str) -> Match | None:
+    several = isinstance(entry.column, tuple)
+    wanted = entry.column if isinstance(entry.column, tuple) else (entry.column,)
+    if sheet.topic:
+        columns = tuple(sheet.headers.index(str(one)) for one in wanted if one in sheet.headers)
+    else:
+        columns = tuple(column for one in wanted if (column := _find(sheet, one, quantity)) is not None)
+    return Match(columns[0], entry, 0, columns * several) if len(columns) == len(wanted) else None
+
+
+def _match_topic(ship: Ship, sheet: Sheet, entries: dict[str, Column]) -> dict[str, Match]:
+    """A standard message needs no entry. Choosing one of its channels chooses its others too."""
+    kinds = quantities(ship)
+    matches = {name: match for name, entry in entries.items() if (match := _match(sheet, entry, kinds[name]))}
+    chosen = any(match.column in sheet.standard.values() for match in matches.values())
+    screws = [
+        channel.name
+        for one in ship.of_kind("propeller", "cpp")
+        for channel in ship.channels
+        if channel.actuator == one.name and channel.role == "rev"
+    ]
+    names = {f"revolutions {number}": name for number, name in enumerate(screws, 1)}
+    names |= {f"rudder {number}": rudder.name for number, rudder in enumerate(ship.of_kind("rudder"), 1)}
+    for key, column in sheet.standard.items():
+        if (name := names.get(key, key)) in kinds and name not in matches:
+            # An entry for other files, such as the same ship's CSV logs, must not stop a message from counting.
+            matches[name] = Match(column, Column(column=column + 1), BY_NAME if chosen else BY_MESSAGE + sheet.rank)
+    return {"t": Match(0, Column(column="t"))} | matches
 
 
 def _uses_channel_names(ship: Ship, sheet: Sheet, entries: dict[str, Column], mapped: dict[str, Match]) -> bool:
@@ -100,6 +138,8 @@ def _find(sheet: Sheet, wanted: str | int, quantity: str, taken: frozenset[int] 
 
 
 def unit_of(sheet: Sheet, match: Match, quantity: str) -> str | None:
+    if match.parts or (sheet.topic and match.column in (0, *sheet.standard.values())):
+        return SI.get(quantity) or match.entry.unit
     headers = [*sheet.headers[match.column : match.column + 1], str(match.entry.column)]
     stated = (units.split_header(header)[1] or units.split_suffix(header, quantity)[1] for header in headers)
     unit = match.entry.unit or next(filter(None, stated), None)
@@ -110,7 +150,7 @@ def unit_of(sheet: Sheet, match: Match, quantity: str) -> str | None:
 
 
 def is_dated(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> bool:
-    return bool(ship.log.time_format) or clock.holds_moments(sheet, matches["t"].column)
+    return not sheet.topic and (bool(ship.log.time_format) or clock.holds_moments(sheet, matches["t"].column))
 
 
 def read_channels(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> tuple[Channels, list[str], np.ndarray]:
@@ -138,6 +178,8 @@ def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: lis
     table = sheet.numbers([matches[name].column for name in numeric]) if numeric else np.empty((0, 0))
     table[~(np.abs(table) < 1e20)] = np.nan
     channels = dict(zip(numeric, table.T, strict=True))
+    for name in (name for name in numeric if matches[name].parts):
+        channels[name] = composites.combined(sheet.numbers(matches[name].parts), kinds[name])
     channels |= {name: coordinates.read_spelled(sheet, matches[name].column, name) for name in spelled}
     for name, values in channels.items():
         match, unit = matches[name], unit_of(sheet, matches[name], kinds[name])
@@ -176,6 +218,7 @@ def _factor(sheet: Sheet, name: str, match: Match, unit: str, quantity: str) -> 
 
 def missing_column(ship: Ship, sheets: list[Sheet], name: str, need: str = "") -> ShipgenError:
     wanted = ship.log.columns[name].column if name in ship.log.columns else name
+    wanted = wanted[0] if isinstance(wanted, tuple) else wanted
     headers = [header for sheet in sheets for header in sheet.headers if header]
     if isinstance(wanted, int) or not headers:
         hint = f"The file has {sheets[0].width} columns{'' if headers else ' and no header'}."
@@ -183,6 +226,6 @@ def missing_column(ship: Ship, sheets: list[Sheet], name: str, need: str = "") -
         hint = suggest(wanted, headers)
     example = '"its header"' if headers else "{ column = 1 }"
     return ShipgenError(
-        f"{', '.join(sheet.source for sheet in sheets[:4])}: no values for the channel {name} (looked for column "
+        f"{', '.join(list(dict.fromkeys(sheet.source for sheet in sheets))[:4])}: no values for the channel {name} (looked for column "
         f"{wanted!r}). {need}{hint} Map it in the ship file's [log.columns] as {name} = {example}."
     )

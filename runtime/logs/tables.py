@@ -1,0 +1,50 @@
+"""The channels that one table offers: a file, a member of an archive, or a topic of a recording."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from shipgen.generator.ship.description import Ship
+from shipgen.logs.formats.sheet import Sheet
+from shipgen.logs.log import Excerpt
+from shipgen.logs.mapping.columns import Channels, Match, is_dated, quantities, read_channels, unit_of
+
+SYNTHETIC_COLUMN = "synthetic"
+EXCERPT_ROWS, EXCERPT_THINNING = 3_000, 4  # enough to tell which column is which, and small beside the channels
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    source: Any  # the path or DataFrame that was opened
+    label: str
+    topic: str
+    channels: Channels
+    doubts: dict[str, int]  # of each channel but t
+    columns: dict[str, str]
+    notes: list[str]
+    synthetic: bool
+    excerpt: Excerpt
+    bare_clock: bool  # numbers without a unit
+
+
+def read_table(ship: Ship, source: Any, sheet: Sheet, matches: dict[str, Match]) -> Table:
+    channels, notes, times = read_channels(ship, sheet, matches)
+    kinds, columns = quantities(ship), {}
+    for name, match in matches.items():
+        places = [sheet.headers[at] if sheet.topic else sheet.describe(at) for at in match.parts or [match.column]]
+        unit = None if match.parts else unit_of(sheet, match, kinds[name])
+        columns[name] = ", ".join(places) + f" in {unit}" * bool(unit)
+    step = min(EXCERPT_THINNING, 1 + len(times) // EXCERPT_ROWS)
+    first = max(0, (len(times) - step * EXCERPT_ROWS) // 2)
+    rows = slice(first, first + step * EXCERPT_ROWS, step)
+    return Table(
+        source=source,
+        label=sheet.source,
+        topic=sheet.topic,
+        channels=channels,
+        doubts={name: matches[name].doubt for name in channels if name != "t"},
+        columns=columns,
+        notes=notes,
+        synthetic=SYNTHETIC_COLUMN in sheet.headers,
+        excerpt=Excerpt(times[rows].copy(), sheet.excerpt(rows)),
+        bare_clock=not (is_dated(ship, sheet, matches) or unit_of(sheet, matches["t"], "time")),
+    )
