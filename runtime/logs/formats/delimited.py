@@ -14,6 +14,7 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import read_text
 from shipgen.generator.common.limits import MAX_LOG_BYTES
 from shipgen.generator.ship.description import LogFormat
+from shipgen.logs.formats import tuples
 from shipgen.logs.formats.cells import decimal_mark, is_value, parse_column
 from shipgen.logs.formats.dates import NAMED_DATE
 from shipgen.logs.formats.sheet import HEAD_ROWS, Sheet, check_row_count, find_layout, is_comment, trimmed
@@ -64,7 +65,11 @@ class TextSheet(Sheet):
         lines = _join_quoted_breaks(text.split("\n")) if '"' in text else text.split("\n")
         del text
         filled = [index for index, line in enumerate(lines) if line.strip(' \t,;|"')]
-        head = [lines[index][:20_000] for index in filled[:HEAD_ROWS]]
+        sample = filled[:HEAD_ROWS][-12:] + filled[HEAD_ROWS :: 1 + len(filled) // 40]
+        packed = any(tuples.pack(lines[index]) != lines[index] for index in sample)
+        if packed:
+            lines = list(map(tuples.pack, lines))
+        head = [(tuples.as_one_number(lines[i]) if packed else lines[i])[:20_000] for i in filled[:HEAD_ROWS]]
         self.delimiter = _sniff([line for line in head if not is_comment(line)][-12:])
         layout = self._layout(head)
         self.headers, self.width = layout[0], layout[2]
@@ -74,6 +79,20 @@ class TextSheet(Sheet):
         self._align_headers(self.lines)
         self.line_numbers = np.array(body[: len(self.lines)], int) + 1
         self.decimal = form.decimal or self._decimal()
+        if packed:
+            self._spread_tuples()
+
+    def _spread_tuples(self) -> None:
+        widths = tuples.widths(cells for _, cells in self.rows())
+        self.lines = ["\t".join(tuples.spread(cells, widths, self.decimal)) for _, cells in self.rows()]
+        self.notes = tuple(
+            f"only the first {tuples.MAX_ITEMS} items of {self.describe(column)} were read"
+            for column, width in widths.items()
+            if width > tuples.MAX_ITEMS and column < self.width
+        )
+        self.headers = tuples.spread_headers(self.headers, widths)
+        self.width = len(tuples.spread([""] * self.width, widths, self.decimal))
+        self.delimiter = "\t"
 
     def _layout(self, head: list[str]) -> tuple[list[str], int, int]:
         rows = list(split_lines(head[:30], self.delimiter))

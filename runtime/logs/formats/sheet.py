@@ -19,6 +19,10 @@ _COMMENT = re.compile(r"\s*(#(?!N/A)|%|//|!)")
 HEAD_ROWS = 400  # the header is looked for among these
 
 
+class NoRows(ShipgenError):
+    """A file that holds no data, which is no reason to give up on the files beside it."""
+
+
 @dataclass(frozen=True)
 class Layout:
     headers: list[str]  # with any unit from a row of units, as "name [unit]"; empty without a header
@@ -33,8 +37,8 @@ class Sheet(ABC):
     decimal = "."
     topic = ""  # in a recording of several, whose headers are "t" and then "TOPIC:field.path"
     notes: tuple[str, ...] = ()
-    # The columns that a standard message gives, already in shipgen's frames and units. Beside the log channels, the keys
-    # "rudder 1", "rudder 2", "revolutions 1" and so on count from port.
+    # The columns that a standard message gives, already in shipgen's frames and units. Beside the log channels, the
+    # keys "rudder 1", "rudder 2", "revolutions 1" and so on count from port.
     standard: Mapping[str, int] = MappingProxyType({})
     rank = 0  # where topics give the same channel, the lowest counts
 
@@ -105,7 +109,7 @@ def find_layout(source: str, head: Sequence[Sequence[str]]) -> Layout:
     counts = [0 if not row or is_comment(row[0]) else sum(map(is_value, row)) for row in rows]
     data = [index for index, count in enumerate(counts) if count >= 2]
     if not data:
-        raise ShipgenError(
+        raise NoRows(
             f"{source}: no rows of numbers in its first {len(head)} lines. A log needs a time and several channels "
             "in each row, separated by commas, semicolons, tabs or spaces."
         )

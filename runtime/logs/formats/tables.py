@@ -1,4 +1,4 @@
-"""Open any log as a Sheet: text, a workbook, a Parquet file or a DataFrame."""
+"""Open any log as sheets: text, a workbook, a Parquet file, a recording, an archive or a DataFrame."""
 
 import zipfile
 from pathlib import Path
@@ -10,34 +10,61 @@ from shipgen.generator.common.errors import ShipgenError, import_extra
 from shipgen.generator.common.files import check_size
 from shipgen.generator.common.limits import MAX_LOG_BYTES
 from shipgen.generator.ship.description import LogFormat
+from shipgen.logs.formats.archives import ARCHIVES, Allowance, check_zip_size, read_archive
 from shipgen.logs.formats.column_sheet import ColumnSheet
 from shipgen.logs.formats.delimited import TextSheet
-from shipgen.logs.formats.sheet import HEAD_ROWS, Sheet, check_row_count, find_layout, text_of
-
-WORKBOOKS, PARQUET = (".xlsx", ".xlsm"), (".parquet", ".pq")
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".asc", ".tab", ".prn", *WORKBOOKS, *PARQUET)
+from shipgen.logs.formats.detection import format_of
+from shipgen.logs.formats.sheet import HEAD_ROWS, NoRows, Sheet, check_row_count, find_layout, text_of
+from shipgen.logs.formats.sources import is_bag_folder
 
 
 def open_sheets(source: Any, form: LogFormat, label: str = "DataFrame") -> list[Sheet]:
     """One for a table, one for each topic of a recording, and those of each file in an archive."""
-    return [open_sheet(source, form, label)]
-
-
-def open_sheet(source: Any, form: LogFormat, label: str = "DataFrame") -> Sheet:
     if not isinstance(source, Path):
-        return _from_frame(source, label)
-    check_size(source, MAX_LOG_BYTES)
-    suffix = source.suffix.lower()
-    if suffix in (".xls", ".ods", ".mat", ".bag", ".mcap", ".zip", ".gz"):
-        raise ShipgenError(f"{source}: {suffix} files are not read. Save the log as CSV, xlsx or Parquet.")
-    if suffix not in (*WORKBOOKS, *PARQUET):
-        return TextSheet(source, form)
+        return [_from_frame(source, label)]
+    allowance = Allowance(source)
+
+    def read(path: Path) -> list[Sheet]:
+        check_size(path, MAX_LOG_BYTES)
+        kind = "bag" if is_bag_folder(path) else format_of(path)
+        sheets = read_archive(path, kind, read, allowance) if kind in ARCHIVES else _read_file(path, kind, form)
+        if not any(map(len, sheets)):
+            raise NoRows(f"{path}: no rows of numbers. Check that it is the right file.")
+        return sheets
+
+    return read(source)
+
+
+def _read_file(path: Path, kind: str, form: LogFormat) -> list[Sheet]:
+    """Readers are imported late, so that a text log waits for none of them."""
+    if kind == "text":
+        return [TextSheet(path, form)]
+    if kind == "bag":
+        from shipgen.logs.formats.bags import read_bag
+
+        return read_bag(path)
+    if kind == "dataflash":
+        from shipgen.logs.formats.dataflash import read_dataflash
+
+        return read_dataflash(path)
+    if kind == "matlab":
+        from shipgen.logs.formats.matlab import read_matlab
+
+        return read_matlab(path)
+    if kind == "nmea":
+        from shipgen.logs.formats.nmea import read_nmea
+
+        return read_nmea(path)
     try:
-        return _from_workbook(source) if suffix in WORKBOOKS else _from_parquet(source)
+        return [_from_workbook(path) if kind == "workbook" else _from_parquet(path)]
     except ShipgenError:
         raise
     except (OSError, ValueError, KeyError, SyntaxError, zipfile.BadZipFile) as error:
-        raise ShipgenError(f"{source}: not a readable {suffix} file ({error}). Save it again, or as CSV.") from None
+        raise ShipgenError(f"{path}: not a readable {kind} file ({error}). Save it again, or as CSV.") from None
+
+
+def open_sheet(source: Any, form: LogFormat, label: str = "DataFrame") -> Sheet:
+    return open_sheets(source, form, label)[0]
 
 
 def _from_frame(frame: Any, label: str) -> Sheet:
@@ -65,11 +92,10 @@ def _from_parquet(path: Path) -> Sheet:
 
 def _from_workbook(path: Path) -> Sheet:
     """The longest worksheet is the log."""
-    workbook = import_extra("openpyxl", "tables").load_workbook(path, read_only=True, data_only=True)
-    try:
+    check_zip_size(path)
+    with path.open("rb") as file:  # given a path, openpyxl would go by its suffix
+        workbook = import_extra("openpyxl", "tables").load_workbook(file, read_only=True, data_only=True)
         rows = max((list(sheet.iter_rows(values_only=True)) for sheet in workbook.worksheets), key=len)
-    finally:
-        workbook.close()
     layout = find_layout(str(path), [[text_of(cell) for cell in row] for row in rows[:HEAD_ROWS]])
     body = rows[layout.first_row :]
     columns = [np.array([row[i] if i < len(row) else None for row in body], object) for i in range(layout.width)]
