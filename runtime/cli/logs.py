@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 from shipgen.cli.arguments import AsJson, Folder, Logs, Seed, SetCurrent, ShipFile, speed_and_direction
 from shipgen.cli.output import say, say_json, table
@@ -15,22 +15,37 @@ AGREE_IN_MOST = "The channels agree in most runs, so the mapping seems right."
 
 
 def init(
-    log: Annotated[Path, Argument(metavar="LOG", help="One log file.")],
+    paths: Logs,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The ship file to write.")] = Path(
         "ship.toml"
     ),
     name: Annotated[str | None, Option(help="The ship's name. Default: the ship file's.")] = None,
+    length: Annotated[float | None, Option(help="The ship's length in metres.")] = None,
+    mass: Annotated[float | None, Option(help="The ship's mass in kilograms.")] = None,
 ) -> None:
-    """Write a first ship file from the columns of a log."""
+    """Write a first ship file from the columns of a run."""
     from shipgen.generator.common.files import write_atomically
-    from shipgen.logs.formats.sources import list_sources
-    from shipgen.logs.init.guess import guess_ship_file
+    from shipgen.logs.init.contents import overview
+    from shipgen.logs.init.guess import guess_ship, ship_file
 
-    if output.exists():
+    if output.exists() or output.is_symlink():
         raise ShipgenError(f"{output}: this exists already and was left alone. Choose another name with -o.")
-    text = guess_ship_file(list_sources(log)[0], name or output.stem)
-    write_atomically(output, text)
-    say(f"Wrote {output}. Complete its lines marked FILL IN, confirm those marked CHECK, and run 'shipgen inspect'.")
+    for flag, value, unit in (("--length", length, "metres"), ("--mass", mass, "kilograms")):
+        if value is not None and not 0 < value < math.inf:
+            raise ShipgenError(f"{flag} {value:g}: give a positive number of {unit}.")
+    draft = guess_ship(paths)
+    write_atomically(output, ship_file(draft, name or output.stem, length, mass))
+    rows = [[channel, guess.series.label, guess.unit or "", guess.doubt] for channel, guess in draft.guesses.items()]
+    table("Found", ["Channel", "Read from", "As", "To check"], rows)
+    if draft.unused:
+        table("Not used", ["File or topic", "Columns"], overview(draft.unused))
+    say()
+    lacks = draft.missing + [f"the {key} (--{key})" for key, value in (("length", length), ("mass", mass)) if not value]
+    for line in draft.notes + [f"Missing {lack}" for lack in lacks]:
+        say(line)
+    doubts = draft.doubtful or (draft.windy and length)
+    steps = ["complete its lines marked FILL IN"] * bool(lacks) + ["confirm the lines marked CHECK"] * bool(doubts)
+    say(f"Wrote {output}. Next, {', '.join([*steps, 'and run' if steps else 'run'])} 'shipgen inspect'.")
 
 
 def inspect(

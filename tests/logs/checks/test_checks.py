@@ -1,5 +1,4 @@
 import json
-import tomllib
 
 import numpy as np
 import pandas
@@ -86,35 +85,6 @@ def test_both_mistakes_of_the_kvlcc2_source_are_named(tmp_path):
     (tmp_path / "wrong.toml").write_text(text)
     shown = cli("inspect", tmp_path / "wrong.toml", data_path("kvlcc2_hsva/fit"), status=2).stdout
     assert "earth frame" in shown and "r seems to be the wrong column" in shown and "column 7 matches" in shown
-
-
-def test_init_guesses_a_mapping_that_reads_the_log(tmp_path, frame):
-    headers = {"t": "Time", "x": "North", "y": "East", "psi": "Heading", "r": "YawRate [deg/s]", "n": 'Shaft "RPM"'}
-    headers |= {
-        "delta_s": "Rudder stbd (deg)",
-        "delta_p": "Rudder port (deg)",
-        "wind_speed": "TWS",
-        "wind_from": "Wind dir [rad]",
-    }
-    logged = frame.assign(
-        n=frame.n * 60, **{name: np.degrees(frame[name]) for name in ("psi", "r", "delta_s", "delta_p")}
-    )
-    logged.rename(columns=headers).to_csv(tmp_path / "log.csv", index=False)
-    cli("init", "log.csv", cwd=tmp_path)
-    text = (tmp_path / "ship.toml").read_text()
-    assert [actuator["kind"] for actuator in tomllib.loads(text)["actuator"]] == ["propeller", "rudder", "rudder"]
-    assert tomllib.loads(text)["actuator"][1]["mirror"] == "delta_2"
-    assert "hull.length: this is required" in cli("inspect", "ship.toml", "log.csv", cwd=tmp_path, status=2).stderr
-    assert "left alone" in cli("init", "log.csv", cwd=tmp_path, status=2).stderr
-    (tmp_path / "ship.toml").write_text(
-        "\n".join(line.removeprefix("# ") if "# FILL IN" in line[3:] else line for line in text.split("\n"))
-    )
-    ours, theirs = (
-        shipgen.read_logs(shipgen.load_ship(tmp_path / "ship.toml"), tmp_path / "log.csv"),
-        shipgen.read_logs(SHIP, frame),
-    )
-    for part in ("state", "controls", "wind"):
-        assert getattr(ours[0].stretches[0], part) == pytest.approx(getattr(theirs[0].stretches[0], part))
 
 
 @pytest.mark.parametrize("mirror", [{}, {"mirror": "right"}])

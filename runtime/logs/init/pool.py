@@ -1,0 +1,94 @@
+"""The columns of a few runs as one list of series, with the runs end to end."""
+
+import os
+import re
+from collections import Counter
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+
+from shipgen.logs.init.runs import Run
+from shipgen.logs.init.series import Series
+from shipgen.logs.init.tables import Table
+from shipgen.logs.init.vocabulary import Words, words_of
+
+QUATERNION_ORDERS = ("xyzw", "1230", "2341")  # the last letters of x, y, z and w; numbered ones begin with w
+NORM_TOLERANCE = 0.02
+
+
+def pool(runs: list[Run]) -> list[Series]:
+    pooled: dict[tuple[str, str | int], Series] = {}
+    start = 0.0
+    for run in runs:
+        spans = np.array([table.span for table in run if np.isfinite(table.span[0])] or [(0.0, 0.0)])
+        holders = Counter(header for table in run for header in set(table.sheet.headers))
+        for table, name in zip(run, _table_names(run), strict=True):
+            for series in _series_of(table, name, holders):
+                series.t = series.t - spans.min() + start
+                if earlier := pooled.get((name, series.column)):
+                    series.t, series.values = np.r_[earlier.t, series.t], np.r_[earlier.values, series.values]
+                pooled[name, series.column] = series
+        start += 2 * float(np.ptp(spans))  # a gap, so that nothing is compared across runs
+    found = list(pooled.values())
+    return found + _quaternions(found)
+
+
+def _table_names(run: Run) -> list[str]:
+    """Without what the files of a run have in common, so that a name fits the other runs too."""
+    if len(run) == 1 or any(table.sheet.topic for table in run):
+        return [table.sheet.topic for table in run]
+    paths = [re.split(r"(?<=[/_\-. ])", PurePath(table.path).with_suffix("").as_posix()) for table in run]
+    first = min(len(os.path.commonprefix(paths)), min(map(len, paths)) - 1)
+    paths = [path[first:] for path in paths]
+    ending = os.path.commonprefix([path[::-1] for path in paths])[: min(map(len, paths)) - 1]
+    last = next((i for i, part in enumerate(ending) if not re.search(r"\d", part)), len(ending))  # a date or number
+    return ["".join(path[: len(path) - last]).rstrip("_-. /") for path in paths]
+
+
+def _series_of(table: Table, name: str, holders: Counter[str]) -> list[Series]:
+    sheet, clock = table.sheet, table.clock
+    times = clock.times if clock else np.full(len(table.numbers), np.nan)
+    standard = {column: channel for channel, column in sheet.standard.items()}
+    found = []
+    for column, values in enumerate(table.numbers.T):
+        if clock and column == clock.column:
+            continue
+        header = sheet.headers[column] if sheet.headers else ""
+        kept = np.isfinite(values) & (np.isfinite(times) | (clock is None))
+        found.append(
+            Series(
+                header=header,
+                column=header if header and sheet.headers.count(header) == 1 else column + 1,
+                table=name,
+                words=table.words[column],
+                context=words_of(name),
+                t=times[kept],
+                values=values[kept],
+                shared=bool(name) and not sheet.topic and (holders[header] > 1 or not header),
+                standard=standard.get(column, ""),
+                rank=sheet.rank,
+                converted=bool(standard) and column not in standard,
+            )
+        )
+    return found
+
+
+def _quaternions(columns: list[Series]) -> list[Series]:
+    """The yaw of any four columns that are named as one quaternion and have a norm of one."""
+    groups: dict[tuple[str, Words], dict[str, Series]] = {}
+    for series in columns:
+        name = "_".join(series.words)
+        if not series.converted and (match := re.fullmatch(r"(|.*_|(?:.*_)?q(?:uat)?)([xyzw0-4])", name)):
+            groups.setdefault((series.table, words_of(match[1])), {})[match[2]] = series
+    found = []
+    for (_, words), group in groups.items():
+        parts = next((tuple(group[key] for key in keys) for keys in QUATERNION_ORDERS if set(keys) <= set(group)), ())
+        if len({len(part.values) for part in parts}) != 1 or not len(parts[0].values):
+            continue
+        x, y, z, w = (part.values for part in parts)
+        if abs(np.median(x * x + y * y + z * z + w * w) - 1) < NORM_TOLERANCE:
+            yaw = np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+            shared = any(part.shared for part in parts)
+            found.append(replace(parts[0], words=words, values=yaw, parts=parts, shared=shared))
+    return found

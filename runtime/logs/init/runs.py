@@ -1,0 +1,86 @@
+"""Which of the given files make up a run, and a few such runs where there are many."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.ship.description import LogFormat
+from shipgen.logs.cleaning.motion import motion_channels
+from shipgen.logs.formats.sheet import NoRows
+from shipgen.logs.formats.sources import list_sources
+from shipgen.logs.formats.tables import open_sheets
+from shipgen.logs.init.drives import names_an_actuator
+from shipgen.logs.init.tables import Table
+
+MOST_RUNS = 4
+MOST_FILES = 300
+EPOCH = 1e8  # s; later times are dates, so that files which share them share a run
+Run = list[Table]
+
+
+def read_runs(paths: Sequence[Path], notes: list[str]) -> list[Run]:
+    sources = list_sources(paths)
+    # Spread over the folder, as the first few files are often all of one manoeuvre.
+    spread = sorted({int(i) for i in np.linspace(0, len(sources) - 1, MOST_RUNS)})
+    opened = {i: _open(sources[i], notes, alone=len(sources) == 1) for i in spread}
+    if not all(map(_is_whole, opened.values())):
+        opened |= {i: _open(source, notes) for i, source in enumerate(sources[:MOST_FILES]) if i not in opened}
+    files = [opened[i] for i in sorted(opened) if opened[i]]
+    if not files:
+        raise ShipgenError(" ".join(notes[:MOST_RUNS]) or f"{paths[0]}: no data. Name a log with rows of numbers.")
+    whole = [file for file in files if _is_whole(file)]
+    tables = [table for file in files for table in file]
+    runs = (whole if any(table.sheet.topic for table in tables) else _split(tables))[:MOST_RUNS]
+    if (read := len({table.path for run in runs for table in run})) + len(notes) < len(sources):
+        notes.append(f"The guesses rest on {read} of the {len(sources)} files.")
+    return runs
+
+
+def _open(source: Path, notes: list[str], alone: bool = False) -> list[Table]:
+    try:
+        sheets = open_sheets(source, LogFormat())
+    except ShipgenError as error:
+        if alone or not source.exists():
+            raise
+        notes.append(f"Passed over {source}, which holds no data." if isinstance(error, NoRows) else str(error))
+        return []
+    notes += dict.fromkeys(note for sheet in sheets for note in sheet.notes if note not in notes)
+    return [Table(sheet, sheet.source) for sheet in sheets if len(sheet)]
+
+
+def _is_whole(file: list[Table]) -> bool:
+    """Whether this one file is a run."""
+    if any(table.sheet.topic or not table.sheet.headers for table in file):
+        return True
+    return len(file) == 1 and bool(motion_channels(file[0].channels)) and any(map(names_an_actuator, file[0].words))
+
+
+def _split(tables: list[Table]) -> list[Run]:
+    """Each run has one file like that with the most motion. Any other goes with the nearest in time and name."""
+    lead = max(tables, key=lambda table: len(set(table.channels) - {"", "t"}))
+    leads: list[Table] = []
+    for table in tables:
+        alike = table.sheet.headers == lead.sheet.headers and any(set(lead.channels) - {"", "t"})
+        if alike and not any(table.span[0] > EPOCH and _overlap(table, other) for other in leads):
+            leads.append(table)
+    if len(leads) < 2 and lead.sheet.headers:
+        return [tables]
+    if not leads:
+        return [[table] for table in tables if table.sheet.width == lead.sheet.width]
+    runs = [[table] for table in leads]
+    for table in tables:
+        near = [run for run in runs if _overlap(run[0], table)]
+        if near and table not in leads and not _is_whole([table]):
+            max(near, key=lambda run: _likeness(run[0].path, table.path)).append(table)
+    return [sorted(run, key=lambda table: table.path) for run in runs]
+
+
+def _overlap(one: Table, other: Table) -> bool:
+    return one.span[0] < other.span[1] and other.span[0] < one.span[1]
+
+
+def _likeness(one: str, other: str) -> int:
+    return len(os.path.commonprefix([one, other])) + len(os.path.commonprefix([one[::-1], other[::-1]]))
