@@ -8,7 +8,7 @@ import numpy as np
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_LOG_ROWS
 from shipgen.logs.cleaning.resampling import Resampler
-from shipgen.logs.formats.tables import open_sheet
+from shipgen.logs.formats.tables import open_sheets
 from shipgen.logs.mapping.columns import match_columns, missing_column, read_channels
 from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
 from shipgen.model.model import Model
@@ -17,7 +17,7 @@ from shipgen.model.model import Model
 def follow_schedule(model: Model, path: str | Path, conditions: Conditions | None = None) -> Maneuver:
     """From rest, or from the first row's u, v and r. Orders stand until the next row; the last row ends it."""
     ship = model.ship
-    sheet = open_sheet(Path(path), ship.log)
+    sheet = open_sheets(Path(path), ship.log)[0]
     channels, _, _ = read_channels(ship, sheet, match_columns(ship, sheet))
     for name in ship.channel_names:
         if name not in channels:

@@ -63,10 +63,6 @@ def _read_file(path: Path, kind: str, form: LogFormat) -> list[Sheet]:
         raise ShipgenError(f"{path}: not a readable {kind} file ({error}). Save it again, or as CSV.") from None
 
 
-def open_sheet(source: Any, form: LogFormat, label: str = "DataFrame") -> Sheet:
-    return open_sheets(source, form, label)[0]
-
-
 def _from_frame(frame: Any, label: str) -> Sheet:
     if not hasattr(frame, "columns"):
         raise ShipgenError(f"A log is a path or a DataFrame, not {type(frame).__name__}.")
