@@ -224,8 +224,9 @@ def missing_column(ship: Ship, sheets: list[Sheet], name: str, need: str = "") -
         hint = f"The file has {sheets[0].width} columns{'' if headers else ' and no header'}."
     else:
         hint = suggest(wanted, headers)
+    sources = list(dict.fromkeys(sheet.source for sheet in sheets))
     example = '"its header"' if headers else "{ column = 1 }"
     return ShipgenError(
-        f"{', '.join(list(dict.fromkeys(sheet.source for sheet in sheets))[:4])}: no values for the channel {name} (looked for column "
+        f"{', '.join(sources[:4])}: no values for the channel {name} (looked for column "
         f"{wanted!r}). {need}{hint} Map it in the ship file's [log.columns] as {name} = {example}."
     )

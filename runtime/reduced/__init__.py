@@ -1,0 +1,1 @@
+"""A model in the few coefficients that other simulators take."""
