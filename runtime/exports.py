@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common.files import write_atomically, write_together
 from shipgen.generator.printers.embedded import Embedded
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.model.model import Model
@@ -57,7 +57,7 @@ def export(
         from shipgen.generator.printers.portable_c import exported_files
 
         files = exported_files(plain, "float" if single else "double")
-        return [write_atomically(path / name, text) for name, text in files.items()]
+        return write_together({path / name: text for name, text in files.items()})
     if path.is_dir():
         path /= model.ship.name + (".fmu" if format == "fmu" else ".py")
     if format == "fmu":

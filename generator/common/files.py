@@ -1,10 +1,14 @@
 """Read text however it was saved, and write files all or nothing."""
 
 import codecs
+import contextlib
+import errno
 import itertools
 import os
+import signal
+import threading
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from shipgen.generator.common.errors import ShipgenError
@@ -73,17 +77,50 @@ def _detect_encoding(data: bytes, expected: Sequence[str]) -> str:
 
 def write_atomically(path: Path, content: str | bytes) -> Path:
     """Readers see the old file or the new one, even if this process is killed."""
-    draft = path.parent / f".{uuid.uuid4().hex}.tmp"
+    return write_together({path: content})[0]
+
+
+def write_together(files: Mapping[Path, str | bytes]) -> list[Path]:
+    """None is replaced until all are written, and an interrupt then waits until all are in place."""
+    drafts = {path: path.parent / f".{uuid.uuid4().hex}.tmp" for path in files}
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
-            os.replace(draft, path)
-        finally:
-            draft.unlink(missing_ok=True)
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.is_dir():
+                raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+            drafts[path].write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+        with _uninterrupted() if len(files) > 1 else contextlib.nullcontext():
+            for path, draft in drafts.items():
+                os.replace(draft, path)
     except OSError as error:
         raise ShipgenError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
-    return path
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+    return list(files)
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    caught: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: signal.signal(number, lambda own, _: caught.append(own)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for own in caught:
+            signal.raise_signal(own)
+
+
+def require_not_input(output: Path, inputs: Iterable[object]) -> None:
+    """Links and other spellings count. A folder stands for its model.json, and for a ROS bag's files."""
+    for source in (Path(source) for source in inputs if isinstance(source, str | os.PathLike)):
+        inside = [source / "model.json", *(source.iterdir() if os.path.isfile(source / "metadata.yaml") else ())]
+        if os.path.isfile(output) and any(os.path.exists(own) and output.samefile(own) for own in (source, *inside)):
+            raise ShipgenError(f"{output}: the result would replace its own input. Choose another place.")
 
 
 def require_writable(folder: Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from shipgen.generator.common.cache import cached_text
-from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common.files import write_together
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import Kind, kernel_source, load_extension
 
@@ -32,8 +32,7 @@ def write_build_folder(structure: Structure, folder: Path) -> None:
         libraries = [Path(str(module.result().__file__)) for module in building]
     files |= {f"kernels/{library.name}": library.read_bytes() for library in libraries}
     files["terms.json"] = json.dumps(terms_document(structure), indent=1) + "\n"
-    for name, content in files.items():
-        write_atomically(folder / name, content)
+    write_together({folder / name: content for name, content in files.items()})
     for kind in kinds:
         for stale in folder.glob(f"kernels/{structure.ship.name}_{kind}_*.so"):
             if f"kernels/{stale.name}" not in files:

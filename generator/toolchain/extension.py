@@ -1,5 +1,6 @@
 """Kernels as cffi extension modules, built once and cached. cffi releases the GIL during every call."""
 
+import hashlib
 import importlib.util
 import io
 import os
@@ -11,8 +12,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Literal
 
-from shipgen.generator.common.cache import GENERATING, cache_folder, cache_key, cached_text
+from shipgen.generator.common.cache import GENERATING, cache_folder, cache_key, cached_text, mark_used, prune
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.files import write_atomically
 from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain import compiler
@@ -30,11 +32,10 @@ def load_extension(kind: Kind, dynamics: Dynamics, flags: Sequence[str] = ()) ->
     path = cache_folder() / (name + sysconfig.get_config_var("EXT_SUFFIX"))
     with _BUILDING.setdefault(path, threading.Lock()):
         if path not in _LOADED:
-            try:
-                _LOADED[path] = _import(name, path)
-            except ImportError:
+            if not _is_whole(path):
                 _build(name, kernel_source(kind, dynamics), all_flags, path)
-                _LOADED[path] = _import(name, path)
+            _LOADED[path] = _import(name, path)
+            mark_used(path)
     return _LOADED[path]
 
 
@@ -61,11 +62,30 @@ def _flags(kind: Kind) -> list[str]:
     return ["-O2", "-ftree-vectorize", "-fno-math-errno", "-ffp-contract=fast", *compiler.native_flags()]
 
 
+def _is_whole(path: Path) -> bool:
+    """Loading a library that was cut short kills the process, so a digest beside each is checked first."""
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest().encode() == _seal(path).read_bytes()
+    except OSError:
+        return False
+
+
+def _seal(path: Path) -> Path:
+    return path.with_suffix(".sha256")
+
+
 def _import(name: str, path: Path) -> ModuleType:
     spec = importlib.util.spec_from_file_location(name, path)
     assert spec and spec.loader
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
+    try:
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+    except ImportError as error:
+        raise ShipgenError(
+            f"The compiled kernel will not load ({error}). Check that CC and SHIPGEN_CFLAGS build for this machine, and "
+            "that SHIPGEN_CACHE is on a disk that allows programs to run."
+        ) from None
+    mark_used(_seal(path))
     return module
 
 
@@ -87,7 +107,10 @@ def _build(name: str, source: str, flags: Sequence[str], path: Path) -> None:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".building-") as folder:
             Path(folder, "kernel.c").write_text(wrapper.getvalue())
             compiler.run([*command, "-o", path.name], Path(folder))
-            os.replace(Path(folder, path.name), path)
+            built = Path(folder, path.name)
+            write_atomically(_seal(path), hashlib.sha256(built.read_bytes()).hexdigest())
+            os.replace(built, path)
+        prune()
     except OSError as error:
         raise ShipgenError(
             f"{path.parent}: cannot build here ({error.strerror}). Set SHIPGEN_CACHE to a writable folder."

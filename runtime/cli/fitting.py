@@ -41,9 +41,10 @@ def identify(
     from shipgen.cli.summary import summarise_fit
     from shipgen.fit import identification
     from shipgen.fit.options import Options
-    from shipgen.generator.common.files import require_writable
+    from shipgen.generator.common.files import require_not_input, require_writable
     from shipgen.generator.ship.description import load_ship
     from shipgen.logs.reading import read_logs
+    from shipgen.report.results import MODEL, REPORT, place_for_unfinished, write_results
     from shipgen.study.plan import StudyData, synthetic_data
     from shipgen.verdict.judging import with_test_scores
 
@@ -51,6 +52,9 @@ def identify(
     ship = load_ship(names.pop(0) if names and _names_a_ship(names[0]) else last_ship())
     folder = output or BUILD / ship.name
     require_writable(folder)
+    for name in (MODEL, REPORT, "checkpoint.npz"):
+        require_not_input(folder / name, [path for path in (*names, *(validation or ())) if Path(path).is_file()])
+    unfinished = place_for_unfinished(folder) if method == "cma" else folder / MODEL
     options: dict[str, Any] = {
         "method": method,
         "seed": seed,
@@ -72,18 +76,15 @@ def identify(
                 held_out,
                 **options,
                 progress=step,
-                save_best=lambda best: best.save(folder / "model.json"),
+                save_best=lambda best: best.save(unfinished),
             )
         except KeyboardInterrupt:
             if method == "cma":
-                warn(f"Stopped. The best model so far is {folder / 'model.json'}; the same command resumes the search.")
+                warn(f"Stopped. The best model so far is {unfinished}; the same command resumes the search.")
             raise Exit(130) from None
         model = with_test_scores(model, data.tests)
-        model.save(folder / "model.json")
         step("Writing the report")
-        from shipgen.report.page import write_report
-
-        write_report(model, [*data.train, *held_out], folder / "report.html", tests=data.tests)
+        write_results(model, [*data.train, *held_out], folder, tests=data.tests)
     summarise_fit(model, folder)
 
 
@@ -111,18 +112,13 @@ def study(
 ) -> None:
     """Fit a grid of structures, penalties and seeds, and rank them."""
     from shipgen.cli.summary import results
-    from shipgen.report.page import write_report
-    from shipgen.scores.windows import trace_logs
     from shipgen.study.plan import load_plan
     from shipgen.study.runner import run_study
 
     plan = load_plan(study_file)
     folder = output or BUILD / plan.name
     with progress() as step:
-        result = run_study(plan, folder, scheduler=scheduler, workers=workers, force=force, progress=step)
-        data = result.data
-        judged = [log for logs in data.tests.values() for log in logs] or data.validation or data.train
-        write_report(result.winner, judged, folder / "report.html", trace_logs(result.winner, judged))
+        result = run_study(plan, folder, scheduler=scheduler, workers=workers, force=force, progress=step, report=True)
     if as_json:
         return say_json({"cases": result.rows, "baseline": result.baseline, "synthetic": result.winner.synthetic})
     headers = list(result.rows[0])

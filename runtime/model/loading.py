@@ -1,6 +1,7 @@
 """Reading model.json, of any released format."""
 
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -14,7 +15,7 @@ from shipgen.generator.common.limits import MAX_PARAMETERS, MAX_SUBMODELS
 from shipgen.generator.common.schema import Table, check_version, validate
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.generator.ship.description import NotNegative, Positive, Ship, load_ship
+from shipgen.generator.ship.description import GRAVITY, NotNegative, Positive, Ship, load_ship
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.model.calibration import Calibration
 from shipgen.model.envelope import Envelope
@@ -22,6 +23,7 @@ from shipgen.model.model import Model, mmg_model
 from shipgen.model.saving import MODEL_FORMAT
 
 MAX_MODEL_BYTES = 64 * 2**20
+STEPS = (1e-4, 10.0)  # in units of sqrt(L/g); fits give 0.01 to 1.5
 Slight = Annotated[float, Field(ge=-1, le=1)]
 
 
@@ -93,6 +95,12 @@ def model_from_document(document: Any, source: object) -> Model:
     if wrong or any(len(refit) != len(names) for refit in saved.refits):
         raise ShipgenError(
             f"{source}: {wrong[0] if wrong else 'refits'}: this entry is missing or does not match the structure. "
+            "Restore the file, or identify the model again."
+        )
+    natural = math.sqrt(ship.hull.length / GRAVITY)
+    if not STEPS[0] * natural <= saved.max_step <= STEPS[1] * natural:
+        raise ShipgenError(
+            f"{source}: max_step: {saved.max_step:g} s is absurd for a ship of {ship.hull.length:g} m. "
             "Restore the file, or identify the model again."
         )
     lags = [saved.lags.get(name, _Lag(time_constant=0, top_rate=0)) for name in ship.channel_names]

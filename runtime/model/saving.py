@@ -54,7 +54,11 @@ def model_document(model: ModelRecord) -> dict[str, Any]:
 
 
 def save_model(model: ModelRecord, path: Path) -> Path:
+    return write_atomically(path, model_text(model))
+
+
+def model_text(model: ModelRecord) -> str:
     document = model_document(model)
     # The refits are thousands of numbers that nobody reads: one line each.
     refits = ",".join(f"\n  {json.dumps(refit)}" for refit in document.pop("refits"))
-    return write_atomically(path, f'{json.dumps(document, indent=1)[:-2]},\n "refits": [{refits}\n ]\n}}\n')
+    return f'{json.dumps(document, indent=1)[:-2]},\n "refits": [{refits}\n ]\n}}\n'

@@ -9,7 +9,7 @@ import numpy as np
 
 from shipgen import uncertainty
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common.files import require_not_input, write_atomically
 from shipgen.generator.printers.rendering import render
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure
 from shipgen.logs.checks.coverage import logged_values, quadrant_seconds
@@ -39,6 +39,16 @@ def write_report(
 
     Of each named set of `tests`, the worst run is drawn whole.
     """
+    require_not_input(Path(path), (source for log in logs for source in log.sources))
+    return write_atomically(Path(path), report_text(model, logs, traces, tests))
+
+
+def report_text(
+    model: Model,
+    logs: Sequence[Log],
+    traces: Sequence[Trace] | None = None,
+    tests: Mapping[str, Sequence[Log]] | None = None,
+) -> str:
     ship, held_out = model.ship, traces is None and bool(model.validation)
     traces = model.validation if held_out else traces or trace_logs(model, logs)
     scores = model.scores
@@ -57,7 +67,7 @@ def write_report(
         for name, own in (tests or {}).items()
     }
     bands = uncertainty.bands(model, list(shown.values()))
-    page = render(
+    return render(
         "report.html",
         model=model,
         ship=ship,
@@ -84,7 +94,6 @@ def write_report(
         **_maneuvers(model),
         equations=_equations(model),
     )
-    return write_atomically(Path(path), page)
 
 
 def _worst_run(model: Model, logs: Sequence[Log]) -> Trace:

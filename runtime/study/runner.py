@@ -16,16 +16,20 @@ from shipgen.fit.identification import identify, require_feasible
 from shipgen.fit.options import Options
 from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common.files import require_not_input, write_together
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
 from shipgen.logs.scales import stretches_of
 from shipgen.model.loading import load_model, model_from_document
 from shipgen.model.model import Model
-from shipgen.model.saving import model_document
+from shipgen.model.saving import model_document, model_text
+from shipgen.report.results import MODEL, REPORT, write_results
+from shipgen.scores.windows import trace_logs
 from shipgen.study.executors import run_locally, run_on_cluster
 from shipgen.study.plan import Case, Plan, StudyData, load_data, load_plan
 from shipgen.verdict.judging import with_test_scores
+
+TABLE = "table.csv"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +49,17 @@ def run_study(
     workers: int | None = None,
     force: bool = False,
     progress: Callable[[str], None] = lambda message: None,
+    report: bool = False,
 ) -> Study:
-    """Writes model.json, table.csv and one model for each case into `folder`."""
+    """Writes model.json, table.csv and one model for each case into `folder`, and report.html if asked or already there."""
     plan, folder = plan if isinstance(plan, Plan) else load_plan(plan), Path(folder)
     for case in plan.cases:
         require_feasible(plan.ship, Options(**dict(case.options)))
     progress("Reading the logs")
     data = load_data(plan, folder)
+    logs = [*data.train, *data.validation, *(log for own in data.tests.values() for log in own)]
+    for name in (MODEL, REPORT, TABLE):
+        require_not_input(folder / name, [plan.path, *(source for log in logs for source in log.sources)])
     judgement = (judge_set if force else require_consistent)([*data.train, *data.validation])
     for choices in {case.choices for case in plan.cases}:
         choose_structure(plan.ship.with_model(**dict(choices)), plan.file.method)
@@ -86,9 +94,12 @@ def run_study(
     )
     rows = [_row(number, model) for number, model in models]
     winner = replace(models[0][1], provenance=models[0][1].provenance | {"study": rows})
-    winner.save(folder / "model.json")
     study = Study(rows, _baseline(winner), winner, data, len(paths) - len(waiting))
-    _write_table(study, folder / "table.csv")
+    if report or (folder / REPORT).exists():
+        judged = [log for logs in data.tests.values() for log in logs] or data.validation or data.train
+        write_results(winner, judged, folder, {TABLE: _table_text(study)}, traces=trace_logs(winner, judged))
+    else:
+        write_together({folder / MODEL: model_text(winner), folder / TABLE: _table_text(study)})
     return study
 
 
@@ -137,11 +148,11 @@ def _baseline(model: Model) -> dict[str, Any] | None:
     return {"structure": "MMG model (baseline)", "validation": _loss(model.scores["mmg"])} | tests
 
 
-def _write_table(study: Study, path: Path) -> None:
+def _table_text(study: Study) -> str:
     names = [*study.rows[0], "synthetic"]
     text = io.StringIO()
     writer = csv.DictWriter(text, names, lineterminator="\n")
     # A spreadsheet would run a test set's name that starts like a formula.
     writer.writerow({name: f"'{name}" if name.startswith(tuple("=+-@\t\r")) else name for name in names})
     writer.writerows(row | {"synthetic": study.winner.synthetic} for row in filter(None, [*study.rows, study.baseline]))
-    write_atomically(path, text.getvalue())
+    return text.getvalue()

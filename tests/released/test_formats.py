@@ -17,6 +17,7 @@ def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
     saved = json.loads((FIRST / "model.json").read_text())
     assert model_document(model) == saved | {
         "format": 2,
+        "deviation": None,
         "structure": saved["structure"] | {"core": None},
         "lags": {name: lag | {"dead_time": 0} for name, lag in saved["lags"].items()},
     }

@@ -27,6 +27,7 @@ DEFAULT_GENERATIONS = 2_000
 FIRST_SPREAD = 0.001  # of the box's width
 SIGMA_FLOOR = 0.05
 STALL_GAIN, STALLS_TO_RESTART = 1e-3, 2
+REPLAY_TOLERANCE = 1e-6  # on the logarithm of the objective
 SAVE_EVERY = 20.0  # s
 
 
@@ -113,8 +114,15 @@ class GlobalSearch:
     def _strategy(self) -> Strategy:
         state = self.state
         strategy = Strategy(state.mean, state.shape, state.size, [self.options.seed, state.epoch])
-        for values in state.told:
-            strategy.ask()
+        for number, values in enumerate(state.told, 1):
+            candidates = strategy.ask()
+            # Another version of pycma draws other samples. The epoch then starts again, from its saved distribution.
+            if (
+                number in (1, len(state.told))
+                and np.median(np.abs(self._ranked(candidates) - values)) > REPLAY_TOLERANCE
+            ):
+                self.state = replace(state, told=state.told[:0])
+                return self._strategy()
             strategy.tell(values)
         return strategy
 

@@ -1,7 +1,8 @@
 """pycma in whitened coordinates: theta = mean + shape z. It has no public way to set a covariance."""
 
+import contextlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ class Strategy:
 
         random = np.random.default_rng(seed)
         self.origin, self.shape = mean, shape
-        # A seed of NaN leaves numpy's global generator alone; pycma would read 0 as "from the clock".
+        # pycma would read a seed of 0 as "from the clock".
         options = {
             "popsize": size,
             "seed": np.nan,
@@ -25,20 +26,37 @@ class Strategy:
             "verbose": -9,
         }
         options |= {"CMA_diagonal": True} if diagonal else {"CMA_diagonal_decoding": 1}
-        self._search: Any = cma.CMAEvolutionStrategy(np.zeros(shape.shape[1]), 1.0, options)
+        self._legacy_random: Any = np.random.RandomState(
+            np.random.MT19937(np.random.SeedSequence([*seed, 1]))
+        ).get_state()
+        with self._contained():
+            self._search: Any = cma.CMAEvolutionStrategy(np.zeros(shape.shape[1]), 1.0, options)
         self._asked: list[np.ndarray] = []
 
     def ask(self, shared: int = 0, among: int = 1) -> np.ndarray:
         """Each run of `among` candidates has its last `shared` coordinates in common."""
-        self._asked = self._search.ask()
+        with self._contained():
+            self._asked = self._search.ask()
         for number, candidate in enumerate(self._asked if shared else ()):
             candidate[-shared:] = self._asked[number - number % among][-shared:]
         return self.origin + np.array(self._asked) @ self.shape.T
 
     def tell(self, values: np.ndarray) -> None:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="cma")  # remarks on its own internals, which no user can act on
+        with self._contained():
             self._search.tell(self._asked, values.tolist())
+
+    @contextlib.contextmanager
+    def _contained(self) -> Iterator[None]:
+        """pycma draws from numpy's global generator whatever it is given, and warns of its own internals."""
+        callers = np.random.get_state()
+        np.random.set_state(self._legacy_random)
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", module="cma")
+                yield
+        finally:
+            self._legacy_random = np.random.get_state()
+            np.random.set_state(callers)
 
     @property
     def mean(self) -> np.ndarray:

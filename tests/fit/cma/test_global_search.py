@@ -68,4 +68,31 @@ def test_a_stopped_search_leaves_a_model_and_resumes(tmp_path, stop):
     assert search.returncode == (130 if stop == signal.SIGTERM else -9)
     assert len(shipgen.load_model(tmp_path / "out").parameters) == 12
     state = load_checkpoint(tmp_path / "out/checkpoint.npz")
-    assert f"{state.generation + len(state.told)} generations" in cli(*arguments, "--seconds", "0", cwd=tmp_path).stdout
+    cli(*arguments, "--seconds", "0", cwd=tmp_path)
+    finished = shipgen.load_model(tmp_path / "out")
+    assert finished.provenance["curves"]["generation"][-1] == state.generation + len(state.told)
+
+    pair = {name: (tmp_path / "out" / name).read_bytes() for name in ("model.json", "report.html")}
+    with subprocess.Popen([sys.executable, "-c", eager, *arguments, "--seconds", "120"], cwd=tmp_path) as search:
+        while not (tmp_path / "out/unfinished-model.json").exists() and search.poll() is None:
+            time.sleep(0.05)
+        search.send_signal(stop)
+    assert pair == {name: (tmp_path / "out" / name).read_bytes() for name in pair}
+
+
+def test_a_checkpoint_from_a_pycma_that_draws_other_samples_loses_only_its_last_epoch(logs, tmp_path, monkeypatch):
+    monkeypatch.setattr(global_search, "EPOCH", 40)
+    options = {"method": "cma", "checkpoint": tmp_path / "state.npz"}
+    shipgen.identify(SHIP, logs, **options, generations=79)
+    before, drawing = load_checkpoint(tmp_path / "state.npz"), global_search.Strategy
+    monkeypatch.setattr(global_search, "Strategy", lambda *given, **more: drawing(*given[:3], [99], *given[4:], **more))
+    losses = shipgen.identify(SHIP, logs, **options, generations=80).provenance["curves"]["training"]
+    assert losses[-1] < 0.5 * before.curve[-1, 1]
+
+
+def test_numpys_global_generator_is_left_alone(logs):
+    np.random.seed(1)
+    expected = np.random.random()
+    np.random.seed(1)
+    shipgen.identify(SHIP, logs, method="cma", generations=3)
+    assert np.random.random() == expected

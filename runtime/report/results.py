@@ -1,0 +1,33 @@
+"""A finished model and its report, which are only ever replaced together."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.files import write_together
+from shipgen.logs.log import Log
+from shipgen.model.loading import load_model
+from shipgen.model.model import Model
+from shipgen.model.saving import model_text
+
+MODEL, REPORT, UNFINISHED = "model.json", "report.html", "unfinished-model.json"
+
+
+def place_for_unfinished(folder: Path) -> Path:
+    """Where a running search keeps its best model, without touching a finished one."""
+    try:
+        finished = "validation" in load_model(folder / MODEL).scores
+    except ShipgenError:
+        finished = (folder / MODEL).exists()
+    return folder / (UNFINISHED if finished or (folder / REPORT).exists() else MODEL)
+
+
+def write_results(
+    model: Model, logs: Sequence[Log], folder: Path, beside: Mapping[str, str] = {}, **options: Any
+) -> None:
+    from shipgen.report.page import report_text
+
+    files = {MODEL: model_text(model), REPORT: report_text(model, logs, **options), **beside}
+    write_together({folder / name: text for name, text in files.items()})
+    (folder / UNFINISHED).unlink(missing_ok=True)
