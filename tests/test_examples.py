@@ -50,6 +50,11 @@ def test_the_fmu_in_fmpy(fitted, tmp_path):
     )
 
 
+def test_lines_and_fenders_hold_her_against_the_quay():
+    moved, swung, tension, push, drifted = numbers(run(sys.executable, EXAMPLES / "quay.py").stdout)
+    assert moved < 0.3 and swung < 1 and 10 < tension < 100 and 10 < push < 100 and drifted > 100
+
+
 def test_the_controller_berths_the_ferry(fitted, tmp_path):
     pytest.importorskip("casadi")
     model = fitted("azimuth_ferry").save(tmp_path / "model.json")

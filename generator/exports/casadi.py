@@ -13,11 +13,13 @@ from shipgen.generator.physics.motion import (
     DERIVATIVE,
     ENVIRONMENT,
     GROUND,
+    LOAD,
     NEXT,
     enter_water,
     euler_step,
     rates_over_ground,
     state_motion,
+    with_load,
 )
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient, polynomial_forces
 from shipgen.generator.physics.program import Program, Ramp, split, symbols, variable
@@ -100,8 +102,10 @@ def casadi_module(model: Embedded, smoothing: float) -> str:
         | indexed("control", map(variable, ship.channel_names))
         | indexed("state", GROUND)
         | indexed("env", ENVIRONMENT)
+        | indexed("load", LOAD)
     )
-    equations = enter_water() + state_motion(dynamics, model.guarded).program + rates_over_ground() + euler_step()
+    motion = with_load(state_motion(dynamics, model.guarded).program)
+    equations = enter_water() + motion + rates_over_ground() + euler_step()
     polynomial = dynamics if isinstance(dynamics, Structure) else None
     terms = len(polynomial.terms) if polynomial else 0
     program = bind(equations, [*DERIVATIVE, *NEXT, *ACCELERATIONS, SUBMODEL], sources)

@@ -27,7 +27,10 @@ class Variable(NamedTuple):
 
 
 def fmi_variables(model: Embedded) -> list[Variable]:
-    """State, environment, orders, actual positions, forces and the range flag: the layout that fmu.c.j2 relies on."""
+    """State, environment, orders, actual positions, forces, range flag, time and load: the layout of fmu.c.j2.
+
+    Importers store value references, so a new variable goes last.
+    """
     ship = model.dynamics.ship
     logged = {name: f" (logged as {entry.column})" for name, entry in ship.log.columns.items()}
     state = [
@@ -54,9 +57,16 @@ def fmi_variables(model: Embedded) -> list[Variable]:
         ("force.N", "N.m", "Yaw moment of water and wind"),
         ("data.in_range", "1", "1 inside the range of the data that the model was fitted on, otherwise 0"),
     ]
+    load = [
+        ("load.X", "N", "External surge force, forward"),
+        ("load.Y", "N", "External sway force at midship, to starboard"),
+        ("load.N", "N.m", "External yaw moment about midship, clockwise"),
+    ]
     return [
         *(Variable(name, "output", unit, text) for name, unit, text in state),
         *(Variable(name, "input", unit, text) for name, unit, text in environment),
         *(Variable(c.name, "input", c.unit, f"Order for {c.name}{logged.get(c.name, '')}") for c in ship.channels),
         *(Variable(name, "output", unit, text, calculated=True) for name, unit, text in derived),
+        Variable("time", "independent", "s", "Simulation time"),
+        *(Variable(name, "input", unit, text) for name, unit, text in load),
     ]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from shipgen.generator.common.errors import ShipgenError, import_extra
 from shipgen.generator.exports.fmi_variables import UNITS, fmi_variables
-from shipgen.generator.printers.embedded import Embedded
+from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
 from shipgen.generator.printers.portable_c import exported_files
 from shipgen.generator.printers.rendering import render
 from shipgen.generator.toolchain import compiler
@@ -33,14 +33,24 @@ class Platform(NamedTuple):
         )
 
     def folder(self, version: int) -> str:
-        """FMI 2 has one folder for each system, whatever the processor."""
-        return f"{self.processor}-{self.system}" if version == 3 else f"{self.system.replace('windows', 'win')}64"
+        """FMI 2.0.5 keeps its short names for x86 processors, and takes FMI 3's for every other."""
+        bits = {"x86": 32, "x86_64": 64}.get(self.processor)
+        if version == 2 and bits:
+            return f"{self.system.replace('windows', 'win')}{bits}"
+        return f"{self.processor}-{self.system}"
 
 
 CROSS_PLATFORMS = [
     Platform(*pair)
     for pair in (("x86_64", "windows"), ("aarch64", "darwin"), ("x86_64", "darwin"), ("x86_64", "linux"))
 ]
+
+
+def host_platform() -> Platform:
+    machine = platform.machine().lower()
+    spellings = {"arm64": "aarch64", "amd64": "x86_64", "i[3-6]86": "x86", r"armv\d.*": "aarch32"}
+    processor = next((name for pattern, name in spellings.items() if re.fullmatch(pattern, machine)), machine)
+    return Platform(processor, "windows" if sys.platform == "win32" else sys.platform)
 
 
 def fmu_archive(model: Embedded, version: int, cross: bool) -> bytes:
@@ -57,25 +67,26 @@ def fmu_archive(model: Embedded, version: int, cross: bool) -> bytes:
         "variables": fmi_variables(model),
         "units": UNITS,
     }
-    layer = render("fmu.c", **context, signatures=_signatures(headers, version))
+    layer = render("fmu.c", **context, signatures=_signatures(headers, version), slack=STEP_SLACK)
     sources[f"{name}_fmi.c"] = layer
     files: dict[str, str | bytes] = {"modelDescription.xml": render("modelDescription.xml", **context)}
     files |= {f"sources/{file}": text for file, text in sources.items()}
     if version == 3:
         files["sources/buildDescription.xml"] = render("buildDescription.xml", **context)
 
-    host = Platform(
-        {"arm64": "aarch64", "amd64": "x86_64"}.get(machine := platform.machine().lower(), machine), sys.platform
-    )
+    host = host_platform()
     commands = {host: [*compiler.command(), "-shared", "-fPIC"]}
     if cross:
         import_extra("ziglang", "cross")
         zig = [sys.executable, "-m", "ziglang", "cc", "-shared", "-s", "-target"]
         commands |= {target: [*zig, target.zig_target] for target in CROSS_PLATFORMS if target != host}
+    # Importers look a shared library's functions up by their plain names.
+    unprefixed = f"-DFMI{version}_OVERRIDE_FUNCTION_PREFIX"
     for target, command in commands.items():
-        path = f"binaries/{target.folder(version)}/{name}{target.suffix}"
-        if path not in files:
-            files[path] = _build(command, sources, headers, name + target.suffix)
+        library = name + target.suffix
+        files[f"binaries/{target.folder(version)}/{library}"] = _build(
+            [*command, unprefixed], sources, headers, library
+        )
 
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:

@@ -20,6 +20,7 @@ from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, INERTIAS, Structure
 
 FORCES = symbols(AXES)
+LOAD = symbols(f"{axis}_load" for axis in AXES)  # from outside the model, at midship in the ship's axes
 WATER = symbols(f"{name}_water" for name in VELOCITIES)  # the velocities before the guard confines them
 FREE = symbols(f"{name}_free" for name in VELOCITIES)  # the accelerations before the guard damps them
 ACCELERATIONS = symbols(f"{name}_dot" for name in VELOCITIES)
@@ -56,6 +57,15 @@ def state_motion(dynamics: Dynamics, guarded: bool = True) -> Motion:
     _solve_accelerations(program, dynamics.ship.hull.mass, dynamics.ship.hull.x_g, centre)
     confine, damp = _guard() if guarded else (_copy(symbols(VELOCITIES), WATER), _copy(ACCELERATIONS, FREE))
     return Motion(confine, program, damp, regressors, sums)
+
+
+def with_load(program: Program) -> Program:
+    """A motion's program with LOAD added to FORCES, ahead of the mass matrix and the guard. No fit pays for it."""
+    known = 1 + max(index for index, line in enumerate(program) if line.symbol in FORCES)
+    loaded = program[:known]
+    # Sums of their own leave the order of every other sum alone, so a zero load changes no bit.
+    totals = {force: let(loaded, f"{force}_total", force + load) for force, load in zip(FORCES, LOAD, strict=True)}
+    return loaded + [line._replace(value=line.value.xreplace(totals)) for line in program[known:]]
 
 
 def _structure_forces(structure: Structure, guarded: bool) -> tuple[Program, list[Expr], list[Symbol]]:

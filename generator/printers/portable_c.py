@@ -12,6 +12,7 @@ from shipgen.generator.physics.motion import (
     ENVIRONMENT,
     FORCES,
     GROUND,
+    LOAD,
     NEXT,
     SIN_PSI,
     WATER,
@@ -19,6 +20,7 @@ from shipgen.generator.physics.motion import (
     euler_step,
     rates_over_ground,
     state_motion,
+    with_load,
 )
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
 from shipgen.generator.physics.program import Program, jacobian, split, symbols, variable
@@ -107,7 +109,9 @@ def _context(
         "max_step": settings["max_step"],
         "slack": printer.text(STEP_SLACK),
         "flow": FLOW,
-        "respond": block(equations, FORCES + ACCELERATIONS, values | indexed("flow", FLOW)),
+        "respond": block(
+            with_load(equations), FORCES + ACCELERATIONS, values | indexed("flow", FLOW) | indexed("load", LOAD)
+        ),
         "response": FORCES + ACCELERATIONS,
         "entering": around([], []),
         "derivative": around(rates_over_ground(), DERIVATIVE),

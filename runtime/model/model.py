@@ -26,6 +26,7 @@ CALM = (0.0, 0.0, 0.0, 0.0)
 class Model(ModelRecord):
     """A state is x, y, psi, u, v, r at midship and over ground. An env is wind speed and from, current speed and to.
 
+    A load is X, Y and N at midship in the ship's axes, from tugs, lines, fenders, waves or ice.
     `step`, `derivative`, `forces` and `actuate` take one ship, or arrays with one ship in each row.
     """
 
@@ -46,26 +47,27 @@ class Model(ModelRecord):
     def save(self, path: str | Path) -> Path:
         return save_model(self, Path(path))
 
-    def step(self, state: ArrayLike, control: ArrayLike, env: ArrayLike = CALM, dt: float | None = None) -> np.ndarray:
+    def step(
+        self,
+        state: ArrayLike,
+        control: ArrayLike,
+        env: ArrayLike = CALM,
+        dt: float | None = None,
+        load: ArrayLike | None = None,
+    ) -> np.ndarray:
         """The state after dt seconds; by default, after the model's own step."""
-        shape, states, controls, envs = self._ships(state, control, env)
-        call(
-            self._module,
-            "step_all",
-            self._vector,
-            len(states),
-            states,
-            controls,
-            envs,
-            self.max_step if dt is None else dt,
-        )
+        shape, states, *inputs = self._ships(state, control, env, load)
+        call(self._module, "step_all", self._vector, len(states), states, *inputs, self.max_step if dt is None else dt)
         return states.reshape(*shape, 6)
 
-    def derivative(self, state: ArrayLike, control: ArrayLike, env: ArrayLike = CALM) -> np.ndarray:
-        return self._evaluate("derivative_all", 6, state, control, env)
+    def derivative(
+        self, state: ArrayLike, control: ArrayLike, env: ArrayLike = CALM, load: ArrayLike | None = None
+    ) -> np.ndarray:
+        return self._evaluate("derivative_all", 6, *self._ships(state, control, env, load))
 
     def forces(self, state: ArrayLike, control: ArrayLike, env: ArrayLike = CALM) -> np.ndarray:
-        return self._evaluate("forces_all", 3, state, control, env)
+        shape, states, controls, envs, _ = self._ships(state, control, env, None)
+        return self._evaluate("forces_all", 3, shape, states, controls, envs)
 
     def actuate(self, control: ArrayLike, order: ArrayLike, dt: float) -> np.ndarray:
         """The actuators' positions after following their orders for dt seconds. Dead time is left to `positions`."""
@@ -83,23 +85,31 @@ class Model(ModelRecord):
         return follow_orders(self._module, self.ship, orders, dt, timings, start)
 
     def run(
-        self, start: ArrayLike, controls: ArrayLike, env: ArrayLike = CALM, dt: ArrayLike | None = None
+        self,
+        start: ArrayLike,
+        controls: ArrayLike,
+        env: ArrayLike = CALM,
+        dt: ArrayLike | None = None,
+        load: ArrayLike | None = None,
     ) -> np.ndarray:
-        """One state for each row of controls, the first being `start`. env and dt may change from row to row."""
-        _, states, controls, envs = self._ships(start, controls, env)
+        """One state for each row of controls, the first being `start`. env, dt and load may change from row to row."""
+        _, states, *inputs = self._ships(start, controls, env, load)
         intervals = np.broadcast_to(np.asarray(self.max_step if dt is None else dt, float), len(states))
-        call(self._module, "run", self._vector, len(states), intervals, controls, envs, states)
+        call(self._module, "run", self._vector, len(states), intervals, *inputs, states)
         return states
 
-    def _evaluate(self, function: str, width: int, state: ArrayLike, control: ArrayLike, env: ArrayLike) -> np.ndarray:
-        shape, states, controls, envs = self._ships(state, control, env)
+    def _evaluate(
+        self, function: str, width: int, shape: tuple[int, ...], states: np.ndarray, *inputs: np.ndarray | None
+    ) -> np.ndarray:
         out = np.empty((*shape, width))
-        call(self._module, function, self._vector, len(states), states, controls, envs, out)
+        call(self._module, function, self._vector, len(states), states, *inputs, out)
         return out
 
-    def _ships(self, state: ArrayLike, control: ArrayLike, env: ArrayLike) -> tuple[Any, ...]:
-        shape, arrays = _stack([(state, 6, "state"), (control, len(self.ship.channels), "control"), (env, 4, "env")])
-        return shape, *arrays
+    def _ships(self, state: ArrayLike, control: ArrayLike, env: ArrayLike, load: ArrayLike | None) -> tuple[Any, ...]:
+        """The shape that they share, then states, controls, envs and loads. No load stays None, which is free."""
+        arguments = [(state, 6, "state"), (control, len(self.ship.channels), "control"), (env, 4, "env")]
+        shape, arrays = _stack(arguments if load is None else [*arguments, (load, 3, "load")])
+        return shape, *arrays[:3], None if load is None else arrays[3]
 
     @cached_property
     def _module(self) -> ModuleType:

@@ -85,11 +85,13 @@ int boat_in_range(const double state[6], const double control[], const double en
         && control[1] >= -0.6 && control[1] <= 0.6;
 }
 
-/* The forces X, Y and N, then the accelerations through the water.
+static const double boat_no_load[3] = {0, 0, 0};
+
+/* The forces X, Y and N of water and wind, then the accelerations through the water.
  * Submodel @1: u >= 0 (angles in degrees)
  * Submodel @2: otherwise
  */
-static void boat_respond(const double flow[7], const double control[], double response[6])
+static void boat_respond(const double flow[7], const double control[], const double load[3], double response[6])
 {
     const double *const p = boat_parameters;
     const double added_mass_x = p[0];
@@ -104,6 +106,9 @@ static void boat_respond(const double flow[7], const double control[], double re
     const double u_water = flow[0];
     const double v_water = flow[1];
     const double r_water = flow[2];
+    const double X_load = load[0];
+    const double Y_load = load[1];
+    const double N_load = load[2];
 
     /* Keep the forces bounded */
     const double u = (u_water < -2.0 * top_u ? -2.0 * top_u : (u_water > 2.0 * top_u ? 2.0 * top_u : u_water));
@@ -164,11 +169,14 @@ static void boat_respond(const double flow[7], const double control[], double re
     const double X = X_air + X_water;
     const double Y = Y_air + Y_water;
     const double N = N_air + N_water;
+    const double X_total = X + X_load;
+    const double Y_total = Y + Y_load;
+    const double N_total = N + N_load;
 
     /* Forces with the centripetal terms */
-    const double surge = X + mass_y * r * v;
-    const double sway = Y - mass_x * r * u;
-    const double yaw = N;
+    const double surge = X_total + mass_y * r * v;
+    const double sway = Y_total - mass_x * r * u;
+    const double yaw = N_total;
     const double u_free = inverse_x * surge;
     const double v_free = inverse_y * sway;
     const double r_free = inverse_z * yaw;
@@ -205,12 +213,13 @@ void boat_forces(const double state[6], const double control[], const double env
     const double r_water = r_ground;
     const double flow[7] = {u_water, v_water, r_water, cos_psi, sin_psi, wind_x, wind_y};
     double response[6];
-    boat_respond(flow, control, response);
+    boat_respond(flow, control, boat_no_load, response);
     for (int i = 0; i < 3; i++)
         out[i] = response[i];
 }
 
-void boat_derivative(const double state[6], const double control[], const double env[4], double out[6])
+void boat_derivative_loaded(const double state[6], const double control[], const double env[4],
+    const double load[3], double out[6])
 {
     const double psi = state[2];
     const double u_ground = state[3];
@@ -234,7 +243,7 @@ void boat_derivative(const double state[6], const double control[], const double
     const double rate_psi = r_water;
     const double flow[7] = {u_water, v_water, r_water, cos_psi, sin_psi, wind_x, wind_y};
     double response[6];
-    boat_respond(flow, control, response);
+    boat_respond(flow, control, load, response);
     const double u_dot = response[3];
     const double v_dot = response[4];
     const double r_dot = response[5];
@@ -249,7 +258,12 @@ void boat_derivative(const double state[6], const double control[], const double
     out[5] = rate_r;
 }
 
-void boat_step(double state[6], const double control[], const double env[4], double dt)
+void boat_derivative(const double state[6], const double control[], const double env[4], double out[6])
+{
+    boat_derivative_loaded(state, control, env, boat_no_load, out);
+}
+
+void boat_step_loaded(double state[6], const double control[], const double env[4], const double load[3], double dt)
 {
     const double share = dt / 0.1 - 0.001;
     if (!(dt > 0 && share < 1e9))
@@ -283,7 +297,7 @@ void boat_step(double state[6], const double control[], const double env[4], dou
         const double sin_next = (current_speed != 0.0 ? sin(next_psi) : 0.0);
         const double flow[7] = {u_water, v_water, r_water, cos_psi, sin_psi, wind_x, wind_y};
         double response[6];
-        boat_respond(flow, control, response);
+        boat_respond(flow, control, load, response);
         const double u_dot = response[3];
         const double v_dot = response[4];
         const double r_dot = response[5];
@@ -297,6 +311,11 @@ void boat_step(double state[6], const double control[], const double env[4], dou
         state[4] = next_v;
         state[5] = next_r;
     }
+}
+
+void boat_step(double state[6], const double control[], const double env[4], double dt)
+{
+    boat_step_loaded(state, control, env, boat_no_load, dt);
 }
 
 static double boat_follow(double position, double order, double lag, double rate, int circular, double dt)

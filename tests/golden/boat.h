@@ -5,6 +5,7 @@
  *
  *   state    x, y [m], psi [rad], u, v [m/s, over ground], r [rad/s]
  *   env      wind speed [m/s], where it comes from [rad], current speed [m/s], where it goes [rad]
+ *   load     X, Y [N] and N [N m] at midship in the ship's axes, from tugs, lines, fenders, waves or ice
  *   control  the actuators' actual positions, with the signs of the logs:
  *              [0] n [rps]
  *              [1] delta [rad]
@@ -45,6 +46,11 @@ void boat_derivative(const double state[6], const double control[], const double
 
 /* Advances the state by dt seconds, in equal Euler steps no longer than BOAT_MAX_STEP. */
 void boat_step(double state[6], const double control[], const double env[4], double dt);
+
+/* The same two under a load, which stays constant in the ship's axes throughout the step. */
+void boat_derivative_loaded(const double state[6], const double control[], const double env[4],
+    const double load[3], double out[6]);
+void boat_step_loaded(double state[6], const double control[], const double env[4], const double load[3], double dt);
 
 /* X, Y [N] and N [N m] about midship, from water and wind, without added mass and the guard's damping. */
 void boat_forces(const double state[6], const double control[], const double env[4], double out[3]);

@@ -11,14 +11,19 @@ import shipgen
 
 fmpy = pytest.importorskip("fmpy")
 INPUTS = ["n", "delta", "wind_speed", "wind_from", "current_speed", "current_to"]
-LAGGING = replace(MODEL, calibration=replace(MODEL.calibration, lags=((2.0, 0.0), (0.3, 0.2))))
+# simulate moves the actuators once for each row, so these take one step for each.
+LAGGING = replace(MODEL, max_step=0.1, calibration=replace(MODEL.calibration, lags=((2.0, 0.0), (0.3, 0.2))))
 LATE = replace(LAGGING, calibration=replace(LAGGING.calibration, dead_times=(1.0, 0.25)))
 
 
 class Instance:
     def __init__(self, path, start):
         description = fmpy.read_model_description(path)
-        self.fmu, self.t = fmpy.instantiate_fmu(fmpy.extract(path, tempfile.mkdtemp(dir=path.parent)), description), 0.0
+        self.t, self.messages = 0.0, []
+        folder = fmpy.extract(path, tempfile.mkdtemp(dir=path.parent))
+        self.fmu = fmpy.instantiate_fmu(
+            folder, description, logger=lambda *call: self.messages.append(call[-1].decode())
+        )
         self.references = {variable.name: variable.valueReference for variable in description.modelVariables}
         self.real = "Real" if description.fmiVersion == "2.0" else "Float64"
         self.fmu.enterInitializationMode()
@@ -31,10 +36,10 @@ class Instance:
     def get(self, names):
         return getattr(self.fmu, f"get{self.real}")([self.references[name] for name in names])
 
-    def step(self, inputs):
+    def step(self, inputs, dt=0.1):
         self.set(INPUTS, inputs)
-        self.fmu.doStep(self.t, 0.1)
-        self.t += 0.1
+        self.fmu.doStep(self.t, dt)
+        self.t += dt
         return self.get(STATE)
 
 
@@ -60,6 +65,53 @@ def test_it_validates_and_reproduces_simulate_beside_another_instance(tmp_path, 
     saved = getattr(ours.fmu, serialise)(getattr(ours.fmu, get)())
     getattr(other.fmu, put)(getattr(other.fmu, deserialise)(saved))
     assert other.step(np.ones(6)) == ours.step(np.ones(6))
+
+
+@pytest.fixture(scope="module", params=[2, 3])
+def late(request, tmp_path_factory):
+    return shipgen.export(LATE, "fmu", tmp_path_factory.mktemp("fmu"), fmi=request.param)[0]
+
+
+def test_the_communication_step_does_not_change_the_voyage(late):
+    ends = []
+    for dt in (0.1, 5.0):
+        ship = Instance(late, [0, 0, 0, 0.3, 0, 0])
+        for order in ([5, 0], [9, 0.5], [9, 0.5], [3, -0.5], [8, 0.2]):
+            for _ in range(round(5 / dt)):
+                ship.step([*order, 0, 0, 0, 0], dt)
+        ends.append(ship.get([*STATE, "actual.n", "actual.delta"]))
+    assert ends[0] == pytest.approx(ends[1], abs=1e-9)
+
+
+def test_the_load_inputs_act_as_in_python(late):
+    ship, load = Instance(late, np.zeros(6)), [3.0, -2.0, 1.5]
+    ship.set(["load.X", "load.Y", "load.N"], load)
+    assert ship.step(np.zeros(6), 5.0) == pytest.approx(LATE.step(np.zeros(6), [0, 0], dt=5, load=load), abs=1e-12)
+    assert ship.references["data.in_range"] == 17 and ship.references.get("time", 18) == 18
+
+
+def test_a_refused_call_is_logged_and_changes_nothing(late):
+    # FMPy sends all FMI 2 messages to the logger of the newest instance.
+    twin, ship = (Instance(late, [0, 0, 0, 0.3, 0, 0]) for _ in range(2))
+    for one in (ship, twin):
+        one.step([5, 0.1, 0, 0, 0, 0])
+    for call, message in (
+        (lambda: ship.set(["n", "delta"], [9, np.nan]), "delta must be finite"),
+        (lambda: ship.set(["load.N"], [np.inf]), "load.N must be finite"),
+        (lambda: ship.set(["force.X"], [1]), "force.X is calculated"),
+        (lambda: ship.fmu.doStep(0.1, np.inf), "cannot be taken"),
+        (lambda: ship.fmu.doStep(0.1, -1), "cannot be taken"),
+        (lambda: ship.fmu.doStep(np.nan, 0.1), "cannot be taken"),
+        (lambda: (ship.set(["wind_speed"], [1e200]), ship.fmu.doStep(0.1, 1)), "would not stay finite"),
+        (lambda: ship.fmu.getBoolean([0]), "no variable"),
+    ):
+        with pytest.raises(fmpy.fmi1.FMICallException):
+            call()
+        assert message in ship.messages.pop()
+    ship.set(["wind_speed"], [0])
+    for one in (ship, twin):
+        one.fmu.doStep(0.1, 3)
+    assert ship.get(STATE) == twin.get(STATE) and not twin.messages
 
 
 def test_binaries_for_other_systems_are_built(tmp_path):
