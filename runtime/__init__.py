@@ -20,6 +20,7 @@ _HOMES = {
     "simulate": "scores.replay",
     "evaluate": "scores.windows",
     "export": "exports",
+    "coefficients": "reduced.forms",
     "find_mismatches": "logs.checks.mismatches",
     "Sea": "maneuvers.trials",
     "write_trials": "maneuvers.trials",

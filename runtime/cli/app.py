@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from shipgen.cli import building, fitting, logs, running
+from shipgen.cli import building, coefficients, fitting, logs, running
 from shipgen.generator.common.errors import ShipgenError
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ for command in (
     running.simulate,
     running.maneuver,
     building.export,
+    coefficients.coefficients,
     building.terms,
     building.compile,
     logs.trials,

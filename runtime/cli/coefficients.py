@@ -1,0 +1,43 @@
+"""The command that gives a model in a reduced form."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from shipgen.cli.arguments import AsJson, ModelFile
+from shipgen.cli.output import say, say_json, warn
+
+
+def coefficients(
+    model_file: ModelFile,
+    form: Annotated[str, Option(metavar="mmg|fossen|nomoto|gazebo", help="The form to fit to the model.")],
+    speed: Annotated[float | None, Option(metavar="M/S", help="nomoto: by default, the usual logged speed.")] = None,
+    as_json: AsJson = False,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="A ship file for mmg, SDF for gazebo, else JSON.")
+    ] = None,
+) -> None:
+    """Give a model as MMG, Fossen, Nomoto or Gazebo coefficients."""
+    from shipgen.generator.common.files import require_not_input, write_atomically
+    from shipgen.generator.ship.description import examples
+    from shipgen.model.loading import load_model
+    from shipgen.model.saving import finite_json
+    from shipgen.reduced import forms
+    from shipgen.reduced.result import wrapped
+
+    if output:
+        require_not_input(output, [model_file, examples().get(model_file)])
+    reduction = forms.coefficients(load_model(model_file), form, speed)
+    document, is_file = reduction.document, form in ("mmg", "gazebo")
+    if output:
+        write_atomically(output, reduction.text if is_file else json.dumps(finite_json(document), indent=1) + "\n")
+    if as_json:
+        say_json(document)
+    else:
+        say("\n".join(wrapped(document["notes"])) if output and is_file else reduction.text.rstrip())
+        if output:
+            say(f"Wrote {output}")
+    if not document["usable"]:
+        warn(f"the {form} form cannot describe this ship (error {document['relative_error']:.2g}).")

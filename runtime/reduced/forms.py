@@ -1,0 +1,22 @@
+"""The reduced forms, by name."""
+
+from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.model.model import Model
+from shipgen.reduced.fossen import fossen
+from shipgen.reduced.gazebo import gazebo
+from shipgen.reduced.mmg import mmg
+from shipgen.reduced.nomoto import nomoto
+from shipgen.reduced.result import Reduction
+
+FORMS = ("mmg", "fossen", "nomoto", "gazebo")
+
+
+def coefficients(model: Model, form: str, speed: float | None = None) -> Reduction:
+    """Fit a familiar form to a model, and state what that loses. `speed`, in m/s, is for nomoto."""
+    if form not in FORMS:
+        raise ShipgenError(f"--form: {form!r} is not a form. {suggest(form, FORMS)}")
+    if form == "nomoto":
+        return nomoto(model, speed)
+    if speed is not None:
+        raise ShipgenError(f"--speed: the {form} form covers all logged speeds. Leave it out, or use --form nomoto.")
+    return {"mmg": mmg, "fossen": fossen, "gazebo": gazebo}[form](model)

@@ -1,0 +1,66 @@
+"""Fossen's equations in three degrees of freedom. Any value may be an array, to run many candidates at once."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from shipgen.generator.ship.description import Ship
+from shipgen.reduced.runs import Runs
+
+Values = Mapping[tuple[str, str], Any]  # by the actuator's name, or HULL, and the key
+HULL = ""
+
+
+def actuator_forces(ship: Ship, values: Values, controls: np.ndarray) -> np.ndarray:
+    """X, Y and N (second axis) at rest, and for each unit of u, v and u|u| (first axis)."""
+    channel = dict(zip(ship.channel_names, np.moveaxis(controls, -1, 0), strict=True))
+    total = np.zeros((4, 3, *np.broadcast_shapes(controls.shape[:-1], np.shape(values[HULL, "munk"]))))
+    bollard: dict[str, np.ndarray] = {}
+    for actuator in sorted(ship.actuator, key=lambda actuator: actuator.kind == "rudder"):
+        own = {key: value for (name, key), value in values.items() if name == actuator.name}
+        order, *second = (channel[actuator.name + suffix] for suffix, _ in actuator.parts)
+        if actuator.kind == "rudder":
+            X, Y = -own["drag"] * np.sin(order) ** 2, -np.sin(order) * np.cos(order) * own["sense"]
+            race = sum(np.maximum(bollard[screw.name], 0) for screw in ship.screws_ahead_of(actuator))
+            sizes = {0: own["race"] * race, 3: own["lift"]}
+        else:
+            angle = own["direction"] + (own["sense"] * second[0] if actuator.kind == "azimuth" else 0)
+            X, Y = np.cos(angle), np.sin(angle)
+            pitch = second[0] if actuator.kind == "cpp" else 1
+            gain = np.where(order * pitch >= 0, own["ahead"], own["astern"])
+            bollard[actuator.name] = (gain * np.abs(order) + own["linear"]) * order * pitch
+            loss = -own["loss"] * np.abs(order)
+            sizes = {0: bollard[actuator.name], 1: loss * X, 2: loss * Y}
+        for row, size in sizes.items():
+            for axis, share in enumerate((X, Y, own["x"] * Y - own["y"] * X)):
+                total[row, axis] += size * share
+    return total
+
+
+class Equations:
+    def __init__(self, ship: Ship, mass: np.ndarray, values: Values) -> None:
+        self.ship, self.mass, self.inverse, self.values = ship, mass, np.linalg.inv(mass), values
+        self.hull = {key: value for (name, key), value in values.items() if name == HULL}
+
+    def accelerations(self, velocities: np.ndarray, forces: np.ndarray) -> np.ndarray:
+        """Here u, v and r lie along the first axis."""
+        (u, v, r), k, M = velocities, self.hull, self.mass
+        uu, vv, rr = velocities * np.abs(velocities)
+        total = forces[0] + forces[1] * u + forces[2] * v + forces[3] * uu
+        total[0] += (M[1, 1] * v + M[1, 2] * r) * r - k["Xu"] * u - k["Xuu"] * uu
+        total[1] -= (M[0, 0] * u + k["Yr"]) * r + k["Yv"] * v + k["Yvv"] * vv
+        total[2] -= (M[1, 2] * u + k["Nr"]) * r + (k["munk"] * u + k["Nv"]) * v + k["Nrr"] * rr
+        return np.asarray((self.inverse @ total.reshape(3, -1)).reshape(total.shape))
+
+    def simulate(self, runs: Runs) -> np.ndarray:
+        """By candidate, time, run and velocity. Second-order steps keep Euler's bias out of the coefficients."""
+        now = runs.velocities[0].T[:, None] + np.zeros((len(np.atleast_1d(self.hull["munk"])), 1))
+        path = [now]
+        with np.errstate(all="ignore"):
+            for controls in runs.controls[:-1]:
+                forces = actuator_forces(self.ship, self.values, controls[None])
+                halfway = now + runs.step / 2 * self.accelerations(now, forces)
+                now = now + runs.step * self.accelerations(halfway, forces)
+                path.append(now)
+        return np.transpose(path, (2, 0, 3, 1))

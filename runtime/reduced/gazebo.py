@@ -1,0 +1,105 @@
+"""Fossen's form as an SDF model for Gazebo's Hydrodynamics and Thruster systems."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from shipgen.generator.printers.rendering import render
+from shipgen.generator.terms.structure import INERTIAS
+from shipgen.model.model import Model
+from shipgen.reduced.fossen import EQUATIONS, fossen_document, simulation_errors
+from shipgen.reduced.fossen_fit import fit_fossen
+from shipgen.reduced.layout import centre, mass_matrix
+from shipgen.reduced.result import Reduction, rounded, wrapped
+from shipgen.reduced.runs import logged_ranges, reference_runs
+
+# The plugin applies added mass to the last step's acceleration, which diverges once it outweighs the body.
+LAGGED_LIMIT = 0.8
+FLIP = np.array([1, -1, -1])  # from forward-starboard-down to forward-left-up
+PART = 1e-4  # a propeller's or pod's mass, as a share of the ship's
+HEADROOM = 4  # a thruster's limit over its largest logged bollard thrust
+
+
+def gazebo(model: Model) -> Reduction:
+    fitting, scoring = reference_runs(model)
+    ship, values = model.ship, fit_fossen(model, fitting)
+    rigid = _rigid_matrix(model)
+    added = mass_matrix(model) - rigid
+    in_engine = bool(np.linalg.eigvals(np.linalg.solve(rigid, added)).real.max() > LAGGED_LIMIT)
+    notes = [
+        "The frame is forward-left-up at midship. Only surge, sway and yaw are identified: add buoyancy, shapes, and "
+        "damping in heave, roll and pitch. izz includes the added inertia. Wind and actuator lag are left out.",
+        "The plugin's own Coriolis term is off, because its signs differ between releases. The terms xVR, xRR, yUR, "
+        "nUR and nUV stand in for it.",
+        "Thrusters take newtons. The error holds if you send what their curves give, with v to starboard and angles "
+        f"clockwise: {EQUATIONS['thrust']}",
+    ]
+    if in_engine:
+        notes.append("The added mass would make the plugin unstable, so it is in fluid_added_mass, which needs DART.")
+    extra: dict[str, Any] = {}
+    if ship.of_kind("rudder"):
+        idle = {key: 0.0 if key[1] in ("lift", "race") else value for key, value in values.items()}
+        extra["relative_error_without_rudders"] = error = float(simulation_errors(model, idle, scoring).mean())
+        notes.append(
+            f"These plugins have no rudder, and without one the error is {error:.3f}. Apply each rudder's force to the "
+            f"hull yourself, with Y to starboard: {EQUATIONS['rudder']}"
+        )
+    document = fossen_document(model, "gazebo", values, scoring, notes) | extra
+    document["plugin"] = _plugin(document, added, in_engine)
+    hull, flipped = ship.hull, added * np.outer(FLIP, FLIP)
+    fluid = {"xx": flipped[0, 0], "yy": flipped[1, 1], "yr": flipped[1, 2], "rr": flipped[2, 2]}
+    curves = [
+        f"{own['name']}: " + ", ".join(f"{key} {value:g}" for key, value in own.items() if isinstance(value, float))
+        for own in document["thrusters"] + document["rudders"]
+    ]
+    document["sdf"] = render(
+        "gazebo.sdf.xml",
+        name=ship.name,
+        notes=wrapped(document["notes"] + curves),
+        mass=hull.mass,
+        x_g=rounded(hull.x_g + centre(model)),
+        inertia=rounded(model.coefficients[INERTIAS[2]]),
+        fluid={key: rounded(value) for key, value in fluid.items()} if in_engine else {},
+        plugin=document["plugin"],
+        thrusters=[_thruster(model, own) for own in document["thrusters"]],
+        part_mass=rounded(PART * hull.mass),
+        part_inertia=rounded(PART * model.coefficients[INERTIAS[2]]),
+    )
+    return Reduction(document, document["sdf"], scoring)
+
+
+def _rigid_matrix(model: Model) -> np.ndarray:
+    mass, x_g = model.ship.hull.mass, model.ship.hull.x_g + centre(model)
+    yaw = model.coefficients[INERTIAS[2]] + mass * x_g**2
+    return np.array([[mass, 0, 0], [0, mass, mass * x_g], [0, mass * x_g, yaw]])
+
+
+def _plugin(form: dict[str, Any], added: np.ndarray, in_engine: bool) -> dict[str, float]:
+    """Each is the force for one unit of its velocities. The ship is symmetric, so none changes with the frame."""
+    M, D, (uu, vv, rr) = np.array(form["M"]), np.array(form["D_linear"]), form["D_quadratic"]
+    # The engine supplies the whole Coriolis force of the inertia that it knows, Munk moment included.
+    left = np.zeros((3, 3)) if in_engine else added
+    known = M - left
+    terms = {"xDotU": -left[0, 0], "yDotV": -left[1, 1], "yDotR": -left[1, 2], "nDotV": -left[2, 1]}
+    terms = {} if in_engine else terms | {"nDotR": -left[2, 2]}
+    terms |= {"xU": -D[0, 0], "yV": -D[1, 1], "yR": -D[1, 2], "nV": -D[2, 1], "nR": -D[2, 2]}
+    terms |= {"xUabsU": -uu, "yVabsV": -vv, "nRabsR": -rr}
+    terms |= {"xVR": left[1, 1], "xRR": left[1, 2], "yUR": -left[0, 0], "nUR": -left[1, 2]}
+    terms["nUV"] = known[1, 1] - known[0, 0] - form["munk"]
+    return {key: rounded(value) for key, value in terms.items()}
+
+
+def _thruster(model: Model, own: dict[str, Any]) -> dict[str, Any]:
+    tops = [
+        float(np.abs(ends).max())
+        for channel, ends in zip(model.ship.channels, logged_ranges(model), strict=True)
+        if channel.actuator == own["name"] and channel.role != "angle"
+    ]
+    bollard = (max(abs(own["ahead"]), abs(own["astern"])) * tops[0] + abs(own["linear"])) * math.prod(tops)
+    pose = (own["x"], -own["y"], 0, 0, 0, -own["direction"])
+    return own | {
+        "pose": " ".join(f"{rounded(value):g}" for value in pose),
+        "limit": rounded(HEADROOM * bollard),
+        "diameter": rounded(model.ship.hull.length / 10),
+    }

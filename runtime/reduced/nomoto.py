@@ -1,0 +1,152 @@
+"""Nomoto's first-order model of steering, at one speed."""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.model.model import Model
+from shipgen.reduced.layout import pod_axis
+from shipgen.reduced.result import Reduction, heading, rounded, wrapped
+from shipgen.reduced.runs import KEPT, Runs, after_lead_in, logged_ranges, random_steps, run_steps, states, usual_speed
+
+HELM = math.radians(10)
+THRUST_HELM = 0.2  # of the largest logged command, where she steers by thrust
+OVERDRIVE = 1.25  # how far past the logged commands a speed may be sought
+LONGEST = 20  # T, in runs: more cannot be told from no damping at all
+EQUATION = "T r' + r = K (helm - neutral)"
+
+
+def nomoto(model: Model, speed: float | None = None) -> Reduction:
+    speed, trim = _trim(model, speed)
+    names, ranges = model.ship.channel_names, logged_ranges(model)
+    weights, angular = _steering(model, speed, trim)
+    reach = float(np.abs(ranges[weights != 0]).max())
+    size = min(HELM, reach) if angular else THRUST_HELM * reach
+    helm = size * (2 * random_steps(np.random.default_rng(0), run_steps(model), (2 * KEPT, 1)) - 1)
+    runs = after_lead_in(model, np.full(2 * KEPT, speed), trim + helm * weights)
+    fitting, scoring = runs.take(np.arange(KEPT)), runs.take(np.arange(KEPT, 2 * KEPT))
+
+    def parts(own: Runs, time: float) -> np.ndarray:
+        return _responses(own, (own.controls - trim) @ weights / (weights @ weights), time)
+
+    def fit(log_time: float) -> tuple[float, np.ndarray]:
+        free, *forced = parts(fitting, math.exp(log_time)).reshape(3, -1)
+        wanted, columns = fitting.velocities[..., 2].ravel() - free, np.transpose(forced)
+        gains = np.linalg.lstsq(columns, wanted)[0]
+        return float(np.mean((columns @ gains - wanted) ** 2)), gains
+
+    bounds = math.log(runs.step / 2), math.log(LONGEST * runs.step * len(runs.controls))
+    log_time = minimize_scalar(lambda value: fit(value)[0], bounds=bounds, method="bounded").x
+    gain, bias = fit(log_time)[1]
+    K, T, neutral = rounded(gain), rounded(math.exp(log_time)), rounded(-bias / gain)
+    simulated, rates = np.tensordot([1, K, -K * neutral], parts(scoring, T), 1), scoring.velocities[..., 2]
+    error = float(np.linalg.norm(simulated - rates) / np.linalg.norm(rates - rates[0]))
+    steering = {name: float(weight) for name, weight in zip(names, weights, strict=True) if weight}
+    unit = "rad" if angular else "units of command"
+    notes = [
+        f"The error is that of r alone, under a helm of up to {size:.3g} {unit}. The helm is "
+        + ", ".join(f"{'added to' if weight > 0 else 'taken from'} {name}" for name, weight in steering.items())
+        + ". r is in rad/s, clockwise. Actuator lag is left out."
+    ]
+    if log_time > bounds[1] - 0.1:
+        notes.append("She shows no yaw damping at this speed, so only the ratio K/T means anything.")
+    if model.envelope:
+        notes += [f"Outside the data: {text}." for text in model.envelope.excursions({"u": np.array([speed])})]
+    document = heading(model, "nomoto", error, scoring, notes)
+    crossing = model.ship.hull.length / speed
+    document |= {"equation": EQUATION, "speed": speed, "K": K, "T": T, "neutral": neutral, "helm_size": size}
+    document |= {"steering": steering, "trim": dict(zip(names, trim.tolist(), strict=True))}
+    lines = [f"{model.ship.name} at {speed:.4g} m/s", EQUATION, ""]
+    lines += [f"  K        {K:.4g} " + ("1/s" if angular else "rad/s for each unit"), f"  T        {T:.4g} s"]
+    lines += [f"  neutral  {neutral:.3g} {unit}"]
+    if angular:
+        document |= {"K_prime": rounded(K * crossing), "T_prime": rounded(T / crossing)}
+        lines += [f"  K L/U    {K * crossing:.4g}", f"  T U/L    {T / crossing:.4g}"]
+    return Reduction(document, "\n".join([*lines, "", *wrapped(document["notes"]), ""]), scoring)
+
+
+def _responses(runs: Runs, helm: np.ndarray, time: float) -> np.ndarray:
+    """The parts of r that come from its first value, from the helm and from a constant, for K = 1."""
+    decay = math.exp(-runs.step / time)
+    parts = np.zeros((3, *helm.shape))
+    parts[0] = np.outer(decay ** np.arange(len(helm)), runs.velocities[0, :, 2])
+    parts[2] = 1 - decay ** np.arange(len(helm))[:, None]
+    for step in range(1, len(helm)):
+        parts[1, step] = decay * parts[1, step - 1] + (1 - decay) * helm[step - 1]
+    return parts
+
+
+def _accelerations(model: Model, speed: float, controls: np.ndarray) -> np.ndarray:
+    return model.derivative(states(np.array([speed, 0.0, 0.0])), controls)[..., 3:]
+
+
+def _drive(model: Model) -> tuple[np.ndarray, np.ndarray]:
+    """The controls with no thrust, and what full ahead adds to them."""
+    ship, ranges = model.ship, logged_ranges(model)
+    idle, full = np.zeros((2, len(ranges)))
+    for actuator in ship.actuator:
+        first, *second = (ship.channel_names.index(actuator.name + suffix) for suffix, _ in actuator.parts)
+        if actuator.kind == "rudder" or actuator.is_lateral:
+            continue
+        if actuator.kind == "azimuth":
+            direction, sense = pod_axis(model, actuator)
+            backwards = math.pi * (ranges[first].max() <= 0)
+            quarters = round(sense * (backwards - direction) / (math.pi / 2))
+            turns = quarters * math.pi / 2 + 2 * math.pi * np.arange(-1, 2)
+            idle[second] = min(turns, key=lambda angle: abs(angle - ranges[second].mean()))
+        if actuator.kind == "cpp":
+            idle[first], first = max(ranges[first], key=abs), second[0]
+        ends = np.tile(idle, (2, 1))
+        ends[:, first] = ranges[first]
+        full[first] = ranges[first][_accelerations(model, 0.0, ends)[:, 0].argmax()]
+    return idle, full
+
+
+def _trim(model: Model, speed: float | None) -> tuple[float, np.ndarray]:
+    """The speed, and the controls that hold it on a straight course."""
+    if speed is not None and not 0 < speed < math.inf:
+        raise ShipgenError(f"--speed: {speed:g} is not a speed ahead. Give m/s above 0.")
+    idle, full = _drive(model)
+
+    def surge(speed: float, share: float) -> float:
+        return float(_accelerations(model, speed, idle + share * full)[0])
+
+    def top(share: float) -> float:
+        speeds = usual_speed(model) * np.geomspace(0.01, 10, 700)
+        return float(next((speed for speed in speeds if surge(speed, share) <= 0), speeds[-1]))
+
+    if not full.any() or surge(0.01 * usual_speed(model), 1) <= 0:
+        raise ShipgenError(f"{model.ship.name}: nothing drives her ahead, as Nomoto's form needs. Try --form fossen.")
+    chosen = speed or float(f"{min(usual_speed(model), top(1)):.3g}")
+    if chosen > top(OVERDRIVE) or not surge(chosen, 0) < 0 < surge(chosen, OVERDRIVE):
+        raise ShipgenError(
+            f"--speed: no logged command holds {chosen:g} m/s. Give another speed, up to {top(1):.3g} m/s."
+        )
+    return chosen, idle + full * brentq(lambda share: surge(chosen, share), 0, OVERDRIVE)
+
+
+def _steering(model: Model, speed: float, trim: np.ndarray) -> tuple[np.ndarray, bool]:
+    """How much of the helm each channel takes, and whether it is an angle: rudders, else pods, else thrust."""
+    ship, spans = model.ship, np.ptp(logged_ranges(model), axis=1)
+    kinds = {actuator.name: actuator.kind for actuator in ship.actuator}
+    paired = {actuator.name for actuator in ship.actuator if ship.partner(actuator) != actuator.name}
+    thrusts = [c for c in ship.channels if c.role == ("pitch" if kinds[c.actuator] == "cpp" else "rev")]
+    screws = [channel for channel in thrusts if kinds[channel.actuator] in ("propeller", "cpp")]
+    groups = (
+        [channel for channel in ship.channels if kinds[channel.actuator] == "rudder"],
+        [channel for channel in ship.channels if channel.role == "angle"],
+        screws if len(screws) > 1 else [],
+        [channel for channel in thrusts if channel.actuator in paired],
+        [channel for channel in thrusts if kinds[channel.actuator] in ("tunnel", "thruster")],
+    )
+    nudges = np.diag(spans) / 20
+    turning = _accelerations(model, speed, trim + nudges)[:, 2] - _accelerations(model, speed, trim - nudges)[:, 2]
+    for group in groups:
+        effect = turning * [channel in group for channel in ship.channels]
+        # A screw on the centre line beside two wing screws takes no part.
+        weights = np.sign(effect) * (np.abs(effect) > 0.1 * np.abs(effect).max())
+        if weights.any():
+            return weights * weights[weights != 0][0], group[0].role == "angle"
+    raise ShipgenError(f"{ship.name}: nothing steered her in the logs, as Nomoto's form needs. Try --form fossen.")

@@ -1,0 +1,44 @@
+"""A reduced form, and what is said about every one of them."""
+
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+from shipgen.model.model import Model
+from shipgen.reduced.runs import Runs
+from shipgen.report.phrases import SYNTHETIC
+
+DIGITS = 6
+UNUSABLE = 0.6  # the relative error at which the verdict, too, says "poorly"
+WIDTH = 76  # leaves room for a comment mark within 80 columns
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    document: dict[str, Any]  # what --json prints
+    text: str  # the ship file, the SDF, or a summary to read
+    runs: Runs  # the full model's runs on which the error is stated
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.{DIGITS}g}") + 0.0  # and no negative zero
+
+
+def wrapped(notes: list[str]) -> list[str]:
+    return [line for note in notes for line in textwrap.wrap(note, WIDTH)]
+
+
+def heading(model: Model, form: str, error: float, runs: Runs, notes: list[str]) -> dict[str, Any]:
+    """The keys that all forms share."""
+    usable, seconds = bool(error < UNUSABLE), runs.step * (len(runs.controls) - 1)
+    accuracy = (
+        f"Relative error against the full model: {error:.3f}, over {runs.count} runs of {seconds:.3g} s in calm water "
+        "(0 is exact; 1 is no better than assuming that nothing changes). The full model's own error comes on top."
+    )
+    refusal = f"The {form} form cannot describe this ship. Use 'shipgen export' for the full model."
+    scaling = (
+        f"Forces scale with the mass ({model.ship.hull.mass:g} kg) and the inertias given: logs show only "
+        "accelerations, so if those are 10% too high, so is every force."
+    )
+    said = [SYNTHETIC] * model.synthetic + [accuracy] + [refusal] * (not usable) + [scaling] * (form != "nomoto")
+    return {"form": form, "ship": model.ship.name, "relative_error": error, "usable": usable, "notes": said + notes}
