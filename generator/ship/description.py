@@ -85,6 +85,7 @@ class Hull(Table):
     added_mass_y: NotNegative | None = None
     yaw_inertia: Positive | None = None  # I_zz + J_zz, about the centre of gravity
     scale: Positive = 1.0  # full size over this ship's size
+    scale_given: bool | None = None  # marks a scale of 1 from the ship file: saved models hold the default 1 as well
 
     @model_validator(mode="after")
     def _centre_of_gravity_on_board(self) -> Self:
@@ -396,4 +397,7 @@ def load_ship(path: str | Path) -> Ship:
     found = find_example(path)
     data = read_toml(found)
     check_version(data, SHIP_FORMAT, found)
-    return validate(Ship, data, found)
+    ship = validate(Ship, data, found)
+    if data["hull"].get("scale") == 1:
+        return ship.model_copy(update={"hull": ship.hull.model_copy(update={"scale_given": True})})
+    return ship

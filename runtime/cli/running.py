@@ -20,6 +20,7 @@ from shipgen.cli.arguments import (
 )
 from shipgen.cli.output import say, say_json, table, warn
 from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common.files import require_not_input, write_atomically
 
 if TYPE_CHECKING:
     from shipgen.logs.log import Log
@@ -44,16 +45,23 @@ def _load(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
     return model, logs
 
 
+def _inputs(model_file: str, paths: list[Path]) -> list[object]:
+    """With the files that an example's name and a folder stand for, also those that hold no run."""
+    from shipgen.generator.ship.description import examples
+    from shipgen.logs.formats.sources import list_sources
+
+    return [model_file, examples().get(model_file), *(list_sources(paths) if paths else ())]
+
+
 def simulate(model_file: ModelFile, paths: Logs, output: Folder, current: LogCurrent = None) -> None:
     """Replay the actuators and wind of logs through a model."""
     from shipgen.scores import replay
 
     flow = log_current(current)
     model, logs = _load(model_file, paths)
-    targets, sources = [output / f"{log.name}.csv" for log in logs], {s.resolve() for log in logs for s in log.sources}
+    targets, inputs = [output / f"{log.name}.csv" for log in logs], _inputs(model_file, paths)
     for target in targets:
-        if target.resolve() in sources:
-            raise ShipgenError(f"{target}: the result would replace the log itself. Choose another folder with -o.")
+        require_not_input(target, inputs)
         if targets.count(target) > 1:
             raise ShipgenError(
                 f"{target}: two logs have this name. Rename one, or simulate them into separate folders."
@@ -81,6 +89,8 @@ def evaluate(
     from shipgen.verdict.judging import judge_logs
 
     flow = log_current(current)
+    if report:
+        require_not_input(report, _inputs(model_file, paths))
     model, logs = _load(model_file, paths)
     judgement = judge_set(logs)
     for mismatch in judgement.mismatches:
@@ -141,6 +151,9 @@ def maneuver(
         raise ShipgenError(f"{kind!r} is not a manoeuvre. {suggest(kind, MANEUVERS)}")
     if (kind == "schedule") != bool(commands):
         raise ShipgenError("The manoeuvre 'schedule' and the option --commands FILE go together. Give both.")
+    inputs = [*_inputs(model_file, []), commands]
+    if output and commands:
+        _require_room(output, schedule.schedule_name(commands), inputs)
     model, _ = _load(model_file, [])
     env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
     if env[0] and not model.ship.wind:
@@ -165,16 +178,25 @@ def maneuver(
             )
         ]
 
-    written = [path for run in runs for path in _write_maneuver(model, run, output)] if output else []
+    written = []
+    if output:
+        for run in runs:
+            _require_room(output, run.name, inputs)
+        written = [path for run in runs for path in _write_maneuver(model, run, output)]
     for run in runs:
         if run.outside:
             warn(f"{run.name} leaves the range of the data: {'; '.join(run.outside)}")
+    withheld = imo.NO_SCALE if criteria and not criteria[0].judged else None
+    if withheld:
+        warn(withheld)
     if as_json:
         figures = [{"name": run.name, "figures": run.figures, "outside": run.outside} for run in runs]
-        return say_json({"maneuvers": figures, "criteria": [asdict(one) | {"met": one.met} for one in criteria]})
+        verdicts = [asdict(one) | {"met": one.met} for one in criteria]
+        return say_json({"maneuvers": figures, "criteria": verdicts, "withheld": withheld})
     if criteria:
         speed, _ = runs[0].figures["approach speed"]
-        title = f"IMO MSC.137(76), from {speed:.3g} m/s at a scale of 1:{scale or model.ship.hull.scale:g}"
+        size = "an unknown scale" if withheld else f"a scale of 1:{scale or model.ship.hull.scale:g}"
+        title = f"IMO MSC.137(76), from {speed:.3g} m/s at {size}"
         table(title, phrases.CRITERION_HEADERS, map(phrases.criterion_row, criteria))
     else:
         table(
@@ -196,14 +218,23 @@ def _settings(model: "Model", texts: list[str]) -> dict[str, float]:
     return settings
 
 
+def _maneuver_files(folder: Path, name: str) -> tuple[Path, Path]:
+    stem = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
+    return folder / f"{stem}.csv", folder / f"{stem}.png"
+
+
+def _require_room(folder: Path, name: str, inputs: list[object]) -> None:
+    for path in _maneuver_files(folder, name):
+        require_not_input(path, inputs)
+
+
 def _write_maneuver(model: "Model", run: "Maneuver", folder: Path) -> list[Path]:
-    from shipgen.generator.common.files import write_atomically
     from shipgen.report import images, plots
     from shipgen.scores.replay import write_csv
 
-    stem = re.sub(r"[^a-z0-9]+", "_", run.name.lower()).strip("_")
+    table_file, picture_file = _maneuver_files(folder, run.name)
     title = f"{model.ship.name}{' (synthetic)' * model.synthetic}"
     picture = images.png_side_by_side(
         [plots.tracks(model.ship, {"track": run.states}, title), plots.maneuver_history(model.ship, run)]
     )
-    return [write_csv(folder / f"{stem}.csv", run.columns(model)), write_atomically(folder / f"{stem}.png", picture)]
+    return [write_csv(table_file, run.columns(model)), write_atomically(picture_file, picture)]

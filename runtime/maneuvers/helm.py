@@ -11,6 +11,7 @@ from shipgen.generator.ship.description import GRAVITY
 from shipgen.model.model import Model
 
 FULL_HELM = math.radians(35)
+LEAST_ASTERN = 0.1  # of the most ahead: logs that show less astern show noise, not the engine's limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +69,29 @@ class Helm:
                 orders[index] = max(lowest, -orders[index])
         if np.array_equal(orders, self.ahead):
             orders[wide] = np.clip(reaches, -math.pi, math.pi)[wide]
+        return orders
+
+    @property
+    def full_astern(self) -> np.ndarray:
+        """As `astern`, but at the declared or logged limits, whatever the power on the approach."""
+        ship, orders = self.model.ship, self.astern
+        actuators = [next(a for a in ship.actuator if a.name == channel.actuator) for channel in ship.channels]
+        swung = {
+            actuator.kind
+            for actuator, channel, changed in zip(actuators, ship.channels, orders != self.ahead, strict=True)
+            if changed and channel.role == "angle"
+        }
+        for index in np.flatnonzero(_main_channels(self.model)):
+            channel, kind = ship.channels[index], actuators[index].kind
+            sense = 1 if math.cos(actuators[index].direction) > 0 else -1
+            astern, ahead = self.model.control_ranges[index, ::sense]
+            deflected = ("azimuth" if kind == "azimuth" else "rudder") in swung
+            if deflected or (kind == "cpp" and channel.role == "rev"):
+                orders[index] = ahead
+            elif channel.range or -sense * astern > LEAST_ASTERN * abs(ahead):
+                orders[index] = astern
+            else:
+                orders[index] = 0.0 if kind == "azimuth" else -ahead
         return orders
 
 

@@ -8,6 +8,13 @@ from shipgen.maneuvers.pilot import Conditions, Maneuver
 from shipgen.maneuvers.standard import crash_stop, turning_circle, zigzag
 from shipgen.model.model import Model
 
+SHORTEST_SHIP = 100.0  # metres: the standards apply from here, and no scale model is as long
+NO_SCALE = (
+    "No IMO verdict: this hull is under 100 m and may be a scale model. The rudder rate and the overshoot limits "
+    "depend on its scale, and are taken here at 1:1. Set hull.scale in the ship file (1 for a full-size ship) and "
+    "identify again, or give --scale to 'shipgen maneuver'."
+)
+
 
 @dataclass(frozen=True)
 class Criterion:
@@ -16,10 +23,11 @@ class Criterion:
     limit: float
     unit: str
     outside: tuple[str, ...]
+    judged: bool = True  # not where the ship's scale is unknown
 
     @property
-    def met(self) -> bool:
-        return self.value <= self.limit
+    def met(self) -> bool | None:
+        return self.value <= self.limit if self.judged else None
 
 
 def overshoot_limits(length_over_speed: float) -> tuple[float, float]:
@@ -30,13 +38,14 @@ def overshoot_limits(length_over_speed: float) -> tuple[float, float]:
 def imo_criteria(model: Model, conditions: Conditions | None = None) -> tuple[list[Criterion], list[Maneuver]]:
     """Each criterion to either side, and the manoeuvres that they were read from."""
     conditions = conditions or Conditions()
-    criteria, maneuvers = [], []
+    criteria, maneuvers, hull = [], [], model.ship.hull
+    judged = bool(conditions.scale or hull.scale != 1 or hull.scale_given or hull.length >= SHORTEST_SHIP)
 
     def judge(maneuver: Maneuver, label: str, limits: dict[str, float]) -> None:
         maneuvers.append(maneuver)
         for figure, limit in limits.items():
             value, unit = maneuver.figures[figure]
-            criteria.append(Criterion(f"{label}: {figure}", float(value), limit, unit, maneuver.outside))
+            criteria.append(Criterion(f"{label}: {figure}", float(value), limit, unit, maneuver.outside, judged))
 
     for sign, side in ((1, "starboard"), (-1, "port")):
         judge(
@@ -45,7 +54,6 @@ def imo_criteria(model: Model, conditions: Conditions | None = None) -> tuple[li
             {"advance": 4.5, "tactical diameter": 5.0},
         )
         small = zigzag(model, sign * math.radians(10), None, conditions)
-        hull = model.ship.hull
         first, second = overshoot_limits(
             hull.length / small.figures["approach speed"][0] * math.sqrt(conditions.scale or hull.scale)
         )

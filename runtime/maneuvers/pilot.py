@@ -10,6 +10,7 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.channels import STATE
 from shipgen.maneuvers.helm import Helm
 from shipgen.model.model import CALM, Model
+from shipgen.numerics.signals import rotate
 from shipgen.scores.replay import excursions
 
 FULL_SCALE_RUDDER_RATE = math.radians(2.32)  # per second: 35° to 30° on the other side in 28 s
@@ -72,18 +73,29 @@ class Pilot:
     def hold(
         self, order: np.ndarray, seconds: float, until: Callable[[np.ndarray], np.ndarray] | None = None
     ) -> np.ndarray:
-        """The states while one order stands: for some seconds, or up to the first state that meets `until`."""
+        """The states while one order stands: for some seconds, or up to the first state that meets `until`.
+
+        They are relative to the water, whose drift counts from this order. The record is over ground.
+        """
         earlier = self.position[None] if self._on_their_way is None else self._on_their_way
         given = np.vstack([earlier, np.tile(order, (max(1, round(seconds / self.dt)) + 1, 1))])
         arrived = self.model.positions(given, self.dt, self.dead_times)[len(earlier) :]
         positions = self.model.positions(np.vstack([self.position, arrived]), self.dt, self.lags)[1:]
         states = self.model.run(self.state, positions, self.env, self.dt)
-        met = np.flatnonzero(until(states[1:])) + 1 if until else np.empty(0, int)
+        in_water = self._through_water(states)
+        met = np.flatnonzero(until(in_water[1:])) + 1 if until else np.empty(0, int)
         end = met[0] if len(met) else len(states) - 1
         self._rows.append((states[:end], np.tile(order, (end, 1)), positions[:end]))
         self._on_their_way = given[: len(earlier) + end][-2 - int(np.max(self.dead_times) / self.dt) :]
         self.state, self.position = states[end], positions[end - 1]
-        return states[: end + 1]
+        return in_water[: end + 1]
+
+    def _through_water(self, states: np.ndarray) -> np.ndarray:
+        speed, towards = self.env[2:]
+        moved = states.copy()
+        moved[:, :2] -= np.outer(self.dt * np.arange(len(states)), rotate(speed, 0.0, towards))
+        moved[:, 3:5] -= np.column_stack(rotate(speed, 0.0, towards - states[:, 2]))
+        return moved
 
     def finish(self, name: str, figures: dict[str, tuple[float, str]]) -> Maneuver:
         last = self.state[None], self._rows[-1][1][-1:], self.position[None]

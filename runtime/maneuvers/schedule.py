@@ -14,6 +14,10 @@ from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
 from shipgen.model.model import Model
 
 
+def schedule_name(path: str | Path) -> str:
+    return f"Schedule {Path(path).name}"
+
+
 def follow_schedule(model: Model, path: str | Path, conditions: Conditions | None = None) -> Maneuver:
     """From rest, or from the first row's u, v and r. Orders stand until the next row; the last row ends it."""
     ship = model.ship
@@ -47,4 +51,4 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
         "heading": (math.degrees(psi), "°"),
         "speed": (math.hypot(u, v), "m/s"),
     }
-    return pilot.finish(f"Schedule {Path(path).name}", figures)
+    return pilot.finish(schedule_name(path), figures)

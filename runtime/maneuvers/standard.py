@@ -1,4 +1,4 @@
-"""The manoeuvres. Angles are in radians, and positive ones turn to starboard."""
+"""The manoeuvres. Angles are in radians, and positive ones turn to starboard. Figures are through the water."""
 
 import math
 
@@ -40,7 +40,6 @@ def turning_circle(model: Model, angle: float = FULL_HELM, conditions: Condition
     turned, length = sign * states[:, 2], pilot.length
     last_circle = states[turned >= turned[-1] - 2 * math.pi]
     rate = float(np.mean(last_circle[:, 5]))
-    # Over one whole circle the mean of a steady current's share of u and v is zero.
     speed = float(np.hypot(*np.mean(last_circle[:, 3:5], axis=0)))
     figures = {
         "advance": (_at(math.pi / 2, turned, states[:, 0]) / length, "L"),
@@ -74,12 +73,8 @@ def zigzag(model: Model, angle: float, heading: float | None = None, conditions:
 
 def crash_stop(model: Model, conditions: Conditions = _DEFAULT) -> Maneuver:
     pilot = Pilot(model, conditions)
-
-    def sternway(states: np.ndarray) -> np.ndarray:
-        return pilot.env[2] * np.cos(pilot.env[3] - states[:, 2]) - states[:, 3]
-
-    states = pilot.hold(pilot.helm.astern, PATIENCE * pilot.time, lambda s: sternway(s) >= 0)
-    stopping, length = sternway(states), pilot.length
+    states = pilot.hold(pilot.helm.full_astern, PATIENCE * pilot.time, lambda s: s[:, 3] <= 0)
+    stopping, length = -states[:, 3], pilot.length
     figures = {
         "track reach": (_at(0, stopping, _travelled(states)) / length, "L"),
         "head reach": (_at(0, stopping, states[:, 0]) / length, "L"),

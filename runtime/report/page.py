@@ -15,7 +15,7 @@ from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure
 from shipgen.logs.checks.coverage import logged_values, quadrant_seconds
 from shipgen.logs.log import Log
 from shipgen.logs.scales import stretches_of
-from shipgen.maneuvers.imo import imo_criteria
+from shipgen.maneuvers.imo import NO_SCALE, imo_criteria
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.report import phrases, plots
@@ -156,6 +156,7 @@ def _maneuvers(model: Model) -> dict[str, Any]:
     )
     return {
         "criteria": [phrases.criterion_row(criterion) for criterion in criteria],
+        "withheld": None if criteria[0].judged else NO_SCALE,
         "maneuvers": [svg_address(circles), svg_address(plots.maneuver_history(model.ship, maneuvers[2], brief=True))],
         "approach": maneuvers[0].figures["approach speed"][0],
     }

@@ -103,7 +103,8 @@ CRITERION_HEADERS = ["Criterion", "Value", "Limit", "Verdict"]
 
 
 def criterion_row(criterion: Any) -> list[str]:
-    verdict = ("met" if criterion.met else "not met") + ", outside the data" * bool(criterion.outside)
+    verdict = {True: "met", False: "not met", None: "withheld"}[criterion.met]
+    verdict += ", outside the data" * bool(criterion.outside)
     value = "not reached" if math.isnan(criterion.value) else f"{number(criterion.value)} {criterion.unit}"
     return [
         criterion.name,

@@ -66,7 +66,7 @@ def test_crash_stop_also_in_a_current():
     for current in (0.0, 0.1):
         found = values(standard.crash_stop(nomoto(), Conditions(env=(0, 0, current, 0))))
         assert (found["time to stop"], found["track reach"]) == pytest.approx(
-            (time, (U * (SURGE_TIME - time) + current * time) / L), rel=2e-3
+            (time, U * (SURGE_TIME - time) / L), rel=2e-3
         )
 
 
