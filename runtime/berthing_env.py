@@ -27,7 +27,9 @@ class BerthingEnv(gymnasium.Env):
     the wind in the ship's axes. The reward is the progress made, with a bonus for berthing and a loss for a crash.
     """
 
-    def __init__(self, model: Model, wind_speed: float = 0.0, steps: int = 400) -> None:
+    def __init__(self, model: Model, wind_speed: float = 0.0, steps: int = 400, render_mode: str | None = None) -> None:
+        if render_mode is not None:
+            raise ShipgenError(f"render_mode is {render_mode!r}, but this environment draws nothing. Give None.")
         if wind_speed < 0 or steps < 1:
             raise ShipgenError(
                 "wind_speed is the strongest wind in m/s and steps the length of an episode. Give positive values."
@@ -69,6 +71,9 @@ class BerthingEnv(gymnasium.Env):
         reward = float(np.sum(before - after)) + BONUS * (berthed - crashed)
         info = {"state": self.state.copy(), "is_success": berthed}
         return self._observe(), reward, berthed or crashed, self.taken >= self.steps, info
+
+    def render(self) -> None:
+        """Gymnasium asks that nothing happens where render_mode is None."""
 
     def _distances(self) -> np.ndarray:
         x, y, psi, u, v, r = self.state

@@ -20,20 +20,33 @@ _INSTALL = {
 
 
 def command() -> list[str]:
-    chosen = os.environ.get("CC")
-    for words in [shlex.split(chosen)] if chosen else [["cc"], ["gcc"], ["clang"]]:
+    chosen = os.environ.get("CC", "")
+    # A bare path may hold spaces and apostrophes; anything else is a command line.
+    given = [chosen] if shutil.which(chosen) else _split("CC", chosen)
+    for words in [given] if chosen else [["cc"], ["gcc"], ["clang"]]:
         if words and (found := shutil.which(words[0])):
-            return [found, *words[1:]]
+            return [os.path.abspath(found), *words[1:]]  # it runs in another folder
     cure = _INSTALL.get(sys.platform, "'sudo apt install gcc python3-dev' or 'sudo dnf install gcc python3-devel'")
     missing = f"The C compiler {chosen!r}, named by CC, was not found" if chosen else "No C compiler was found"
-    raise ShipgenError(f"{missing}. Install gcc or clang ({cure}), or set CC to one.")
+    quoting = " Where options follow, put a path with spaces in double quotes." if len(given) > 1 else ""
+    raise ShipgenError(f"{missing}. Install gcc or clang ({cure}), or set CC to one.{quoting}")
+
+
+def _split(variable: str, text: str) -> list[str]:
+    try:
+        return shlex.split(text)
+    except ValueError as error:
+        raise ShipgenError(
+            f"{variable} is {text!r}, which cannot be split into words ({str(error).lower()}). "
+            "Check its paths, and put one with an apostrophe or spaces in double quotes."
+        ) from None
 
 
 def native_flags() -> list[str]:
     """For this processor. SHIPGEN_CFLAGS replaces the choice."""
     machine = platform.machine().lower()
     default = "-march=native" if machine in ("x86_64", "amd64") else "-mcpu=native" if sys.platform == "linux" else ""
-    return shlex.split(os.environ.get("SHIPGEN_CFLAGS", default))
+    return _split("SHIPGEN_CFLAGS", os.environ.get("SHIPGEN_CFLAGS", default))
 
 
 def shared_library_flags() -> list[str]:
@@ -64,9 +77,19 @@ def _processor() -> str:
 
 
 def run(words: Sequence[str], folder: Path) -> None:
-    result = subprocess.run(words, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+    try:
+        result = subprocess.run(words, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+    except OSError as error:
+        raise ShipgenError(
+            f"The C compiler {words[0]} cannot be started ({error.strerror}). Set CC to a working gcc or clang."
+        ) from None
     if result.returncode:
+        advice = "".join(
+            f" Check {name} too: paths in its options must be absolute, and quoted if they hold spaces."
+            for name, least in (("CC", 2), ("SHIPGEN_CFLAGS", 1))
+            if len(os.environ.get(name, "").split()) >= least
+        )
         raise ShipgenError(
             f"The C compiler failed: {shlex.join(words)}\n{result.stderr[:3000]}\n"
-            "Check that it is a working gcc or clang, or set CC to one."
+            f"Check that it is a working gcc or clang, or set CC to one.{advice}"
         )
