@@ -25,5 +25,5 @@ def test_an_output_that_is_an_input_is_refused(tmp_path, line):
     (tmp_path / "out/schedule_orders_csv.csv").write_text("t,n,delta\n0,5,0\n5,5,0\n")
     (tmp_path / "orders.csv").symlink_to("out/schedule_orders_csv.csv")
     before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
-    assert "input" in cli(*line.split(), cwd=tmp_path, status=2).stderr
+    assert "would replace" in cli(*line.split(), cwd=tmp_path, status=2).stderr
     assert before == {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
