@@ -82,8 +82,8 @@ def _import(name: str, path: Path) -> ModuleType:
         spec.loader.exec_module(module)
     except ImportError as error:
         raise ShipgenError(
-            f"The compiled kernel will not load ({error}). Check that CC and SHIPGEN_CFLAGS build for this machine, and "
-            "that SHIPGEN_CACHE is on a disk that allows programs to run."
+            f"The compiled kernel will not load ({error}). Check that CC and SHIPGEN_CFLAGS build for this machine, "
+            "and that SHIPGEN_CACHE is on a disk that allows programs to run."
         ) from None
     mark_used(_seal(path))
     return module

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -11,7 +12,7 @@ from shipgen.fit.assessment import assess
 from shipgen.fit.cma.population import require_affordable_grid
 from shipgen.fit.data import split as splits
 from shipgen.fit.data.dataset import Dataset
-from shipgen.fit.data.runs import find_runs, without_copies
+from shipgen.fit.data.runs import find_runs, runs_as_logged, without_copies
 from shipgen.fit.default_method import fit_default, kernels_needed
 from shipgen.fit.options import Options
 from shipgen.fit.paper_method import fit_as_the_paper
@@ -49,12 +50,13 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
     structure, paper = choose_structure(ship, chosen.method), chosen.method == "cma"
     if paper and structure.core:
         raise ShipgenError(f"{ship.name}: model.core: the method cma searches a plain polynomial. Remove this key.")
-    runs, synthetic = find_runs(logs), any(log.synthetic for log in everything)
+    gather = partial(runs_as_logged, sifted=not validation) if paper else find_runs
+    runs, synthetic = gather(logs), any(log.synthetic for log in everything)
     scales = find_scales(ship, stretches if paper else [run.stretch for run in runs], paper)
     if validation:
-        split = splits.explicit(runs, find_runs(validation), scales, synthetic)
+        split = splits.explicit(runs, gather(validation), scales, synthetic)
     else:
-        split = splits.cross_validation(runs, scales, synthetic)
+        split = splits.cross_validation(runs, scales, synthetic, long_blocks=not paper)
     kinds: tuple[Kind, ...] = ("sensitivity", "population", "simulator")
     kernels = [(kind, structure) for kind in kinds] if paper else kernels_needed(structure, chosen)
     # One BLAS thread keeps sums the same on any machine, and leaves the cores to the kernels.

@@ -49,7 +49,9 @@ def find_scales(ship: Ship, stretches: Sequence[Stretch], as_the_paper: bool = F
     durations = np.sort([stretch.duration for stretch in stretches])
     usual = durations[np.searchsorted(np.cumsum(durations), durations.sum() / 2)]
     response, window = _response(stretches, length, time), min(WINDOW_IN_LENGTHS * time, usual)
-    if not as_the_paper:
+    if as_the_paper:
+        response = time
+    else:
         suiting = min(WINDOW_IN_LENGTHS * response, usual / 2, durations.sum() / ENOUGH_WINDOWS)
         window = min(window, max(suiting, SHORTEST_WINDOW * response))
     step = _step(usual_interval(stretches), math.sqrt(time * length / speed) / STEPS_PER_LENGTH)

@@ -51,7 +51,7 @@ def run_study(
     progress: Callable[[str], None] = lambda message: None,
     report: bool = False,
 ) -> Study:
-    """Writes model.json, table.csv and one model for each case into `folder`, and report.html if asked or already there."""
+    """Writes model.json, table.csv and each case's model into `folder`, and report.html if asked or already there."""
     plan, folder = plan if isinstance(plan, Plan) else load_plan(plan), Path(folder)
     for case in plan.cases:
         require_feasible(plan.ship, Options(**dict(case.options)))

@@ -41,6 +41,12 @@ def find_runs(logs: Sequence[Log]) -> list[Run]:
     return sorted(_rejoined(runs), key=lambda run: np.abs(run.stretch.velocity[:, ::-1]).mean(axis=0).tolist())
 
 
+def runs_as_logged(logs: Sequence[Log], sifted: bool) -> list[Run]:
+    """For the cold search, whose checkpoints hold one particular split. `sifted` sorts by name and drops copies."""
+    kept, groups = without_copies(sorted(logs, key=lambda log: log.name)) if sifted else (logs, range(len(logs)))
+    return [Run(log.name, stretch, group) for log, group in zip(kept, groups, strict=True) for stretch in log.stretches]
+
+
 def _rejoined(runs: list[Run]) -> list[Run]:
     successors = _successors([run.stretch for run in runs], [run.group >= 0 for run in runs])
     joined = []

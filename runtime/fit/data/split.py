@@ -85,8 +85,11 @@ def _enough_seconds(runs: Sequence[Run], scales: Scales) -> float:
     return total
 
 
-def cross_validation(runs: Sequence[Run], scales: Scales, synthetic: bool) -> Split:
-    total, groups = _enough_seconds(runs, scales), [run.group for run in runs]
+def cross_validation(runs: Sequence[Run], scales: Scales, synthetic: bool, long_blocks: bool = True) -> Split:
+    total, groups = (
+        _enough_seconds(runs, scales),
+        [group for _, group in dict.fromkeys((run.name, run.group) for run in runs)],
+    )
     durations = [sum(run.stretch.duration for run in runs if run.group == group) for group in set(groups)]
     whole = len(durations) >= FOLDS and max(durations) < total / 2
     pieces: list[Piece] = []
@@ -95,7 +98,7 @@ def cross_validation(runs: Sequence[Run], scales: Scales, synthetic: bool) -> Sp
             pieces.append(Piece(index, 0, 1, group))
             continue
         # Wind and current last, so short blocks would let a fit remember the ones that judge it.
-        wanted = max(total / (3 * FOLDS), WINDOW_IN_LENGTHS * scales.time)
+        wanted = max(total / (3 * FOLDS), WINDOW_IN_LENGTHS * scales.time * long_blocks)
         block = min(max(min(wanted, total / FOLDS) // scales.window, 1) * scales.window, total / 3)
         edges = [*np.arange(max(1, int(stretch.duration / block + 1e-6))) * block / stretch.duration, 1.0]
         for start, stop in itertools.pairwise(edges):
