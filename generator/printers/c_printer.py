@@ -157,6 +157,9 @@ class VectorPrinter(ScalarPrinter):
     def _print_Ramp(self, expr: Expr) -> str:
         return super()._print_Ramp(expr) if self._is_scalar(expr) else self.call("ramp", *expr.args)
 
+    def _print_Step(self, expr: Expr) -> str:
+        return super()._print_Step(expr) if self._is_scalar(expr) else self.call("step", *expr.args)
+
     def _print_sign(self, expr: Expr) -> str:
         return super()._print_sign(expr) if self._is_scalar(expr) else self.call("sign", *expr.args)
 

@@ -21,6 +21,8 @@ from shipgen.generator.printers.sample_layout import CONTROLS_AT, row_names
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.terms.structure import GUARD_START, INERTIAS, Structure, setting_names
 
+TURNING = {line.value: line.symbol for line in HEADING}  # the kernels carry these from step to step
+
 
 def _sizes(structure: Structure) -> dict[str, int]:
     return {
@@ -40,53 +42,62 @@ def _shared_parameters(structure: Structure) -> dict[str, str]:
 
 
 def sensitivity_source(structure: Structure) -> str:
-    motion, printer = state_motion(structure), ScalarPrinter()
+    motion = state_motion(structure)
     # The core is fitted alone and then held, so a structure with terms needs no slopes by its parameters.
     core = symbols(() if structure.terms else structure.core_names)
     # The centre is the first of them. Like the inertias, it acts through the mass matrix too.
     seeds = [*WATER, PSI, *FORCES, *symbols(INERTIAS), *core[:1]]
     program, table = jacobian(HEADING + motion.program, [*ACCELERATIONS, *FORCES], seeds + core[1:])
+    program = [line._replace(value=line.value.xreplace(TURNING)) if PSI in line.value.free_symbols else line for line in program]
     slopes = [row[: len(seeds)] for row in table[:3]]
-    regressors = motion.regressors + [slope for row in table[3:] for slope in row[len(seeds) :]]
-    first_core = structure.coefficients.stop + len(structure.wind_names)
-    sources = (
-        _shared_parameters(structure)
-        | indexed("settings", setting_names(structure.ship))
-        | indexed("row", row_names(structure.ship))
-        | indexed("state", [*WATER, PSI])
-    )
+    regressors, columns, spans = _by_force(structure, motion.regressors, [row[len(seeds) :] for row in table[3:]])
+    by_call = _shared_parameters(structure) | indexed("settings", setting_names(structure.ship))
+    by_step = indexed("row", row_names(structure.ship)) | indexed("w->state", WATER)
+    by_step |= {name.name: f"w->{name}" for name in (COS_PSI, SIN_PSI)}
+    coefficients = list(map(coefficient, range(len(structure.terms))))
     submodel = [SUBMODEL] if structure.conditions else []
+    everything = [*ACCELERATIONS, *regressors, *(slope for row in slopes for slope in row)]
+    steady, _ = split(bind(program, everything, by_call | by_step), [*symbols(by_step.values()), *coefficients])
+    fixed = [line.symbol for line in steady if line.symbol.name not in by_call]
+    scalars = by_call | indexed("fixed", fixed)
+    printer = VectorPrinter([*symbols(scalars.values()), *(() if structure.conditions else coefficients)])
 
     def body(outputs: list[sympy.Expr]) -> list[str]:
-        bound = bind(program, outputs + submodel, sources)
-        return [printer.statements(part) for part in split(bound, map(coefficient, range(len(structure.terms))))]
+        bound = bind(program, outputs + submodel, scalars | by_step)
+        return [printer.statements(part) for part in split(bound, coefficients)]
 
+    first_core = structure.coefficients.stop + len(structure.wind_names)
     return render(
         "sensitivity.c",
         name=structure.ship.name,
         sizes=_sizes(structure) | {"COLUMNS": first_core + len(core), "SEEDS": len(seeds)},
+        windy=bool(structure.ship.wind),
+        fixed={"code": ScalarPrinter().statements(needed(steady, fixed)), "results": fixed},
         plain=body(ACCELERATIONS),
-        linearised=body([*ACCELERATIONS, *regressors, *(slope for row in slopes for slope in row)]),
-        slopes=[[printer.text(slope) for slope in row] for row in slopes],
-        regressors=[printer.text(regressor) for regressor in regressors],
-        spans=_spans(structure, len(core[1:])),
+        linearised=body(everything),
+        slopes=[[printer.vector(slope) for slope in row] for row in slopes],
+        regressors=[printer.vector(regressor) for regressor in regressors],
+        columns=columns,
+        spans=spans,
         centre=first_core if core else None,
     )
 
 
-def _spans(structure: Structure, core: int) -> list[dict[str, object]]:
-    """Runs of regressors that act on one force, each with its first column of the Jacobian."""
-    terms, first_wind = [axis for axis, _ in structure.terms], structure.coefficients.stop
-    wind = [name[0] for name in structure.wind_names]
-    spans = [
-        (axis, first + part.index(axis), part.count(axis), f"{column} + {part.index(axis)}")
-        for first, part, column in ((0, terms, "FIRST_TERM + TERMS * s->submodel"), (len(terms), wind, first_wind))
-        for axis in dict.fromkeys(part)
-    ]
-    spans += [
-        (axis, len(wind) + core * i, core, str(first_wind + len(wind) + 1)) for i, axis in enumerate(AXES) if core
-    ]
-    return [{"axis": AXES.index(axis), "first": first, "count": n, "column": at} for axis, first, n, at in spans]
+def _by_force(
+    structure: Structure, linear: list[sympy.Expr], by_core: list[list[sympy.Expr]]
+) -> tuple[list[sympy.Expr], list[int], list[tuple[int, int, int]]]:
+    """What each parameter multiplies in X, then Y and N; its column; and where each force's terms start and end."""
+    terms, first_wind = len(structure.terms), structure.coefficients.stop
+    axes = [axis for axis, _ in structure.terms] + [name[0] for name in structure.wind_names]
+    places = [*range(structure.coefficients.start, structure.coefficients.start + terms), *range(first_wind, first_wind + len(axes) - terms)]
+    entries: list[tuple[sympy.Expr, int]] = []
+    spans = []
+    for axis, slopes in zip(AXES, by_core, strict=True):
+        first = len(entries)
+        entries += [(regressor, place) for regressor, place, own in zip(linear, places, axes, strict=True) if own == axis]
+        entries += [(slope, place) for place, slope in enumerate(slopes, first_wind + len(axes) - terms + 1) if slope != 0]
+        spans.append((first, first + axes[:terms].count(axis), len(entries)))
+    return [regressor for regressor, _ in entries], [place for _, place in entries], spans
 
 
 def population_source(structure: Structure) -> str:

@@ -59,7 +59,8 @@ def _made_from(kind: Kind, dynamics: Dynamics) -> tuple[object, ...]:
 def _flags(kind: Kind) -> list[str]:
     if kind == "simulator":
         return ["-O2", "-fno-math-errno"]
-    return ["-O2", "-ftree-vectorize", "-fno-math-errno", "-ffp-contract=fast", *compiler.native_flags()]
+    # The sensitivity kernels run for less time than they take to compile.
+    return ["-O1" if kind == "sensitivity" else "-O2", "-fno-math-errno", "-ffp-contract=fast", *compiler.native_flags()]
 
 
 def _is_whole(path: Path) -> bool:

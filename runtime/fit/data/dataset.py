@@ -20,7 +20,7 @@ from shipgen.model.envelope import Envelope, find_envelope
 from shipgen.numerics.signals import smooth
 
 TRACK_WEIGHT = 0.5  # a miss of two ship lengths counts as much as an error of one σ
-BATCH_POINTS = 450  # fixed, so that sums are the same for any thread count
+BATCH_WINDOWS = 32  # whole vectors at any width; fixed, so that sums are the same for any thread count
 POINTS_PER_RESPONSE = 3  # residuals in each response time; more add time and no accuracy
 SIGMA_SPAN = 15  # response times around a window, over which its σ is taken
 SIGMA_FLOOR = 0.4  # under each window's σ, as a share of σ over all data, because it is tiny on a straight run
@@ -144,9 +144,9 @@ class Dataset:
                 batches = self._batches[horizon] = []
                 for fold in sorted({*self.split.training, *self.split.held_out}):
                     own = self.windows(horizon.responses * self.scales.response, {fold})
-                    parts = min(len(own), 1 + sum(window.blocks for window in own) // BATCH_POINTS)
-                    edges = [len(own) * number // max(parts, 1) for number in range(parts + 1)]
-                    batches += [self._batch(own[a:b], horizon.tracked) for a, b in itertools.pairwise(edges)]
+                    own.sort(key=lambda window: window.blocks)  # a vector runs for as long as its longest window
+                    starts = range(0, len(own), BATCH_WINDOWS)
+                    batches += [self._batch(own[at : at + BATCH_WINDOWS], horizon.tracked) for at in starts]
         return [batch for batch in self._batches[horizon] if batch.fold in folds]
 
     def _batch(self, windows: list[Window], tracked: bool) -> Batch:

@@ -13,6 +13,7 @@ from shipgen.fit.least_squares.levenberg_marquardt import NormalEquations
 from shipgen.model.envelope import Envelope, kernel_settings
 from shipgen.numerics.native import call, in_parallel
 
+SLOPES = 8  # steps between two residuals at which the motion is linearised; more only cost time
 CAUCHY_SCALE = 1.5  # in σ; larger errors count less and less
 
 
@@ -89,7 +90,7 @@ class Residuals:
     ) -> np.ndarray:
         data, width = self.simulator.data, batch.weights.shape[1]
         errors = np.empty((batch.blocks.sum(), width))
-        windows = len(batch.first), batch.first, batch.blocks, batch.weights, width, data.stride, data.scales.step
+        windows = len(batch.first), batch.first, batch.blocks, batch.weights, width, data.stride, min(data.stride, SLOPES), data.scales.step
         inputs = parameters, self.settings, self.rows, self.targets, *windows, CAUCHY_SCALE, scales
         if call(self.simulator.kernel, "window_errors", *inputs, errors, jacobian):
             raise MemoryError
