@@ -31,6 +31,7 @@ def _sizes(structure: Structure) -> dict[str, int]:
         "SUBMODELS": structure.submodels,
         "FIRST_TERM": structure.coefficients.start,
         "ROW": len(row_names(structure.ship)),
+        "SETTINGS": len(setting_names(structure.ship)),
         "FIRST_CONTROL": CONTROLS_AT,
     }
 
@@ -69,6 +70,7 @@ def sensitivity_source(structure: Structure) -> str:
     first_core = structure.coefficients.stop + len(structure.wind_names)
     return render(
         "sensitivity.c",
+        real="double",
         name=structure.ship.name,
         sizes=_sizes(structure) | {"COLUMNS": first_core + len(core), "SEEDS": len(seeds)},
         windy=bool(structure.ship.wind),
@@ -100,7 +102,7 @@ def _by_force(
     return [regressor for regressor, _ in entries], [place for _, place in entries], spans
 
 
-def population_source(structure: Structure) -> str:
+def population_source(structure: Structure, real: str = "double") -> str:
     """Sorts the statement by how often each part changes: by candidate, by sample, by command, and by step."""
     motion = state_motion(structure)
     row = row_names(structure.ship)
@@ -125,19 +127,20 @@ def population_source(structure: Structure) -> str:
     from_ships = indexed("ships->fixed", kept) | indexed("ships->sums", motion.sums)
 
     def vectors(part: Program, outputs: list[sympy.Expr], sources: dict[str, str]) -> dict[str, object]:
-        printer = VectorPrinter(scalars)
+        printer = VectorPrinter(scalars, real)
         code = printer.statements(bind(part, outputs, sources))
         return {"code": code, "results": [printer.vector(result) for result in outputs]}
 
     return render(
         "population.c",
+        real=real,
         name=structure.ship.name,
         sizes=_sizes(structure) | {"SUMS": len(sums), "FIXED": len(kept), "ACTUATION": max(len(actuation), 1)},
         length=structure.ship.hull.length,
         guard_start=GUARD_START,
         windy=bool(structure.ship.wind),
         by_candidate=vectors(by_candidate, kept, parameters),
-        by_sample={"code": ScalarPrinter().statements(bind(by_sample, actuation, from_row)), "results": actuation},
+        by_sample={"code": ScalarPrinter(real).statements(bind(by_sample, actuation, from_row)), "results": actuation},
         switch=vectors(switch, [SUBMODEL], from_row) if switch else None,
         sums=vectors([], [line.value for line in sums], from_actuation),
         stepping=vectors(stepping, FREE, from_row | from_settings | from_ships),

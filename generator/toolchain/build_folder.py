@@ -3,7 +3,7 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from shipgen.generator.common.cache import cached_text
 from shipgen.generator.common.files import write_together
@@ -23,7 +23,7 @@ def write_build_folder(structure: Structure, folder: Path) -> None:
 
         return json.dumps(parametric_files(structure))
 
-    kinds: tuple[Kind, ...] = get_args(Kind)[::-1]  # the slowest to compile first
+    kinds: tuple[Kind, ...] = ("population", "sensitivity", "simulator")
     with ThreadPoolExecutor(len(kinds)) as pool:
         building = [pool.submit(load_extension, kind, structure) for kind in kinds]
         sources = {f"kernels/{kind}.c": kernel_source(kind, structure) for kind in kinds}

@@ -19,7 +19,7 @@ from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain import compiler
 
-Kind = Literal["simulator", "sensitivity", "population"]
+Kind = Literal["simulator", "sensitivity", "population", "ranking"]  # the last is the population's in single precision
 _BUILDING: dict[Path, threading.Lock] = {}
 _LOADED: dict[Path, ModuleType] = {}
 
@@ -46,7 +46,9 @@ def kernel_source(kind: Kind, dynamics: Dynamics) -> str:
         if kind == "simulator":
             return portable_c.simulator_source(dynamics)
         assert isinstance(dynamics, Structure)
-        return (kernels.sensitivity_source if kind == "sensitivity" else kernels.population_source)(dynamics)
+        if kind == "sensitivity":
+            return kernels.sensitivity_source(dynamics)
+        return kernels.population_source(dynamics, "float" if kind == "ranking" else "double")
 
     return cached_text(_made_from(kind, dynamics), generate)
 
@@ -59,8 +61,9 @@ def _made_from(kind: Kind, dynamics: Dynamics) -> tuple[object, ...]:
 def _flags(kind: Kind) -> list[str]:
     if kind == "simulator":
         return ["-O2", "-fno-math-errno"]
-    # The sensitivity kernels run for less time than they take to compile.
-    return ["-O1" if kind == "sensitivity" else "-O2", "-fno-math-errno", "-ffp-contract=fast", *compiler.native_flags()]
+    # The sensitivity kernels run for less time than they take to compile, of which half is gcc's combiner.
+    quick = ["-O1", *["--param=max-combine-insns=2"] * ("gcc" in Path(compiler.command()[0]).resolve().name)]
+    return [*(quick if kind == "sensitivity" else ["-O2"]), "-fno-math-errno", "-ffp-contract=fast", *compiler.native_flags()]
 
 
 def _is_whole(path: Path) -> bool:

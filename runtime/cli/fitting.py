@@ -40,6 +40,8 @@ def identify(
     """Fit a model to trial logs, and write model.json and report.html."""
     from shipgen.cli.summary import summarise_fit
     from shipgen.fit import identification
+    from shipgen.fit.cma.strategy import import_lean_pycma
+    from shipgen.fit.kernels import compiling
     from shipgen.fit.options import Options
     from shipgen.generator.common.files import require_not_input, require_writable
     from shipgen.generator.ship.description import load_ship
@@ -64,8 +66,10 @@ def identify(
         "force": force,
     }
     options |= {"generations": generations, "seconds": seconds, "box": box, "checkpoint": folder / "checkpoint.npz"}
-    Options(**options)  # so that a mistake in them shows before the logs are read
-    with progress() as step:
+    identification.require_feasible(ship, Options(**options))  # so that a mistake shows before the logs are read
+    with progress() as step, compiling(ship, Options(**options)):
+        if method != "gauss-newton":
+            import_lean_pycma()
         step("Reading the logs" if names else "No logs were given: simulating synthetic trials")
         data = StudyData(read_logs(ship, names), [], {}) if names else synthetic_data(ship, folder / "trials", seed)
         held_out = read_logs(ship, validation) if validation else data.validation

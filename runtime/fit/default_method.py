@@ -15,29 +15,15 @@ from shipgen.fit.outcome import Outcome, bare_model, candidate_row
 from shipgen.fit.polynomial.fitting import RidgePath, Step
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.terms.structure import Structure
-from shipgen.generator.toolchain.extension import Kind, load_extension
+from shipgen.generator.toolchain.extension import load_extension
 from shipgen.maneuvers.behaviour import StressResult, calm_water_failures, stress
 
 REFITS = 16
 WORTH_RETIMING, RETIMING_ITERATIONS = 0.8, 4  # the share of the core's held-out error that the terms leave
 
 
-def kernels_needed(structure: Structure, options: Options) -> list[tuple[Kind, Structure]]:
-    """In the order of their use."""
-    core = structure.core_alone
-    wanted: list[tuple[Kind, Structure, object]] = [
-        ("sensitivity", core, True),
-        ("population", core, options.method == "auto"),
-        ("sensitivity", structure, True),
-        ("simulator", core, not structure.core),
-        ("simulator", structure, True),
-        ("population", structure, options.alpha),
-    ]
-    return [(kind, own) for kind, own, needed in wanted if needed]
-
-
 def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcome:
-    core = fit_core(structure, data, options, lambda: load_extension("population", structure.core_alone))
+    core = fit_core(structure, data, options, lambda: load_extension("ranking", structure.core_alone))
     alone = core.posterior.residuals.simulator
     data, envelope = alone.data, alone.envelope if structure.core else alone.data.envelope
     simulator = Simulator(load_extension("sensitivity", structure), data, envelope, options.threads)

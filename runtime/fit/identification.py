@@ -1,7 +1,6 @@
 """From logs to a model, by the method that the options name."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,13 +12,14 @@ from shipgen.fit.cma.population import require_affordable_grid
 from shipgen.fit.data import split as splits
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.data.runs import find_runs, runs_as_logged, without_copies
-from shipgen.fit.default_method import fit_default, kernels_needed
+from shipgen.fit.default_method import fit_default
+from shipgen.fit.kernels import compiling
 from shipgen.fit.options import Options
 from shipgen.fit.paper_method import fit_as_the_paper
 from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.toolchain.extension import Kind, load_extension
+from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
 from shipgen.logs.log import Log
 from shipgen.logs.scales import find_scales, stretches_of
@@ -57,13 +57,11 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
         split = splits.explicit(runs, gather(validation), scales, synthetic)
     else:
         split = splits.cross_validation(runs, scales, synthetic, long_blocks=not paper)
-    kinds: tuple[Kind, ...] = ("sensitivity", "population", "simulator")
-    kernels = [(kind, structure) for kind in kinds] if paper else kernels_needed(structure, chosen)
     # One BLAS thread keeps sums the same on any machine, and leaves the cores to the kernels.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(2) as compilers:
+    with threadpool_limits(1, "blas"), compiling(ship, chosen):
         chosen.progress(f"Compiling {structure.label}")
-        building = [compilers.submit(load_extension, *kernel) for kernel in kernels]
-        data = Dataset(ship, split, scales, Calibration.declared(ship), building[0].result())
+        kernel = load_extension("sensitivity", structure if paper else structure.core_alone)
+        data = Dataset(ship, split, scales, Calibration.declared(ship), kernel)
         if paper:
             named = everything if validation else without_copies(sorted(logs, key=lambda log: log.name))[0]
             outcome = fit_as_the_paper(

@@ -42,6 +42,7 @@ class Objective:
 
     As in the paper, it takes one Euler step for each row and has no stability guard.
     `sigma_floor` is a share of each velocity's σ over all logs, put under each window's own σ.
+    `single` is about twice as fast, and good to about four digits.
     """
 
     def __init__(
@@ -52,13 +53,14 @@ class Objective:
         *,
         sigma_floor: float = 0.0,
         flags: Sequence[str] = (),
+        single: bool = False,
     ) -> None:
         stretches = stretches_of(logs)
         self.structure = derive(ship)
         self.scales = replace(find_scales(ship, stretches, as_the_paper=True), step=usual_interval(stretches))
         self._calibration = Calibration.declared(ship)
         lagging = any(map(any, self._calibration.timings))
-        kernel = load_extension("population", self.structure, flags)
+        kernel = load_extension("ranking" if single else "population", self.structure, flags)
         module = load_extension("simulator", self.structure) if lagging else kernel
         samples = make_samples(ship, stretches, self.scales.step, self._calibration, module, raw=True)
         size = max(2, round(self.scales.window / samples.dt))

@@ -13,7 +13,7 @@ from shipgen.numerics.signals import wrap
 from shipgen.scores.windows import STILL_WATER, predict
 
 LEVEL, DEVIATIONS = 0.9, 1.645
-MOST_CALIBRATION_WINDOWS = 60
+MOST_CALIBRATION_WINDOWS = 40
 REFITS_SHARE = 0.4  # of the variance that would cover held-out errors, at most; the scatter gives the rest
 HORIZONS = (0.0, 0.04, 0.12, 0.3, 1.0)  # edges, as shares of a window
 FAR_OUTSIDE = 0.3  # of a variable's size

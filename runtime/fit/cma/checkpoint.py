@@ -11,7 +11,7 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import write_atomically
 from shipgen.generator.common.schema import check_version
 
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2  # 2 added spread, age and whitened
 
 
 @dataclass
@@ -29,6 +29,9 @@ class SearchState:
     stalls: int
     best: np.ndarray
     curve: np.ndarray  # generation, training loss and validation loss of each epoch's mean
+    spread: float  # the shape's size, in whitened coordinates
+    age: int  # epochs since the last restart
+    whitened: bool  # an epoch of format 1 learns a full covariance instead
 
 
 def save_checkpoint(state: SearchState, path: Path) -> None:
@@ -42,6 +45,8 @@ def load_checkpoint(path: Path) -> SearchState:
         with np.load(path, allow_pickle=False) as file:
             saved = {name: file[name].item() if file[name].ndim == 0 else file[name] for name in file.files}
         check_version(saved, CHECKPOINT_FORMAT, path)
+        if saved.get("format") == 1:
+            saved |= {"spread": 0.03, "age": int(saved["generation"]) // 200, "whitened": False}
         return SearchState(**{field.name: saved[field.name] for field in fields(SearchState)})
     except ShipgenError:
         raise

@@ -9,9 +9,10 @@ import numpy as np
 
 from shipgen.fit.cma.box import search_box
 from shipgen.fit.cma.checkpoint import SearchState, load_checkpoint, save_checkpoint
+from shipgen.fit.cma.metric import whitening
 from shipgen.fit.cma.population import DeviationPenalty, norm_over, penalties
 from shipgen.fit.cma.strategy import Strategy
-from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.data.dataset import WHOLE, Dataset
 from shipgen.fit.least_squares.residuals import Simulator
 from shipgen.fit.options import Options
 from shipgen.generator.common.errors import ShipgenError
@@ -21,18 +22,20 @@ from shipgen.logs.log import Stretch
 from shipgen.model.envelope import kernel_settings
 from shipgen.model.regressors import damped_parameters
 
-EPOCH = 200  # generations between the means that validation chooses among
+EPOCH = 25  # generations between two whitenings, and between the means that validation chooses among
 FIRST_SIZE, LARGEST_SIZE = 64, 256
 DEFAULT_GENERATIONS = 2_000
-FIRST_SPREAD = 0.001  # of the box's width
+FIRST_SPREAD = 0.05
+FIRST_DAMPING, LOOSENING, LEAST_DAMPING = 1e4, 0.6, 10.0  # the flattest directions open up epoch by epoch
+SINGLE_SUFFICES = 1e-3  # the share by which the loss in single precision may differ from that in double
 SIGMA_FLOOR = 0.05
-STALL_GAIN, STALLS_TO_RESTART = 1e-3, 2
-REPLAY_TOLERANCE = 1e-6  # on the logarithm of the objective
+STALL_GAIN, STALLS_TO_RESTART = 1e-3, 16
+REPLAY_TOLERANCE = 1e-4  # on the logarithm of the objective
 SAVE_EVERY = 20.0  # s
 
 
 class GlobalSearch:
-    """Each epoch is a new pycma run from the last one's mean and covariance, so its state is a few plain arrays."""
+    """Each epoch is a new pycma run from the last one's mean and step size, so its state is a few plain arrays."""
 
     def __init__(self, structure: Structure, data: Dataset, stretches: Sequence[Stretch], options: Options) -> None:
         self.options = options
@@ -44,6 +47,8 @@ class GlobalSearch:
             replace(norm_over(simulator, folds, data.scales.window, SIGMA_FLOOR), settings=unguarded)
             for folds in (data.split.training, data.split.held_out)
         )
+        self.ranking = replace(self.training, kernel=load_extension("ranking", structure))
+        self.residuals = replace(simulator, kernel=data.module).residuals(WHOLE._replace(tracked=False))
         self.penalty = DeviationPenalty.derived(structure.ship, self.training, data.scales.window)
         weights = float(options.alpha), float(options.l1)
         posed = structure.parameter_names, structure.conditions, options.seed, weights, options.box
@@ -54,8 +59,8 @@ class GlobalSearch:
             repr((*posed, ship.hull.mass, data.scales.window)).encode() + b"".join(logged)
         ).hexdigest()
         self.state = self._resume() or SearchState(
-            self.problem, self.start, self._first_shape(), FIRST_SIZE, 0, 0, np.empty((0, FIRST_SIZE)), np.inf, 0,
-            self.start, np.array([self._curve_point(0, self.start)]),
+            self.problem, self.start, self._shape(self.start, FIRST_SPREAD, 0), FIRST_SIZE, 0, 0, np.empty((0, FIRST_SIZE)), np.inf, 0,
+            self.start, np.array([self._curve_point(0, self.start)]), FIRST_SPREAD, 0, True,
         )  # fmt: skip
 
     def run(self, on_best: Callable[[np.ndarray], object]) -> tuple[np.ndarray, np.ndarray]:
@@ -70,7 +75,7 @@ class GlobalSearch:
                 values = self._ranked(strategy.ask())
                 strategy.tell(values)
                 self.state = replace(self.state, told=np.vstack([self.state.told, values]))
-                if len(self.state.told) == EPOCH:
+                if len(self.state.told) >= EPOCH:
                     self.state = self._next_epoch(strategy)
                     strategy = self._strategy()
                 if self.generation % 10 == 0:
@@ -108,12 +113,15 @@ class GlobalSearch:
         on_best(best)
         return best, curve
 
-    def _first_shape(self) -> np.ndarray:
-        return np.diag(FIRST_SPREAD * (self.high - self.low))
+    def _shape(self, mean: np.ndarray, spread: float, age: int) -> np.ndarray:
+        damping = max(FIRST_DAMPING * LOOSENING**age, LEAST_DAMPING)
+        return spread * whitening(self.residuals, np.clip(mean, self.low, self.high), self.high - self.low, damping)
 
     def _strategy(self) -> Strategy:
         state = self.state
-        strategy = Strategy(state.mean, state.shape, state.size, [self.options.seed, state.epoch])
+        strategy = Strategy(state.mean, state.shape, state.size, [self.options.seed, state.epoch], state.whitened)
+        single, double = (norm(np.clip(state.mean, self.low, self.high)[None])[0] for norm in (self.ranking, self.training))
+        self._norm = self.ranking if state.whitened and abs(single - double) < SINGLE_SUFFICES * double else self.training
         for number, values in enumerate(state.told, 1):
             candidates = strategy.ask()
             # Another version of pycma draws other samples. The epoch then starts again, from its saved distribution.
@@ -127,7 +135,7 @@ class GlobalSearch:
         return strategy
 
     def _objective(self, population: np.ndarray) -> np.ndarray:
-        return self.training(population) + penalties(self.penalty, population, self.options.alpha, self.options.l1)
+        return self._norm(population) + penalties(self.penalty, population, self.options.alpha, self.options.l1)
 
     def _ranked(self, candidates: np.ndarray) -> np.ndarray:
         """A candidate outside the box scores as its nearest point inside, plus its distance in standard deviations."""
@@ -154,9 +162,10 @@ class GlobalSearch:
         stalls = state.stalls + 1 if reached > state.record * (1 - STALL_GAIN) else 0
         state = replace(state, epoch=state.epoch + 1, generation=self.generation, best=best, curve=curve)
         if stalls < STALLS_TO_RESTART:
-            shape = strategy.learnt_shape()
-            state = replace(state, mean=strategy.mean, shape=shape, stalls=stalls, record=min(reached, state.record))
+            spread, age = state.spread * (strategy.growth if state.whitened else 1), state.age + 1
+            state = replace(state, mean=strategy.mean, stalls=stalls, record=min(reached, state.record))
         else:
-            size = min(2 * state.size, LARGEST_SIZE)
-            state = replace(state, mean=self.start, shape=self._first_shape(), size=size, stalls=0, record=np.inf)
+            spread, age = FIRST_SPREAD, 0
+            state = replace(state, mean=self.start, size=min(2 * state.size, LARGEST_SIZE), stalls=0, record=np.inf)
+        state = replace(state, shape=self._shape(state.mean, spread, age), spread=spread, age=age, whitened=True)
         return replace(state, told=np.empty((0, state.size)))

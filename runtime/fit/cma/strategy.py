@@ -1,11 +1,25 @@
 """pycma in whitened coordinates: theta = mean + shape z. It has no public way to set a covariance."""
 
 import contextlib
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+
+
+def import_lean_pycma() -> None:
+    """Without its optional plots and surrogate models, whose imports take over a second. Only for a process of our own."""
+    hidden = [name for name in ("matplotlib", "scipy") if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            import cma  # noqa: F401
+    finally:
+        for name in hidden:
+            del sys.modules[name]
 
 
 class Strategy:
@@ -62,9 +76,7 @@ class Strategy:
     def mean(self) -> np.ndarray:
         return self.origin + self.shape @ self._search.mean
 
-    def learnt_shape(self) -> np.ndarray:
-        """A factor of the search distribution's covariance, from which a new strategy can go on."""
-        search = self._search
-        values, vectors = np.linalg.eigh(search.sm.covariance_matrix)
-        root = vectors * np.sqrt(np.maximum(values, 1e-14 * values.max())) @ vectors.T
-        return self.shape * (search.sigma * search.sigma_vec.scaling) @ root
+    @property
+    def growth(self) -> float:
+        """The step size, over the first."""
+        return float(self._search.sigma)
