@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,7 @@ class Problem:
 def least_squares_fit(structure: Structure, data: Dataset) -> tuple[Problem, np.ndarray]:
     """The core, then the polynomial along its path of ridges."""
     options, alone = Options(method="gauss-newton"), structure.core_alone
-    core = fit_core(alone, data, options, lambda: load_extension("population", alone))
+    core = fit_core(structure, data, options, lambda: load_extension("ranking", alone))
     data = core.posterior.residuals.simulator.data
     path = RidgePath(structure, Simulator(load_extension("sensitivity", structure), data, data.envelope, None), core, 0)
     path.extend(options.progress)
@@ -58,10 +58,12 @@ def cold_cma(problem: Problem) -> Callable[[Report], object]:
     import cma  # noqa: F401 (so that importing it is not timed)
 
     load_extension("population", problem.structure)
+    load_extension("ranking", problem.structure)
+    data = replace(problem.data, module=load_extension("sensitivity", problem.structure))
 
     def solve(report: Report) -> None:
-        search = GlobalSearch(problem.structure, problem.data, problem.data.split.stretches, Options(method="cma"))
-        for generations in itertools.count(EPOCH, EPOCH):
+        search = GlobalSearch(problem.structure, data, data.split.stretches, Options(method="cma"))
+        for generations in itertools.count(2 * EPOCH, 2 * EPOCH):
             search.options = Options(method="cma", generations=generations)
             report(search.run(lambda parameters: None)[0])
 
@@ -79,7 +81,7 @@ def scipy_with_jax(problem: Problem) -> Callable[[Report], object]:
     assert ship.wind
     batches = problem.posterior.residuals.batches
     first, blocks = (np.concatenate([getattr(batch, name) for batch in batches]) for name in ("first", "blocks"))
-    weights = np.concatenate([batch.weights for batch in batches])
+    weights = np.concatenate([batch.weights[:, :3] for batch in batches])
     count = int(np.median(blocks))
     first, weights = first[blocks >= count], weights[blocks >= count]
     rows = data.samples.rows[first + np.arange(count * data.stride)[:, None]].reshape(

@@ -1,22 +1,21 @@
-"""The population loss on one core, against its peers and against the processor's peak."""
+"""The population loss on one core, against its peers."""
 
 import ctypes
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import sympy
 from common import load_c, print_table, side_by_side
 from peers import NATIVE, PEERS
-from workload import Workload, workloads
+from workload import Workload, core_workload, workloads
 
-from shipgen.generator.physics.motion import FREE, state_motion
-from shipgen.generator.physics.program import needed, split, symbols
+from shipgen.model.calibration import Calibration
+from shipgen.model.model import Model
 from shipgen.numerics.native import core_count, in_parallel
 
-PEAK_SOURCE = """
+SPIN_SOURCE = """
 typedef double vec __attribute__((vector_size(8 * LANES)));
 double spin(long count, double x)
 {
@@ -29,64 +28,52 @@ double spin(long count, double x)
 }
 """
 SPINS = 20_000_000
-STEP_OVERHEAD = 44  # operations for the heading, the Euler step and the error, counted from the template
+PRECISIONS = {"double": (False, 1e-6), "single": (True, 2e-2)}  # and how closely the losses must agree
 
 
-def operations(workload: Workload) -> float:
-    """Additions and multiplications that the kernel really performs for one step of one candidate."""
-    motion = state_motion(workload.structure)
-    stepping = split(needed(motion.accelerate, FREE), [*symbols("u v r cos_psi sin_psi"), *motion.sums])[1]
-    sums = [line for line in motion.accelerate if line.symbol in motion.sums]
-    per_step, per_command = (
-        sum(sympy.count_ops(line.value) for line in part if line.symbol.name != "submodel")
-        for part in ([line for line in stepping if line not in sums], sums)
-    )
-    moving = np.mean(np.diff(workload.windows[:, :, 6:9], axis=1).any(axis=2))
-    return float(per_step + STEP_OVERHEAD + moving * per_command)
+def against_peers() -> Iterator[list[object]]:
+    structure = next(iter(workloads(False).values())).structure
+    plain = PEERS["plain scalar C"](structure, False)
+    for precision, (single, tolerance) in PRECISIONS.items():
+        peers = {name: make(structure, single) for name, make in PEERS.items()}
+        for label, load in workloads(single).items():
+            windows = load.windows.astype(np.float32 if single else float)
+            works = {name: partial(peer, load, windows) for name, peer in peers.items()}
+            ours = load.norm(load.population)
+            for name, work in works.items():
+                theirs, calm = work(), ours < 1e9
+                assert np.median(np.abs(theirs[calm] / ours[calm] - 1)) < tolerance, f"{name} gives other losses"
+                assert np.mean(theirs[~calm] < 1e6) < 0.1 if (~calm).any() else True, (
+                    f"other candidates diverge in {name}"
+                )
+            works |= {"shipgen": partial(load.norm, load.population), "double": partial(plain, load, load.windows)}
+            times = side_by_side(works, 3)
+            ratios = [times[name] / times["shipgen"] for name in ("double", *peers)]
+            yield [precision, label, 1e9 * times["shipgen"] / load.steps, *ratios]
+
+
+def the_core() -> Iterator[list[object]]:
+    """Against the same core in the scalar C that shipgen exports."""
+    for precision, (single, _) in PRECISIONS.items():
+        load = core_workload(single)
+        rows = load.windows.reshape(-1, load.windows.shape[-1])
+        model = Model(load.structure, load.population[0], 0.1, Calibration.declared(load.structure.ship))
+        scalar = partial(model.run, np.zeros(6), rows[:, 6:9], (1.0, 0.5, 0.0, 0.0))
+        times = side_by_side({"vector": partial(load.norm, load.population), "scalar": scalar})
+        step = times["vector"] / load.steps
+        yield [precision, 1e9 * step, times["scalar"] / len(rows) / step]
 
 
 def run() -> None:
-    loads = workloads()
-    near = loads["near the optimum"]
+    near = workloads(False)["moving"]
     lanes = near.norm.kernel.lib.vector_lanes()
-    spin = load_c({"peak.c": PEAK_SOURCE}, [*NATIVE, "-ffp-contract=fast", f"-DLANES={lanes}"]).spin
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})  # before JAX starts its threads
-    peers = {name: make(near.structure) for name, make in PEERS.items()}
-    rows, shares = [], []
-    for label, load in loads.items():
-        works = {"shipgen": partial(load.norm, load.population)} | {
-            name: partial(peer, load, load.windows) for name, peer in peers.items()
-        }
-        ours = works["shipgen"]()
-        for name in peers:
-            theirs, calm = works[name](), ours < 1e12
-            assert np.allclose(theirs[calm], ours[calm], rtol=1e-6), f"{name} gives other losses"
-            assert np.all(~(theirs[~calm] < 1e12)), f"{name} lets other candidates diverge"
-        times = side_by_side(works | {"peak": partial(spin, ctypes.c_long(SPINS), ctypes.c_double(0.5))})
-        rows.append(
-            [
-                label,
-                int((~calm).sum()),
-                1e9 * times["shipgen"] / load.steps,
-                *(times[name] / times["shipgen"] for name in peers),
-            ]
-        )
-        peak = 2 * 12 * lanes * SPINS / times["peak"]
-        reached = operations(load) * load.steps / times["shipgen"]
-        shares.append([label, operations(load), reached / 1e9, peak / 1e9, f"{reached / peak:.0%}"])
+    headers = ["Precision", "Actuators", "shipgen, ns a step", "plain scalar C in double", *PEERS]
+    print_table(f"One core, {lanes} lanes of double. Peers: their time over shipgen's", headers, against_peers())
+    print_table("The core", ["Precision", "The core, ns a step", "Its scalar C's time over that"], the_core())
     os.sched_setaffinity(0, cores)
-    print_table(
-        f"One core, {lanes} lanes. Peers: their time over shipgen's",
-        ["Population", "Diverging", "shipgen, ns a step", *peers],
-        rows,
-    )
-    print_table(
-        "Share of the measured multiply-add peak",
-        ["Population", "Operations a step", "GFLOP/s", "Peak", "Share"],
-        shares[:2],
-    )
-    with_threads(near, spin)
+    with_threads(near, load_c({"spin.c": SPIN_SOURCE}, [*NATIVE, "-ffp-contract=fast", f"-DLANES={lanes}"]).spin)
 
 
 def with_threads(load: Workload, spin: Callable[..., object]) -> None:

@@ -13,7 +13,6 @@ from shipgen.generator.terms.structure import Structure
 
 Loss = Callable[[Workload, np.ndarray], np.ndarray]  # of a workload and its windows
 NATIVE = ["-O3", "-march=native"]
-POINTER = np.ctypeslib.ndpointer(float, flags="C")
 TRIGONOMETRY = {"sin(delta_s)": "ss", "cos(delta_s)": "cs", "sin(delta_p)": "sp", "cos(delta_p)": "cp"}
 
 
@@ -61,9 +60,9 @@ def _step(structure: Structure, coefficient: str, parameter: str, plain: bool = 
     ]
 
 
-def _c_loop(body: str, header: str = "") -> Loss:
-    source = f"""#include <math.h>
-{header}
+def _c_loop(body: str, single: bool, header: str = "") -> Loss:
+    source = f"""{header}
+#include <tgmath.h>
 static inline double limit(double x, double most, double late)
 {{ return fabs(x) <= most ? x : (x < 0 ? -1 : 1) * (2 - late) * most; }}
 void loss(const double *population, long count, const double *rows, long windows, const double *weights, double *out)
@@ -87,23 +86,27 @@ void loss(const double *population, long count, const double *rows, long windows
         }}
     }}
 }}"""
-    function = load_c({"loss.c": source}, NATIVE).loss
-    function.argtypes = [POINTER, ctypes.c_long, POINTER, ctypes.c_long, POINTER, POINTER]
+    real, flags = (np.float32, ["-fsingle-precision-constant"]) if single else (np.float64, [])
+    source = source.replace("double", "float").replace("e80", "e15") if single else source
+    function, pointer = load_c({"loss.c": source}, NATIVE + flags).loss, np.ctypeslib.ndpointer(real, flags="C")
+    function.argtypes = [pointer, ctypes.c_long, pointer, ctypes.c_long, pointer, pointer]
 
     def loss(workload: Workload, windows: np.ndarray) -> np.ndarray:
-        out = np.empty(len(workload.population))
-        function(workload.population, len(out), windows, len(windows), workload.norm.weights, out)
+        out = np.empty(len(workload.population), real)
+        function(
+            workload.population.astype(real), len(out), windows, len(windows), workload.norm.weights.astype(real), out
+        )
         return out
 
     return loss
 
 
-def scalar_c(structure: Structure) -> Loss:
+def scalar_c(structure: Structure, single: bool) -> Loss:
     """The paper's equations as they stand."""
     lines = ["wx = row[4], wy = row[5], n = row[6], cpsi = cos(psi), spsi = sin(psi)"]
     lines += ["ss = sin(row[7]), cs = cos(row[7]), sp = sin(row[8]), cp = cos(row[8])"]
     lines += _step(structure, "k[{}]", "p[{}]", plain=True)
-    return _c_loop("".join(f"const double {line};\n" for line in lines).replace("abs(", "fabs("))
+    return _c_loop("".join(f"const double {line};\n" for line in lines).replace("abs(", "fabs("), single)
 
 
 def _evaluate(lines: list[str], names: dict[str, Any]) -> dict[str, Any]:
@@ -111,7 +114,7 @@ def _evaluate(lines: list[str], names: dict[str, Any]) -> dict[str, Any]:
     return names
 
 
-def casadi_c(structure: Structure) -> Loss:
+def casadi_c(structure: Structure, single: bool) -> Loss:
     import casadi
 
     state, row, k, p = (casadi.SX.sym(name, size) for name, size in (("x", 4), ("row", 13), ("k", 200), ("p", 413)))
@@ -127,16 +130,17 @@ def casadi_c(structure: Structure) -> Loss:
         double a[3], *results[] = {a}, work[4000];
         rates(in, results, 0, work, 0);
         const double du = a[0], dv = a[1], dr = a[2];"""
-    return _c_loop(body, generator.dump())
+    return _c_loop(body, single, "#include <tgmath.h>\n" * single + generator.dump())
 
 
-def jax_scan(structure: Structure) -> Loss:
+def jax_scan(structure: Structure, single: bool) -> Loss:
     import jax
     import jax.numpy as jnp
 
     jax.config.update("jax_enable_x64", True)
     lines = _step(structure, "where(u >= 0, p[3 + {0}], p[203 + {0}])", "p[{}]")
-    most = jnp.array([1e80, 1e80, 2e80 / 3])
+    real = np.float32 if single else np.float64
+    most = jnp.array([1, 1, 2 / 3], real) * (1e15 if single else 1e80)
 
     def limit(values: list[Any], late: Any) -> list[Any]:
         return [
@@ -167,16 +171,16 @@ def jax_scan(structure: Structure) -> Loss:
                 total,
             ), None
 
-        return jax.lax.scan(step, (*rows[0, :4], 0.0), (rows, jnp.arange(1000) / 1000))[0][-1]
+        return jax.lax.scan(step, (*rows[0, :4], real(0)), (rows, jnp.arange(1000, dtype=real) / 1000))[0][-1]
 
     # Candidates on the last axis let XLA vectorise over them.
     whole = jax.jit(jax.vmap(jax.vmap(window, (1, None, None)), (None, 0, 0)))
     return lambda workload, windows: np.asarray(
-        whole(workload.population.T.copy(), windows, workload.norm.weights)
+        whole(workload.population.T.astype(real, "C"), windows, workload.norm.weights.astype(real))
     ).sum(0)
 
 
-def numba_loops(structure: Structure) -> Loss:
+def numba_loops(structure: Structure, single: bool) -> Loss:
     """Plain loops. With the candidates innermost instead, LLVM does not vectorise and it runs slower."""
     import numba
 
@@ -208,8 +212,16 @@ def loss(population, windows, weights):
                 r += 0.1 * limit(dr, 2e80 / 3, late)
     return out
 """
+    real = np.float32 if single else np.float64
+    if single:  # a bare literal would widen all that it touches
+        source = re.sub(
+            r"(?<![\w\[:.(])(?<![\[:] )(\d+\.?\d*(e-?\d+)?)(?![\w\]:])", r"np.float32(\1)", source.replace("e80", "e15")
+        )
+        source = re.sub(r"\((\d+\.?\d*)(?=[ *])", r"(np.float32(\1)", source).replace("i / ", "np.float32(i) / ")
     function = _evaluate([source], {"numba": numba})["loss"]
-    return lambda workload, windows: function(workload.population, windows, workload.norm.weights)
+    return lambda workload, windows: function(
+        workload.population.astype(real), windows, workload.norm.weights.astype(real)
+    )
 
 
 PEERS = {"plain scalar C": scalar_c, "CasADi's C": casadi_c, "Numba": numba_loops, "JAX": jax_scan}

@@ -49,7 +49,10 @@ def sensitivity_source(structure: Structure) -> str:
     # The centre is the first of them. Like the inertias, it acts through the mass matrix too.
     seeds = [*WATER, PSI, *FORCES, *symbols(INERTIAS), *core[:1]]
     program, table = jacobian(HEADING + motion.program, [*ACCELERATIONS, *FORCES], seeds + core[1:])
-    program = [line._replace(value=line.value.xreplace(TURNING)) if PSI in line.value.free_symbols else line for line in program]
+    program = [
+        line._replace(value=line.value.xreplace(TURNING)) if PSI in line.value.free_symbols else line
+        for line in program
+    ]
     slopes = [row[: len(seeds)] for row in table[:3]]
     regressors, columns, spans = _by_force(structure, motion.regressors, [row[len(seeds) :] for row in table[3:]])
     by_call = _shared_parameters(structure) | indexed("settings", setting_names(structure.ship))
@@ -91,15 +94,29 @@ def _by_force(
     """What each parameter multiplies in X, then Y and N; its column; and where each force's terms start and end."""
     terms, first_wind = len(structure.terms), structure.coefficients.stop
     axes = [axis for axis, _ in structure.terms] + [name[0] for name in structure.wind_names]
-    places = [*range(structure.coefficients.start, structure.coefficients.start + terms), *range(first_wind, first_wind + len(axes) - terms)]
+    places = [
+        *range(structure.coefficients.start, structure.coefficients.start + terms),
+        *range(first_wind, first_wind + len(axes) - terms),
+    ]
     entries: list[tuple[sympy.Expr, int]] = []
     spans = []
     for axis, slopes in zip(AXES, by_core, strict=True):
         first = len(entries)
-        entries += [(regressor, place) for regressor, place, own in zip(linear, places, axes, strict=True) if own == axis]
-        entries += [(slope, place) for place, slope in enumerate(slopes, first_wind + len(axes) - terms + 1) if slope != 0]
+        entries += [
+            (regressor, place) for regressor, place, own in zip(linear, places, axes, strict=True) if own == axis
+        ]
+        entries += [
+            (slope, place) for place, slope in enumerate(slopes, first_wind + len(axes) - terms + 1) if slope != 0
+        ]
         spans.append((first, first + axes[:terms].count(axis), len(entries)))
     return [regressor for regressor, _ in entries], [place for _, place in entries], spans
+
+
+def _with_sums_inside(stepping: Program, sums: Program) -> Program:
+    """Each sum is formed where it is used, so that it never leaves its register."""
+    values = {line.symbol: line.value for line in sums}
+    with sympy.evaluate(False):
+        return [line._replace(value=line.value.xreplace(values)) for line in stepping]
 
 
 def population_source(structure: Structure, real: str = "double") -> str:
@@ -144,6 +161,7 @@ def population_source(structure: Structure, real: str = "double") -> str:
         switch=vectors(switch, [SUBMODEL], from_row) if switch else None,
         sums=vectors([], [line.value for line in sums], from_actuation),
         stepping=vectors(stepping, FREE, from_row | from_settings | from_ships),
+        fused=vectors(_with_sums_inside(stepping, sums), FREE, from_row | from_settings | from_ships | from_actuation),
         confine=vectors(motion.confine, symbols(VELOCITIES), from_settings),
         damp=vectors(motion.damp, ACCELERATIONS, from_settings),
     )

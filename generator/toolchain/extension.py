@@ -63,7 +63,12 @@ def _flags(kind: Kind) -> list[str]:
         return ["-O2", "-fno-math-errno"]
     # The sensitivity kernels run for less time than they take to compile, of which half is gcc's combiner.
     quick = ["-O1", *["--param=max-combine-insns=2"] * ("gcc" in Path(compiler.command()[0]).resolve().name)]
-    return [*(quick if kind == "sensitivity" else ["-O2"]), "-fno-math-errno", "-ffp-contract=fast", *compiler.native_flags()]
+    return [
+        *(quick if kind == "sensitivity" else ["-O2"]),
+        "-fno-math-errno",
+        "-ffp-contract=fast",
+        *compiler.native_flags(),
+    ]
 
 
 def _is_whole(path: Path) -> bool:

@@ -1,6 +1,7 @@
 """A run between two gaps, as fitting and scoring need it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,7 +23,12 @@ class Stretch:
     def __len__(self) -> int:
         return len(self.t)
 
-    @property
+    @cached_property
+    def wind_vectors(self) -> np.ndarray:
+        """North and east, towards where it comes from."""
+        return self.wind[:, :1] * np.column_stack([np.cos(self.wind[:, 1]), np.sin(self.wind[:, 1])])
+
+    @cached_property
     def dt(self) -> float:
         # Epoch stamps are only good to a microsecond, and equal rates must compare equal.
         return float(f"{(self.t[-1] - self.t[0]) / (len(self.t) - 1):.7g}")

@@ -27,6 +27,8 @@ class Compass(NamedTuple):
 
 
 def to_midship(state: np.ndarray, sensor: SensorPlace, compass: Compass) -> np.ndarray:
+    if not (sensor.x or sensor.y or any(compass)):
+        return state.copy()
     x, y, psi, u, v, r = state.T
     error, share = compass.error(psi)
     psi, r = psi - error, r * share
@@ -36,6 +38,8 @@ def to_midship(state: np.ndarray, sensor: SensorPlace, compass: Compass) -> np.n
 
 
 def to_sensor(state: np.ndarray, sensor: SensorPlace, compass: Compass) -> np.ndarray:
+    if not (sensor.x or sensor.y or any(compass)):
+        return state.copy()
     x, y, psi, u, v, r = state.T
     error, share = compass.error(psi)
     for _ in range(INVERSIONS if compass.deviation else 0):

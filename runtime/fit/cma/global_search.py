@@ -59,8 +59,9 @@ class GlobalSearch:
             repr((*posed, ship.hull.mass, data.scales.window)).encode() + b"".join(logged)
         ).hexdigest()
         self.state = self._resume() or SearchState(
-            self.problem, self.start, self._shape(self.start, FIRST_SPREAD, 0), FIRST_SIZE, 0, 0, np.empty((0, FIRST_SIZE)), np.inf, 0,
-            self.start, np.array([self._curve_point(0, self.start)]), FIRST_SPREAD, 0, True,
+            self.problem, self.start, self._shape(self.start, FIRST_SPREAD, 0), FIRST_SIZE, 0, 0,
+            np.empty((0, FIRST_SIZE)), np.inf, 0, self.start, np.array([self._curve_point(0, self.start)]),
+            FIRST_SPREAD, 0, True,
         )  # fmt: skip
 
     def run(self, on_best: Callable[[np.ndarray], object]) -> tuple[np.ndarray, np.ndarray]:
@@ -120,8 +121,12 @@ class GlobalSearch:
     def _strategy(self) -> Strategy:
         state = self.state
         strategy = Strategy(state.mean, state.shape, state.size, [self.options.seed, state.epoch], state.whitened)
-        single, double = (norm(np.clip(state.mean, self.low, self.high)[None])[0] for norm in (self.ranking, self.training))
-        self._norm = self.ranking if state.whitened and abs(single - double) < SINGLE_SUFFICES * double else self.training
+        single, double = (
+            norm(np.clip(state.mean, self.low, self.high)[None])[0] for norm in (self.ranking, self.training)
+        )
+        self._norm = (
+            self.ranking if state.whitened and abs(single - double) < SINGLE_SUFFICES * double else self.training
+        )
         for number, values in enumerate(state.told, 1):
             candidates = strategy.ask()
             # Another version of pycma draws other samples. The epoch then starts again, from its saved distribution.

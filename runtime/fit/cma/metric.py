@@ -14,7 +14,7 @@ ROUNDING = 1e-10
 
 
 def whitening(residuals: Residuals, mean: np.ndarray, widths: np.ndarray, damping: float) -> np.ndarray:
-    """A, such that a unit step along any column about doubles the loss. `damping` shortens the longest, in box widths."""
+    """A unit step along any of its columns about doubles the loss. `damping` shortens the longest, in box widths."""
 
     def one(batch: Batch) -> tuple[float, np.ndarray]:
         errors, rows = residuals.with_jacobian(mean, widths, batch)
@@ -27,4 +27,6 @@ def whitening(residuals: Residuals, mean: np.ndarray, widths: np.ndarray, dampin
         cost, matrix = cost + own, matrix + product
     matrix += np.diag(cost * damping + ROUNDING * np.diag(matrix))
     scale = 1 / np.sqrt(np.diag(matrix))
-    return (widths * scale * np.sqrt(cost))[:, None] * np.linalg.inv(np.linalg.cholesky(matrix * scale * scale[:, None])).T
+    return (widths * scale * np.sqrt(cost))[:, None] * np.linalg.inv(
+        np.linalg.cholesky(matrix * scale * scale[:, None])
+    ).T

@@ -10,7 +10,7 @@ import numpy as np
 
 
 def import_lean_pycma() -> None:
-    """Without its optional plots and surrogate models, whose imports take over a second. Only for a process of our own."""
+    """Without its optional plots and surrogates, whose imports take over a second. Only for a process of our own."""
     hidden = [name for name in ("matplotlib", "scipy") if name not in sys.modules]
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
     try:

@@ -68,6 +68,9 @@ class Unknowns:
         calibration = Calibration.of(misalignment, timings.tolist())
         return replace(calibration, currents=currents, deviation=deviation, compass_gives_yaw_rate=derived)
 
+    def is_timing(self, entry: int) -> bool:
+        return any(effect.kind in TIMINGS and entry in own for effect, own in self.entries.items())
+
     def directions(self) -> list[np.ndarray]:
         """Sets of entries to nudge together. Runs are independent, so two nudges serve all their currents."""
         counts = [(own, 2 if effect.kind == "current" else len(own)) for effect, own in self.entries.items()]
@@ -106,9 +109,14 @@ class CalibrationFit:
         here = self._posterior(data, data.calibration).residuals
 
         def nudged(entries: np.ndarray) -> list[np.ndarray]:
-            calibration = unknowns.calibration(values + NUDGE * np.isin(np.arange(len(values)), entries))
-            residuals = self._posterior(data, calibration).residuals
-            return [residuals.of(parameters, batch) for batch in here.batches]
+            nudge = NUDGE * np.isin(np.arange(len(values)), entries)
+            if unknowns.is_timing(entries[0]):
+                rows, targets = data.rows_and_targets(unknowns.calibration(values + nudge))
+            else:
+                # Compass errors and currents are small, so their slopes at zero serve throughout.
+                by_rows, by_targets = unknowns.data.shifts(unknowns.calibration(nudge))
+                rows, targets = here.rows + by_rows, here.targets + by_targets
+            return [replace(here, rows=rows, targets=targets).of(parameters, batch) for batch in here.batches]
 
         moved = list(in_parallel(nudged, directions, threads))
 

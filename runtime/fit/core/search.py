@@ -15,7 +15,7 @@ from shipgen.fit.least_squares.residuals import CAUCHY_SCALE
 from shipgen.fit.options import Options
 from shipgen.generator.terms.structure import Structure
 
-SQUADS, SQUAD = 4, 8  # the candidates of a squad share their dead times, and so their rows and a vector
+SQUADS, SQUAD = 2, 16  # the candidates of a squad share their dead times, and so their rows and a vector
 GENERATIONS = 12
 SPREAD = 0.02  # along the smooth directions, the first candidates cost this share more than their mean
 THRESHOLDS = ("dead_band_of_", "stall_of_")

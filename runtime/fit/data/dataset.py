@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.fit.data.samples import Samples, make_rows, make_samples, named_columns, positions
+from shipgen.fit.data.samples import Samples, make_samples, named_columns, positions
 from shipgen.fit.data.split import Piece, Split
-from shipgen.generator.printers.sample_layout import CONTROLS_AT, TRACKED, WIND_AT
+from shipgen.generator.printers.sample_layout import CONTROLS_AT, TRACKED, row_names
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.scales import Scales
 from shipgen.model.calibration import Calibration
@@ -62,6 +62,7 @@ class Dataset:
     calibration: Calibration
     module: ModuleType  # any of this ship's kernels, for the actuator model
     _batches: dict[Horizon, list[Batch]] = field(default_factory=dict, init=False)
+    _shifts: dict[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict, init=False)
 
     @cached_property
     def samples(self) -> Samples:
@@ -117,9 +118,22 @@ class Dataset:
         if calibration == own or replace(calibration, lags=own.lags, dead_times=own.dead_times) != own:
             other = self.recalibrated(calibration)
             return other.samples.rows, other.targets
+        rows, names = self.samples.rows.copy(), row_names(self.ship)
         moved = [positions(self.ship, s, self.scales.step, calibration, self.module) for s in self.split.stretches]
-        motion, wind, _ = np.hsplit(self.samples.rows, [WIND_AT, CONTROLS_AT])
-        return make_rows(self.ship, motion, wind, np.concatenate(moved)), self.targets
+        for index, channel in enumerate(self.ship.channels):
+            if calibration.timings[index] != own.timings[index]:
+                rows[:, CONTROLS_AT + index] = values = np.concatenate([table[:, index] for table in moved])
+                if channel.role == "angle":
+                    at = names.index(f"sin_{channel.name}")
+                    rows[:, at], rows[:, at + 1] = np.sin(values), np.cos(values)
+        return rows, self.targets
+
+    def shifts(self, calibration: Calibration) -> tuple[np.ndarray, np.ndarray]:
+        """How much another calibration of the sensors changes the rows and the targets."""
+        if (key := repr(calibration)) not in self._shifts:
+            rows, targets = self.rows_and_targets(calibration)
+            self._shifts[key] = (rows - self.samples.rows).astype(np.float32), targets - self.targets
+        return self._shifts[key]
 
     def rows_of(self, piece: Piece) -> tuple[int, int]:
         first, stop = self.samples.bounds[piece.stretch : piece.stretch + 2].tolist()

@@ -51,8 +51,7 @@ def motion_and_wind(
     if current.any():
         ahead, abeam = rotate(current[0], current[1], -psi)
         u, v = u - ahead, v - abeam
-    motion = np.column_stack([u, v, r, psi])
-    wind = np.column_stack(rotate(stretch.wind[:, 0], 0.0, stretch.wind[:, 1])) + current
+    motion, wind = np.column_stack([u, v, r, psi]), stretch.wind_vectors + current
     if (at := _rows_at(stretch, dt)) is not None:
         motion, wind = _interpolate(motion, at), _held_mean(wind, at, dt / stretch.dt)
     return np.column_stack([motion, wind])

@@ -90,7 +90,16 @@ class Residuals:
     ) -> np.ndarray:
         data, width = self.simulator.data, batch.weights.shape[1]
         errors = np.empty((batch.blocks.sum(), width))
-        windows = len(batch.first), batch.first, batch.blocks, batch.weights, width, data.stride, min(data.stride, SLOPES), data.scales.step
+        windows = (
+            len(batch.first),
+            batch.first,
+            batch.blocks,
+            batch.weights,
+            width,
+            data.stride,
+            min(data.stride, SLOPES),
+            data.scales.step,
+        )
         inputs = parameters, self.settings, self.rows, self.targets, *windows, CAUCHY_SCALE, scales
         if call(self.simulator.kernel, "window_errors", *inputs, errors, jacobian):
             raise MemoryError
