@@ -8,6 +8,7 @@ from common import command, print_table, scratch, side_by_side
 from workload import CANDIDATES, fitted
 
 import shipgen
+from shipgen.fit.data.runs import find_runs
 from shipgen.generator.ship.channels import STATE
 from shipgen.scores.replay import write_csv
 
@@ -24,8 +25,18 @@ def with_data() -> None:
             names = ("t", *STATE, "n", "delta", "wind_speed", "wind_from")
             write_csv(folder / f"{log.name}_{copy}.csv", dict(zip(names, table.T, strict=True)))
         if copy in (1, 3, 10):
-            rows.append([copy, *command("identify", ship_file(ESSO.folder), folder, cache=scratch("cache"))])
-    headers = ["Times the Esso Osaka logs", "Seconds", "Peak MB", "Time over the first"]
+            output = scratch("model")
+            cost = command("identify", ship_file(ESSO.folder), folder, "-o", output, cache=scratch("cache"))
+            kept = sum(run.stretch.duration for run in find_runs(shipgen.read_logs(ESSO.ship, folder)))
+            rows.append([copy, *cost, ESSO.error(shipgen.load_model(output)), kept])
+    headers = [
+        "Times the Esso Osaka logs",
+        "Seconds",
+        "Peak MB",
+        "Relative error on `check`",
+        "Seconds of logs fitted",
+        "Time over the first",
+    ]
     print_table("Default identify, cold cache", headers, [[*row, row[1] / rows[0][1]] for row in rows])
 
 

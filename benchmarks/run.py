@@ -5,7 +5,7 @@ import os
 import sys
 
 QUALITY = ("accuracy", "turning", "astern", "behaviour", "steadiness", "trust", "berthing", "paper")
-SPEED = ("fits", "commands", "growth", "kernel", "convergence", "step")
+SPEED = ("fits", "commands", "growth", "kernel", "convergence", "search", "step")
 NAMES = (*QUALITY, *SPEED)
 
 if __name__ == "__main__":

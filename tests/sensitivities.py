@@ -13,7 +13,7 @@ WEIGHTS = np.array([[1.0, 2.0, 3.0, 0.1, 0.2], [3.0, 1.0, 2.0, 0.2, 0.1]])
 def window_errors(structure, p, settings, rows, scales=None, jacobian=None):
     """Of u, v, r, north and east, after each block of two windows."""
     kernel, errors = load_extension("sensitivity", structure), np.empty((BLOCKS.sum(), 5))
-    windows = 2, FIRST, BLOCKS, WEIGHTS, 5, STRIDE, 0.1, CAUCHY
+    windows = 2, FIRST, BLOCKS, WEIGHTS, 5, STRIDE, STRIDE, 0.1, CAUCHY
     assert not call(
         kernel, "window_errors", p, np.array(settings), rows, rows[:, :4], *windows, scales, errors, jacobian
     )

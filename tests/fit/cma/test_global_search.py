@@ -31,8 +31,13 @@ def test_it_recovers_a_known_model_inside_its_box(logs):
     model = shipgen.identify(SHIP, logs, method="cma", generations=600)
     assert shipgen.evaluate(model, shipgen.read_logs(SHIP, sail(TRUTH, 1000, seed=9))).relative_error < 1e-3
     curves = model.provenance["curves"]
-    assert curves["generation"] == [0, 200, 400, 600] and min(curves["validation"]) < 1e-5
+    assert curves["generation"] == list(range(0, 601, 25)) and min(curves["validation"]) < 1e-5
     assert min(model.parameters[:3]) > 0 and not np.array_equal(model.parameters[:3], SHIP.hull.inertias)
+
+
+def test_it_does_not_stall_among_terms_that_overlap(logs):
+    ship = SHIP.with_model(order=3)
+    assert min(shipgen.identify(ship, logs, method="cma", generations=400).provenance["curves"]["training"]) < 1e-3
 
 
 def test_a_resumed_run_equals_an_uninterrupted_one(logs, tmp_path):
@@ -48,6 +53,7 @@ def test_a_resumed_run_equals_an_uninterrupted_one(logs, tmp_path):
 def test_restarts_grow_the_population_and_keep_the_best_mean(logs, tmp_path, monkeypatch):
     monkeypatch.setattr(global_search, "EPOCH", 5)
     monkeypatch.setattr(global_search, "STALL_GAIN", 1.0)
+    monkeypatch.setattr(global_search, "STALLS_TO_RESTART", 2)
     model = shipgen.identify(SHIP, logs, method="cma", generations=50, box="paper", checkpoint=tmp_path / "state.npz")
     state = load_checkpoint(tmp_path / "state.npz")
     assert state.size == 256 and np.array_equal(state.best, model.parameters)

@@ -48,6 +48,16 @@ def test_the_loss_equals_a_slow_evaluation_at_every_width(frame, lanes):
     assert objective(population) == pytest.approx([reference.loss(p, frame, 200) for p in population], rel=1e-10)
 
 
+@pytest.mark.parametrize(("single", "tolerance"), [(False, 1e-10), (True, 1e-3)])
+def test_actuators_that_move_at_every_sample_give_the_same_loss_in_either_precision(frame, single, tolerance):
+    jitter = 0.02 * np.random.default_rng(0).standard_normal(len(frame)) * (frame.index % 100 < 70)
+    moving = frame.assign(n=frame.n + jitter, delta=frame.delta - jitter)
+    objective = shipgen.Objective(SHIP, shipgen.read_logs(SHIP, moving), single=single)
+    population, reference = candidates(objective, 5), Reference(objective.structure, quadrant)
+    assert objective(population) == pytest.approx([reference.loss(p, moving, 200) for p in population], rel=tolerance)
+    assert np.isfinite(objective(np.full_like(population, np.nan))).all()
+
+
 def test_every_kind_of_actuator_and_own_conditions_match_too():
     actuators = [
         {"name": "double", "kind": "azimuth", "range": [0, 3], "angle_range": [-90, 90], "mirror": "k"},
@@ -174,7 +184,7 @@ def test_no_coefficients_can_drive_a_guarded_model_away():
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_the_kernels_compile_without_a_warning(tmp_path, compiler):
     targets = [[], ["-mavx2", "-mfma"], ["-mavx512f"]] if platform.machine() == "x86_64" else [[]]
-    for kind, flags in [("simulator", []), ("sensitivity", []), *(("population", flags) for flags in targets)]:
+    for kind, flags in [("simulator", []), ("sensitivity", []), *itertools.product(("population", "ranking"), targets)]:
         (tmp_path / "kernel.c").write_text(kernel_source(kind, derive(SHIP.with_model(order=2))))
         run(tool(compiler), "-O1", "-Wall", "-Wextra", "-Werror", *flags, "-c", "kernel.c", cwd=tmp_path)
 
