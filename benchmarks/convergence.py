@@ -28,7 +28,7 @@ from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.calibration import Calibration
 from shipgen.model.regressors import damped_parameters
 
-PATIENCE, MARGIN = 150.0, 1.1
+PATIENCE, MARGIN = 60.0, 1.1
 Report = Callable[[np.ndarray], None]
 
 

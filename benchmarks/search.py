@@ -8,7 +8,7 @@ from common import print_table, scratch
 import shipgen
 from shipgen.study.plan import synthetic_data
 
-LOSSES, PATIENCE = (0.4, 0.25), 60.0
+LOSSES, PATIENCE = (0.4, 0.25), 30.0
 
 
 class Reached(Exception):
@@ -35,4 +35,4 @@ def search(seed: int) -> list[object]:
 
 
 def run() -> None:
-    print_table("The cold search", ["Seed", *(f"To {limit}" for limit in LOSSES)], map(search, range(3)))
+    print_table("The cold search", ["Seed", *(f"To {limit}" for limit in LOSSES)], map(search, range(5)))
