@@ -16,6 +16,7 @@ from shipgen.generator.terms.structure import Structure
 
 RIDGE_PER_ERROR = 1.5  # an error lasts about this many response times
 CAUTION = 3.5  # on the prior's weight, because the model will be used where no window went
+MOST_RESPONSES = 1500  # longer logs mostly repeat the core's own flaws, and must not wear the prior down further
 MOST_REWEIGHING = 6.0
 TAILS = 10.0  # generic values are at times far off, such as a boat's linear damping
 GIVEN_SPREAD = 0.4  # of the generic spread, for a coefficient that the ship file gives
@@ -106,11 +107,15 @@ def core_prior(structure: Structure, beliefs: Beliefs) -> Prior:
     )
 
 
+def _telling_seconds(data: Dataset) -> float:
+    return min(data.seconds, MOST_RESPONSES * data.scales.response)
+
+
 def weighed(posterior: Posterior, point: np.ndarray) -> Posterior:
     """As in Bayes' rule, the prior weighs more the noisier and the shorter the logs are."""
     data = posterior.residuals.simulator.data
     error = posterior.residuals.cost(posterior.prior.parameters(point))
-    return replace(posterior, ridge=max(RIDGE_PER_ERROR * error * data.scales.response / data.seconds, 1e-9))
+    return replace(posterior, ridge=max(RIDGE_PER_ERROR * error * data.scales.response / _telling_seconds(data), 1e-9))
 
 
 def reweighed(posterior: Posterior, point: np.ndarray) -> Posterior:
@@ -124,6 +129,8 @@ def reweighed(posterior: Posterior, point: np.ndarray) -> Posterior:
     freedoms = len(point) - np.trace(np.linalg.solve(matrix, posterior.penalties(point).matrix))
     unspent = max(1 - freedoms / 3 / len(gradients), 1 / len(gradients))
     variance = np.trace(np.linalg.solve(matrix, gradients.T @ gradients)) / max(freedoms, 1.0) / unspent
+    data = posterior.residuals.simulator.data
+    variance *= data.seconds / _telling_seconds(data)
     return replace(
         posterior, ridge=float(np.clip(CAUTION * variance, plain / MOST_REWEIGHING, plain * MOST_REWEIGHING))
     )

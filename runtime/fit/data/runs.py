@@ -10,6 +10,7 @@ from shipgen.logs.checks.overlap import CONTAINED, find_overlaps
 from shipgen.logs.log import SERIES, Log, Stretch
 from shipgen.numerics.signals import wrap
 
+REPEATED = 3e-3  # the share within which two runs' mean velocities and lengths agree
 EDGE_ROWS = 10
 SEAM = 3.0  # the change across a cut, over the largest between the rows beside it
 
@@ -38,7 +39,16 @@ def find_runs(logs: Sequence[Log]) -> list[Run]:
     for log, group in zip(logs, groups, strict=True):
         for stretch in log.stretches:
             runs.append(Run(log.name, stretch, -1 - group if groups.count(group) > 1 else len(runs)))
-    return sorted(_rejoined(runs), key=lambda run: np.abs(run.stretch.velocity[:, ::-1]).mean(axis=0).tolist())
+    runs = sorted(_rejoined(runs), key=lambda run: _character(run).tolist())
+    # A trial that was repeated almost exactly cannot validate its own repeats.
+    for index in range(1, len(runs)):
+        if runs[index].group >= 0 and np.allclose(_character(runs[index - 1]), _character(runs[index]), REPEATED, 0):
+            runs[index] = runs[index]._replace(group=runs[index - 1].group)
+    return runs
+
+
+def _character(run: Run) -> np.ndarray:
+    return np.append(np.abs(run.stretch.velocity[:, ::-1]).mean(axis=0), run.stretch.duration)
 
 
 def runs_as_logged(logs: Sequence[Log], sifted: bool) -> list[Run]:
