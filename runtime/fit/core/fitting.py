@@ -1,5 +1,6 @@
 """Fit the core: signs on short windows, then timing and sensor errors, CMA-ES, and last all the data and each fold."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from shipgen.fit.core.calibration import calibrate
-from shipgen.fit.core.effects import CalibrationFit, Unknowns
+from shipgen.fit.core.effects import CalibrationFit, Effect, Unknowns
 from shipgen.fit.core.generic import Belief
 from shipgen.fit.core.prior import core_beliefs, core_prior, reweighed, weighed
 from shipgen.fit.core.search import search_core
@@ -24,6 +25,7 @@ from shipgen.model.model import Model
 from shipgen.numerics.native import in_turn_or_together
 
 PILOT_RESPONSES = 400  # the stages that try many things see no more of the data than this
+WHOLE_RUNS = 2.5  # times that, to confirm a current
 ITERATIONS, FOLD_ITERATIONS = 30, 4
 WORTH_FOLLOWING = 0.005  # the gain of CMA-ES after which least squares goes on from its result
 FINAL = Horizon(9.0, tracked=True)  # long enough for slow errors of speed and heading to show
@@ -73,6 +75,13 @@ def fit_core(structure: Structure, data: Dataset, options: Options, population: 
 
     options.progress("Looking for lag, dead time, misalignment and current")
     fit, joint = calibrate(posterior, point, Unknowns(pilot, []), np.empty(0))
+    if pilot is not data and Effect("current") in fit.unknowns.entries:
+        # In a short block, gusts pass for a current. Whole runs must bear it out.
+        few = data.split.thinned(WHOLE_RUNS * PILOT_RESPONSES * response, math.inf)
+        pilot = data if few is data.split else replace(data, split=few)
+        posterior = weighed(replace(posterior, residuals=replace(simulator, data=pilot).residuals(MEDIUM)), point)
+        point, _ = posterior.minimise(point, FOLD_ITERATIONS)
+        fit, joint = calibrate(posterior, point, Unknowns(pilot, []), np.empty(0))
     record: dict[str, Any] = {"curves": {"levenberg_marquardt": curve}}
     if options.method == "auto":
         options.progress("Searching the core with CMA-ES")
