@@ -78,10 +78,11 @@ def fit_core(structure: Structure, data: Dataset, options: Options, population: 
     if pilot is not data and Effect("current") in fit.unknowns.entries:
         # In a short block, gusts pass for a current. Whole runs must bear it out.
         few = data.split.thinned(WHOLE_RUNS * PILOT_RESPONSES * response, math.inf)
-        pilot = data if few is data.split else replace(data, split=few)
-        posterior = weighed(replace(posterior, residuals=replace(simulator, data=pilot).residuals(MEDIUM)), point)
-        point, _ = posterior.minimise(point, FOLD_ITERATIONS)
-        fit, joint = calibrate(posterior, point, Unknowns(pilot, []), np.empty(0))
+        runs = data if few is data.split else replace(data, split=few)
+        longer = weighed(replace(posterior, residuals=replace(simulator, data=runs).residuals(MEDIUM)), point)
+        other, moved = calibrate(longer, longer.minimise(point, FOLD_ITERATIONS)[0], Unknowns(runs, []), np.empty(0))
+        if Effect("current") not in other.unknowns.entries:
+            posterior, fit, joint = longer, other, moved
     record: dict[str, Any] = {"curves": {"levenberg_marquardt": curve}}
     if options.method == "auto":
         options.progress("Searching the core with CMA-ES")
