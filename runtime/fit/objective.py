@@ -42,7 +42,7 @@ class Objective:
 
     As in the paper, it takes one Euler step for each row and has no stability guard.
     `sigma_floor` is a share of each velocity's σ over all logs, put under each window's own σ.
-    `single` is about twice as fast, and good to about four digits.
+    `single` is about twice as fast, and good to about three digits.
     """
 
     def __init__(

@@ -1,7 +1,7 @@
 """The coordinates in which the cold search draws its candidates.
 
-Taylor terms overlap so much that the loss has valleys a million times longer than wide. CMA-ES would need some hundred
-thousand generations to learn them. JᵀJ shows them at once, and takes no step itself.
+Taylor terms overlap so much that the loss has long, narrow valleys, which CMA-ES is slow to learn.
+JᵀJ shows them at once, and takes no step itself.
 """
 
 import numpy as np

@@ -15,6 +15,7 @@ from shipgen.generator.common.files import read_text
 from shipgen.generator.common.limits import MAX_LOG_BYTES
 from shipgen.logs.formats.column_sheet import topic_sheet
 from shipgen.logs.formats.sheet import Sheet, check_row_count
+from shipgen.numerics.signals import yaw_of
 
 LONGEST_ARRAY, MOST_FIELDS, LARGEST_MESSAGE = 64, 1_000, 2**16
 LONGEST_DELAY = 0.5  # s from stamp to record; any longer is taken for another clock
@@ -264,7 +265,7 @@ def _attitude(fields: Columns, prefix: str) -> tuple[np.ndarray, bool] | None:
     valid = x * x + y * y + z * z + w * w > 0.25
     if not (valid & ((x != 0) | (y != 0) | (z != 0))).any():
         return None
-    yaw = np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    yaw = yaw_of(x, y, z, w)
     return np.where(valid, yaw, np.nan), bool(np.median((w * w + z * z - x * x - y * y)[valid]) < 0)
 
 

@@ -12,6 +12,7 @@ from shipgen.logs.init.runs import Run
 from shipgen.logs.init.series import Series
 from shipgen.logs.init.tables import Table
 from shipgen.logs.init.vocabulary import Words, words_of
+from shipgen.numerics.signals import yaw_of
 
 QUATERNION_ORDERS = ("xyzw", "1230", "2341")  # the last letters of x, y, z and w; numbered ones begin with w
 NORM_TOLERANCE = 0.02
@@ -88,7 +89,7 @@ def _quaternions(columns: list[Series]) -> list[Series]:
             continue
         x, y, z, w = (part.values for part in parts)
         if abs(np.median(x * x + y * y + z * z + w * w) - 1) < NORM_TOLERANCE:
-            yaw = np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+            yaw = yaw_of(x, y, z, w)
             shared = any(part.shared for part in parts)
             found.append(replace(parts[0], words=words, values=yaw, parts=parts, shared=shared))
     return found

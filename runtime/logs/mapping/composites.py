@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from shipgen.logs.formats.sheet import Sheet
+from shipgen.numerics.signals import yaw_of
 
 _PART = re.compile(r"(.*(?:quat\w*?|orientation|attitude|(?<![a-z])q))[._ ]?([xyzw])")
 
@@ -22,6 +23,6 @@ def only_quaternion(sheet: Sheet) -> tuple[int, ...] | None:
 def combined(table: np.ndarray, quantity: str) -> np.ndarray:
     if table.shape[1] == 4:
         x, y, z, w = table.T
-        return np.where(table.any(axis=1), np.arctan2(2 * (w * z + x * y), w**2 + x**2 - y**2 - z**2), np.nan)
+        return np.where(table.any(axis=1), yaw_of(x, y, z, w), np.nan)
     ahead, abeam = table.T
     return np.arctan2(abeam, ahead) if quantity == "angle" else np.hypot(ahead, abeam)
