@@ -19,7 +19,7 @@ import typer
 import shipgen
 from shipgen.cli.app import app
 
-FIRST = Path(__file__).parent / "formats/1"
+FIRST, SECOND = (Path(__file__).parent / f"formats/{number}" for number in (1, 2))
 DOCUMENTED = {
     "shipgen": shipgen.__all__,
     "shipgen.berthing_env": ["BerthingEnv"],
@@ -96,7 +96,7 @@ def c_symbols(header):
     declarations = [
         " ".join(part.split()) for part in re.findall(r"^(?:extern const|void|int|double) .*?;", text, re.M | re.S)
     ]
-    return declarations + re.findall(r"#define (\w+)", text)
+    return declarations + re.findall(r"#define (\w+)", text) + re.findall(r"^} (\w+);", text, re.M)
 
 
 def products(folder):
@@ -113,6 +113,8 @@ def products(folder):
     ship, model = shipgen.load_ship(ship_file), shipgen.load_model(model_file)
     logs = shipgen.read_logs(ship, log_file)
     fitted = shipgen.identify(ship, logs, **IDENTIFY_KEYWORDS)
+    later_ship = shipgen.load_ship(SECOND / "ship.toml")
+    cored = shipgen.identify(later_ship, shipgen.read_logs(later_ship, SECOND / "synthetic_log.csv"))
     (folder / "study.toml").write_text(f"ship = '{ship_file}'\ntrain = '{log_file}'\nmethod = 'cma'\ngenerations = 2")
     names = {
         f"{command} --json": key_paths(json.loads(printed(command, *words, "--json")))
@@ -124,6 +126,9 @@ def products(folder):
             "study": ["study.toml"],
         }.items()
     }
+    for form in ("mmg", "fossen", "nomoto", "gazebo"):
+        names[f"coefficients --form {form} --json"] = key_paths(shipgen.coefficients(cored, form).document)
+    names["model.json of the default method"] = key_paths(json.loads(cored.save(folder / "cored.json").read_text()))
     names["model.json"] = key_paths(json.loads(fitted.save(folder / "model.json").read_text()))
     printed("compile", ship_file, "-o", "compiled")
     names["compiled C"] = c_symbols(folder / "compiled/boat.h")
@@ -134,7 +139,10 @@ def products(folder):
         names["FMU"] = re.findall(r'name="[^"]*" valueReference="\d+"', fmu.read("modelDescription.xml").decode())
     returned = {
         "Model": fitted,
+        "Calibration": cored.calibration,
+        "Coefficients": shipgen.coefficients(cored, "nomoto"),
         "Ship": ship,
+        "Actuator": ship.actuator[0],
         "Hull": ship.hull,
         "Channel": ship.channels[0],
         "Log": logs[0],

@@ -8,8 +8,10 @@ from support import ROOT
 
 import shipgen
 from shipgen.model.saving import model_document
+from shipgen.scores import trace_logs
+from shipgen.uncertainty import bands
 
-FIRST = ROOT / "tests/released/formats/1"
+FIRST, SECOND = (ROOT / f"tests/released/formats/{number}" for number in (1, 2))
 
 
 def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
@@ -27,9 +29,22 @@ def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
     assert shipgen.simulate(model, log).states[100] == pytest.approx(expected, abs=1e-9)
 
 
-def test_a_first_format_checkpoint_resumes(tmp_path):
+def test_a_second_format_model_opens_whole_and_simulates_as_it_did():
+    model = shipgen.load_model(SECOND / "model.json")
+    assert model_document(model) == json.loads((SECOND / "model.json").read_text())
+    assert model.ship == shipgen.load_ship(SECOND / "ship.toml")
+    logs = shipgen.read_logs(model.ship, SECOND / "synthetic_log.csv")
+    expected = [8.1243751823, -0.8604332979, -0.6135750676, 0.3620650509, 0.0442999934, -0.009591384]
+    assert shipgen.simulate(model, logs[0]).states[100] == pytest.approx(expected, abs=1e-9)
+    (widths,) = bands(model, trace_logs(model, logs)[:1])
+    assert widths[-1] == pytest.approx([0.0075961985, 0.0015899407, 0.0031337296], abs=1e-9)
+
+
+@pytest.mark.parametrize(("folder", "generations"), [(FIRST, [0, 200, 203]), (SECOND, [0, 25, 28])])
+def test_a_checkpoint_resumes(tmp_path, folder, generations):
+    """Both are searches of the first format's ship and log."""
     ship, checkpoint = shipgen.load_ship(FIRST / "ship.toml"), tmp_path / "checkpoint.npz"
-    shutil.copy(FIRST / "checkpoint.npz", checkpoint)
+    shutil.copy(folder / "checkpoint.npz", checkpoint)
     logs = shipgen.read_logs(ship, FIRST / "synthetic_log.csv")
     model = shipgen.identify(ship, logs, method="cma", seconds=0, checkpoint=checkpoint)
-    assert model.provenance["curves"]["generation"] == [0, 200, 203]
+    assert model.provenance["curves"]["generation"] == generations
