@@ -76,6 +76,8 @@ SMALL_CRAFT = (
     Case("Twin-screw boat", "twin_usv", 20),
     Case("milliAmpere", "milliampere", 20),
     Case("ReVolt", "revolt", 20),
+    Case("Biling", "biling", 20),
+    Case("Bluefin", "bluefin", 15),
 )
 SHIPS = (ESSO, KVLCC2, GUNNERUS, *SMALL_CRAFT)
 
