@@ -45,9 +45,9 @@ class Problem:
 
 def least_squares_fit(structure: Structure, data: Dataset) -> tuple[Problem, np.ndarray]:
     """The core, then the polynomial along its path of ridges."""
-    options, alone = Options(method="gauss-newton"), structure.core_alone
-    core = fit_core(structure, data, options, lambda: load_extension("ranking", alone))
-    data = core.posterior.residuals.simulator.data
+    options = Options(method="gauss-newton")
+    core = fit_core(structure, data, options)
+    data = core.data
     path = RidgePath(structure, Simulator(load_extension("sensitivity", structure), data, data.envelope, None), core, 0)
     path.extend(options.progress)
     posterior, point = path.on_everything(path.choice(len(path.steps) - 1))
@@ -153,7 +153,7 @@ def run() -> None:
     logs = without_copies(ESSO.fit_logs)[0]
     training, validation = [log for log in logs if log not in logs[3::4]], logs[3::4]
     structure, scales = derive(ship), find_scales(ship, stretches_of(logs))
-    kernel = load_extension("sensitivity", structure.core_alone)
+    kernel = load_extension("filter", structure.core_alone)
     load_extension("sensitivity", structure)
     load_extension("simulator", structure.core_alone)
     parts = split.explicit(find_runs(training), find_runs(validation), scales, synthetic=False)

@@ -1,4 +1,4 @@
-"""Who gives the orders. A helm turns the time and x, y, psi, u, v, r, as her sensors have them, into a row of orders."""
+"""Who gives the orders. A helm turns the time and the state that her sensors show into a row of orders."""
 
 import math
 from collections.abc import Callable

@@ -60,12 +60,21 @@ def state_motion(dynamics: Dynamics, guarded: bool = True) -> Motion:
 
 
 def with_load(program: Program) -> Program:
-    """A motion's program with LOAD added to FORCES, ahead of the mass matrix and the guard. No fit pays for it."""
+    """A motion's program with LOAD added to FORCES, ahead of the mass matrix and the guard."""
     known = 1 + max(index for index, line in enumerate(program) if line.symbol in FORCES)
     loaded = program[:known]
     # Sums of their own leave the order of every other sum alone, so a zero load changes no bit.
     totals = {force: let(loaded, f"{force}_total", force + load) for force, load in zip(FORCES, LOAD, strict=True)}
     return loaded + [line._replace(value=line.value.xreplace(totals)) for line in program[known:]]
+
+
+def with_carried_heading(program: Program) -> Program:
+    """For a differentiated program in a kernel, which carries the heading's cosine and sine from step to step."""
+    carried = {line.value: line.symbol for line in HEADING}
+    return [
+        line._replace(value=line.value.xreplace(carried)) if PSI in line.value.free_symbols else line
+        for line in program
+    ]
 
 
 def _structure_forces(structure: Structure, guarded: bool) -> tuple[Program, list[Expr], list[Symbol]]:
@@ -142,13 +151,13 @@ def enter_water() -> Program:
     for axis, project in (("x", sympy.cos), ("y", sympy.sin)):
         current = let(program, f"current_{axis}", _if_current(CURRENT_SPEED * project(current_to)))
         let(program, f"wind_{axis}", wind_speed * project(wind_from) + current)
-    return program + _copy(WATER, [ground - drift for ground, drift in zip(GROUND[3:], _drift(), strict=True)])
+    return program + _copy(WATER, [ground - flow for ground, flow in zip(GROUND[3:], drift(), strict=True)])
 
 
 def rates_over_ground() -> Program:
     """WATER, ACCELERATIONS -> DERIVATIVE. The current turns against the ship as she yaws."""
-    drift = _drift()
-    turning = [WATER[2] * drift[1], -WATER[2] * drift[0], 0]
+    flow = drift()
+    turning = [WATER[2] * flow[1], -WATER[2] * flow[0], 0]
     return _copy(DERIVATIVE, _pose_rates() + [a + turn for a, turn in zip(ACCELERATIONS, turning, strict=True)])
 
 
@@ -156,18 +165,18 @@ def euler_step() -> Program:
     """WATER, ACCELERATIONS -> NEXT, after the time h. Stepping in the water's frame makes a current exact."""
     h = symbol("h")
     program = _copy(NEXT[:3], [pose + h * rate for pose, rate in zip(GROUND[:3], _pose_rates(), strict=True)])
-    drift = _drift(
+    flow = drift(
         let(program, "cos_next", _if_current(sympy.cos(NEXT[2]))),
         let(program, "sin_next", _if_current(sympy.sin(NEXT[2]))),
     )
-    return program + _copy(NEXT[3:], [WATER[i] + h * ACCELERATIONS[i] + drift[i] for i in range(3)])
+    return program + _copy(NEXT[3:], [WATER[i] + h * ACCELERATIONS[i] + flow[i] for i in range(3)])
 
 
 def _if_current(value: Expr) -> Expr:
     return choose(sympy.Ne(CURRENT_SPEED, 0), value, 0)
 
 
-def _drift(cos: Expr = COS_PSI, sin: Expr = SIN_PSI) -> list[Expr]:
+def drift(cos: Expr = COS_PSI, sin: Expr = SIN_PSI) -> list[Expr]:
     """What the current adds to u, v and r over ground."""
     current_x, current_y = symbols("current_x current_y")
     return [current_x * cos + current_y * sin, current_y * cos - current_x * sin, sympy.S.Zero]

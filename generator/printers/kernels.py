@@ -12,6 +12,8 @@ from shipgen.generator.physics.motion import (
     SIN_PSI,
     WATER,
     state_motion,
+    with_carried_heading,
+    with_load,
 )
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
 from shipgen.generator.physics.program import Program, jacobian, needed, split, symbols
@@ -20,8 +22,6 @@ from shipgen.generator.printers.rendering import render
 from shipgen.generator.printers.sample_layout import CONTROLS_AT, row_names
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.terms.structure import GUARD_START, INERTIAS, Structure, setting_names
-
-TURNING = {line.value: line.symbol for line in HEADING}  # the kernels carry these from step to step
 
 
 def _sizes(structure: Structure) -> dict[str, int]:
@@ -44,17 +44,10 @@ def _shared_parameters(structure: Structure) -> dict[str, str]:
 
 def sensitivity_source(structure: Structure) -> str:
     motion = state_motion(structure)
-    # The core is fitted alone and then held, so a structure with terms needs no slopes by its parameters.
-    core = symbols(() if structure.terms else structure.core_names)
-    # The centre is the first of them. Like the inertias, it acts through the mass matrix too.
-    seeds = [*WATER, PSI, *FORCES, *symbols(INERTIAS), *core[:1]]
-    program, table = jacobian(HEADING + motion.program, [*ACCELERATIONS, *FORCES], seeds + core[1:])
-    program = [
-        line._replace(value=line.value.xreplace(TURNING)) if PSI in line.value.free_symbols else line
-        for line in program
-    ]
-    slopes = [row[: len(seeds)] for row in table[:3]]
-    regressors, columns, spans = _by_force(structure, motion.regressors, [row[len(seeds) :] for row in table[3:]])
+    seeds = [*WATER, PSI, *FORCES, *symbols(INERTIAS)]  # a core is held here, so it needs no slopes
+    program, slopes = jacobian(HEADING + with_load(motion.program), ACCELERATIONS, seeds)
+    program = with_carried_heading(program)
+    regressors, columns, spans = _by_force(structure, motion.regressors)
     by_call = _shared_parameters(structure) | indexed("settings", setting_names(structure.ship))
     by_step = indexed("row", row_names(structure.ship)) | indexed("w->state", WATER)
     by_step |= {name.name: f"w->{name}" for name in (COS_PSI, SIN_PSI)}
@@ -70,12 +63,12 @@ def sensitivity_source(structure: Structure) -> str:
         bound = bind(program, outputs + submodel, scalars | by_step)
         return [printer.statements(part) for part in split(bound, coefficients)]
 
-    first_core = structure.coefficients.stop + len(structure.wind_names)
     return render(
         "sensitivity.c",
         real="double",
         name=structure.ship.name,
-        sizes=_sizes(structure) | {"COLUMNS": first_core + len(core), "SEEDS": len(seeds)},
+        sizes=_sizes(structure)
+        | {"COLUMNS": structure.coefficients.stop + len(structure.wind_names), "SEEDS": len(seeds)},
         windy=bool(structure.ship.wind),
         fixed={"code": ScalarPrinter().statements(needed(steady, fixed)), "results": fixed},
         plain=body(ACCELERATIONS),
@@ -84,12 +77,11 @@ def sensitivity_source(structure: Structure) -> str:
         regressors=[printer.vector(regressor) for regressor in regressors],
         columns=columns,
         spans=spans,
-        centre=first_core if core else None,
     )
 
 
 def _by_force(
-    structure: Structure, linear: list[sympy.Expr], by_core: list[list[sympy.Expr]]
+    structure: Structure, linear: list[sympy.Expr]
 ) -> tuple[list[sympy.Expr], list[int], list[tuple[int, int, int]]]:
     """What each parameter multiplies in X, then Y and N; its column; and where each force's terms start and end."""
     terms, first_wind = len(structure.terms), structure.coefficients.stop
@@ -100,13 +92,10 @@ def _by_force(
     ]
     entries: list[tuple[sympy.Expr, int]] = []
     spans = []
-    for axis, slopes in zip(AXES, by_core, strict=True):
+    for axis in AXES:
         first = len(entries)
         entries += [
             (regressor, place) for regressor, place, own in zip(linear, places, axes, strict=True) if own == axis
-        ]
-        entries += [
-            (slope, place) for place, slope in enumerate(slopes, first_wind + len(axes) - terms + 1) if slope != 0
         ]
         spans.append((first, first + axes[:terms].count(axis), len(entries)))
     return [regressor for regressor, _ in entries], [place for _, place in entries], spans

@@ -3,7 +3,7 @@
 from shipgen.generator.ship.description import Ship
 
 TRACKED = 4  # u, v, r, psi
-WIND_AT, CONTROLS_AT = 4, 6
+WIND_AT, CONTROLS_AT, LOAD_AT = 4, 6, -3
 
 
 def row_names(ship: Ship) -> list[str]:
@@ -13,4 +13,5 @@ def row_names(ship: Ship) -> list[str]:
         *("u_logged", "v_logged", "r_logged", "psi_logged", "wind_x", "wind_y"),
         *(f"a_{name}" for name in ship.channel_names),
         *(f"{function}_{name}" for name in angles for function in ("sin", "cos")),
+        *("X_load", "Y_load", "N_load"),  # of an unlogged wind; only the sensitivity kernel reads them
     ]

@@ -19,7 +19,8 @@ from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain import compiler
 
-Kind = Literal["simulator", "sensitivity", "population", "ranking"]  # the last is the population's in single precision
+# The last is the population's in single precision.
+Kind = Literal["simulator", "filter", "sensitivity", "population", "ranking"]
 _BUILDING: dict[Path, threading.Lock] = {}
 _LOADED: dict[Path, ModuleType] = {}
 
@@ -41,11 +42,13 @@ def load_extension(kind: Kind, dynamics: Dynamics, flags: Sequence[str] = ()) ->
 
 def kernel_source(kind: Kind, dynamics: Dynamics) -> str:
     def generate() -> str:
-        from shipgen.generator.printers import kernels, portable_c
+        from shipgen.generator.printers import filter_kernel, kernels, portable_c
 
         if kind == "simulator":
             return portable_c.simulator_source(dynamics)
         assert isinstance(dynamics, Structure)
+        if kind == "filter":
+            return filter_kernel.filter_source(dynamics)
         if kind == "sensitivity":
             return kernels.sensitivity_source(dynamics)
         return kernels.population_source(dynamics, "float" if kind == "ranking" else "double")

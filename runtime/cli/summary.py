@@ -8,6 +8,7 @@ from typing import Any
 from shipgen.cli.output import say, warn
 from shipgen.model.model import Model
 from shipgen.report import phrases
+from shipgen.report.findings import calibration_findings
 from shipgen.scores.windows import Scores
 from shipgen.uncertainty import next_trials
 from shipgen.verdict.checks import likely_causes
@@ -64,7 +65,7 @@ def summarise_fit(model: Model, folder: Path) -> None:
     say("\n".join(opening))
     room, left_out = LINES - len(opening) - len(ending) - 1, 0
     doubted = [f"It is least certain when {condition}." for condition, _ in next_trials(model, 1)]
-    for note in (*model.warnings, *phrases.calibration_findings(model), *doubted):
+    for note in (*model.warnings, *calibration_findings(model), *doubted):
         lines = wrapped("Warning: " * (note in model.warnings) + note)
         if len(lines) > room and note not in likely_causes(verdict["checks"]):
             left_out += 1

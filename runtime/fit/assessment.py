@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-import numpy as np
-
 from shipgen.fit.outcome import Outcome
 from shipgen.logs.checks.coverage import coverage_warnings
 from shipgen.logs.log import Log
@@ -13,6 +11,7 @@ from shipgen.model.trace import Trace
 from shipgen.scores.bands import calibrate_bands
 from shipgen.scores.windows import holding, score, trace_stretch
 from shipgen.verdict.checks import behaviour_checks, likely_causes
+from shipgen.verdict.findings import finding_warnings
 from shipgen.verdict.judging import POOR, judge
 
 
@@ -38,25 +37,18 @@ def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str] = ()) ->
     checks = behaviour_checks(model, record["stress"]["diverged"])
     scores["verdict"] = judge(model, validation, checks)
 
-    warnings = [*doubts, *likely_causes(checks), *coverage_warnings(data.ship, split.stretches)]
+    warnings = [*doubts, *likely_causes(checks), *finding_warnings(data.ship, record)]
+    warnings += coverage_warnings(data.ship, split.stretches)
     warnings += [
         f"{warning} ({sum(warning in log.warnings for log in logs)} of {len(logs)} logs)."
         for warning in sorted({w for log in logs for w in log.warnings})
     ]
     if not scores["validation"]["relative_error"] < POOR:
         warnings.append("For a better model, check the logs with 'shipgen inspect', and add livelier runs.")
-    currents = [
-        {
-            "log": split.names[i],
-            "speed": float(np.hypot(north, east)),
-            "to": float(np.arctan2(east, north) % (2 * np.pi)),
-        }
-        for i, (north, east) in data.calibration.currents.items()
-    ]
     provenance = model.provenance | {
         "validation": split.method,
         "logs": [{"name": log.name, "seconds": round(log.duration, 3)} for log in logs],
-        "currents": currents,
+        "currents": [],
         **record,
     }
     return replace(model, scores=scores, provenance=provenance, warnings=tuple(warnings), validation=tuple(validation))

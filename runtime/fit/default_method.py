@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from shipgen.fit.cma.refinement import refine
-from shipgen.fit.core.effects import TIMINGS, CalibrationFit
 from shipgen.fit.core.fitting import CoreFit, fit_core
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Posterior
@@ -17,27 +16,21 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.maneuvers.behaviour import StressResult, calm_water_failures, stress
-
-REFITS = 16
-WORTH_RETIMING, RETIMING_ITERATIONS = 0.8, 4  # the share of the core's held-out error that the terms leave
+from shipgen.model.envelope import widened
 
 
 def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcome:
-    core = fit_core(structure, data, options, lambda: load_extension("ranking", structure.core_alone))
-    alone = core.posterior.residuals.simulator
-    data, envelope = alone.data, alone.envelope if structure.core else alone.data.envelope
+    core = fit_core(structure, data, options)
+    data, envelope = core.data, widened(core.data.envelope, core.data.ship) if structure.core else core.data.envelope
     simulator = Simulator(load_extension("sensitivity", structure), data, envelope, options.threads)
     path = RidgePath(structure, simulator, core, options.l1 / data.seconds)
     path.extend(options.progress)
-    if retimed := _retimed(path, core):
-        data, simulator = retimed, replace(simulator, data=retimed)
-        path = RidgePath(structure, simulator, core, options.l1 / data.seconds)
-        path.extend(options.progress)
 
     options.progress("Checking how the model behaves")
     step, posterior, point, stressed = _well_behaved(path, structure, options)
-    stages = {"physical core": typical(core.held_out_errors)}
-    stages["with corrections" if structure.core else "polynomial"] = step.error
+    uncorrected = typical(simulator.held_out_errors(path.without(dict.fromkeys(step.points, posterior.prior.origin))))
+    labels = ("physical core", "with corrections") if structure.core else ("matched to the core", "polynomial")
+    stages = dict(zip(labels, (uncorrected, step.error), strict=True))
     points, record = step.points, dict(core.record)
     if options.alpha:
         options.progress("Paying the deviation penalty with CMA-ES")
@@ -49,24 +42,12 @@ def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcom
     model = replace(model, refits=_refits(structure, core, posterior, point, options.seed))
     stressed = stress(model, options.seed) if options.alpha else stressed
     record |= {
-        "weights": {"core_ridge": core.posterior.ridge, "ridge": step.ridge},
+        "weights": record["weights"] | {"ridge": step.ridge},
         "candidates": [candidate_row(model, list(stages.values())[-1], stressed)],
         "stages": [{"stage": stage, "error": error} for stage, error in stages.items()],
         "stress": stressed._asdict(),
     }
     return Outcome(model, data, path.without(points), record)
-
-
-def _retimed(path: RidgePath, core: CoreFit) -> Dataset | None:
-    """Where the terms add much, the timing that was fitted with the core alone has made up for the core's flaws."""
-    step = path.choice(len(path.steps) - 1)
-    timed = any(effect.kind in TIMINGS for effect in core.unknowns.entries)
-    if not timed or step.error > WORTH_RETIMING * typical(core.held_out_errors):
-        return None
-    posterior, point = path.on_everything(step)
-    fit = CalibrationFit(posterior, core.unknowns)
-    _, values = fit.parts(fit.minimise(np.concatenate([point, core.values]), RETIMING_ITERATIONS))
-    return path.simulator.data.recalibrated(core.unknowns.calibration(values))
 
 
 def _well_behaved(
@@ -96,9 +77,8 @@ def _refits(
     structure: Structure, core: CoreFit, posterior: Posterior, point: np.ndarray, seed: int
 ) -> tuple[np.ndarray, ...]:
     """Other parameters that the data allows. Each has its own core, which is all there is outside the data."""
-    random = np.random.default_rng([seed, 2])
-    refits = posterior.prior.parameters(posterior.draws(point, random, REFITS))
+    draws = posterior.draws(point, np.random.default_rng([seed, 5]), len(core.model.refits))
+    refits = posterior.prior.parameters(draws)
     if structure.core:
-        cores = core.posterior.prior.parameters(core.posterior.draws(core.point, random, REFITS))
-        refits[:, np.isin(structure.parameter_names, core.structure.parameter_names)] = cores
+        refits[:, np.isin(structure.parameter_names, core.model.structure.parameter_names)] = core.model.refits
     return tuple(refits)

@@ -60,7 +60,7 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
     # One BLAS thread keeps sums the same on any machine, and leaves the cores to the kernels.
     with threadpool_limits(1, "blas"), compiling(ship, chosen):
         chosen.progress(f"Compiling {structure.label}")
-        kernel = load_extension("sensitivity", structure if paper else structure.core_alone)
+        kernel = load_extension("sensitivity", structure) if paper else load_extension("filter", structure.core_alone)
         data = Dataset(ship, split, scales, Calibration.declared(ship), kernel)
         if paper:
             named = everything if validation else without_copies(sorted(logs, key=lambda log: log.name))[0]

@@ -15,8 +15,7 @@ from shipgen.generator.toolchain.extension import Kind, kernel_source, load_exte
 def kernels_needed(structure: Structure, options: Options) -> list[tuple[Kind, Dynamics]]:
     core, cold = structure.core_alone, options.method == "cma"
     wanted: list[tuple[Kind, Dynamics, object]] = [
-        ("sensitivity", core, not cold),
-        ("ranking", core, options.method == "auto"),
+        ("filter", core, not cold),
         ("sensitivity", structure, True),
         ("ranking", structure, cold),
         ("population", structure, cold or options.alpha),

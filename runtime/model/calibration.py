@@ -52,6 +52,14 @@ class Calibration:
         return tuple((*pair, dead_time) for pair, dead_time in zip(self.lags, dead_times, strict=True))
 
 
+def first_orders(ship: Ship, orders: np.ndarray, start: np.ndarray | None) -> np.ndarray:
+    """What was ordered before a log began: its first row, but no thrust if the ship's `start` state is at rest."""
+    length = ship.hull.length
+    if start is None or np.abs(start[3:] * [1, 1, length / 2]).max() >= AT_REST * math.sqrt(GRAVITY * length):
+        return orders[0]
+    return np.where([channel.role == "angle" for channel in ship.channels], orders[0], 0.0)
+
+
 def follow_orders(
     module: ModuleType,
     ship: Ship,
@@ -64,15 +72,13 @@ def follow_orders(
 
     If the ship's `start` state is at rest, no thrust can have been on its way through a dead time.
     """
-    positions, length = np.array(orders.T, float, order="C"), ship.hull.length
-    channels = ship.channels if orders.shape[1] == len(ship.channels) else [None] * orders.shape[1]
-    at_rest = start is not None and np.abs(start[3:] * [1, 1, length / 2]).max() < AT_REST * math.sqrt(GRAVITY * length)
-    for column, (timing, channel) in enumerate(zip(timings, channels, strict=False)):
+    positions = np.array(orders.T, float, order="C")
+    own = orders.shape[1] == len(ship.channels)
+    for column, timing in zip(range(orders.shape[1]), timings, strict=False):
         lag, rate, dead_time = (*timing, 0.0)[:3]
-        if any(timing):
-            stopped = at_rest and dead_time and channel and channel.role != "angle"
-            before = 0.0 if stopped or not len(orders) else orders[0, column]
+        if any(timing) and len(orders):
+            before = (first_orders(ship, orders, start) if own and dead_time else orders[0])[column]
             series = len(orders), orders[:, column], np.broadcast_to(dt, len(orders)), before
-            circular = bool(channel and channel.circular)
+            circular = own and ship.channels[column].circular
             call(module, "follow_orders", *series, lag, rate, dead_time, circular, positions[column])
     return positions.T

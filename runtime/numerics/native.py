@@ -15,17 +15,25 @@ R = TypeVar("R")
 
 def call(module: ModuleType, function: str, *arguments: Any) -> Any:
     """Arrays that C writes to must be contiguous floats already; the rest are converted. None is NULL."""
+    return getattr(module.lib, function)(*(_converted(module, argument) for argument in arguments))
 
-    def convert(argument: Any) -> Any:
-        if not isinstance(argument, np.ndarray):
-            return module.ffi.NULL if argument is None else argument
-        if argument.dtype == np.float32:
-            return module.ffi.from_buffer("float[]", argument)
-        if argument.dtype.kind in "iu":
-            return module.ffi.from_buffer("long[]", np.ascontiguousarray(argument, np.long))
-        return module.ffi.from_buffer("double[]", np.ascontiguousarray(argument, float))
 
-    return getattr(module.lib, function)(*map(convert, arguments))
+class Struct:
+    """A C struct, with the arrays that it points to."""
+
+    def __init__(self, module: ModuleType, name: str, **fields: Any) -> None:
+        self._fields = {field: _converted(module, value) for field, value in fields.items()}
+        self.pointer = module.ffi.new(f"struct {name} *", self._fields)
+
+
+def _converted(module: ModuleType, argument: Any) -> Any:
+    if not isinstance(argument, np.ndarray):
+        return module.ffi.NULL if argument is None else argument
+    if argument.dtype == np.float32:
+        return module.ffi.from_buffer("float[]", argument)
+    if argument.dtype.kind in "iu":
+        return module.ffi.from_buffer("long[]", np.ascontiguousarray(argument, np.long))
+    return module.ffi.from_buffer("double[]", np.ascontiguousarray(argument, float))
 
 
 def core_count() -> int:

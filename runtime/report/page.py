@@ -19,6 +19,7 @@ from shipgen.maneuvers.imo import NO_SCALE, imo_criteria
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.report import phrases, plots
+from shipgen.report.findings import calibration_findings
 from shipgen.report.images import svg_address
 from shipgen.report.physics import physical_picture
 from shipgen.scores.windows import evaluate, holding, score, trace_logs, trace_stretch
@@ -72,6 +73,7 @@ def report_text(
         model=model,
         ship=ship,
         phrases=phrases,
+        findings=calibration_findings(model),
         synthetic=model.synthetic or any(log.synthetic for log in logs),
         held_out=held_out,
         seen=[] if held_out else sorted(fitted_on & {trace.name for trace in traces}),

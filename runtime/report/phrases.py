@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from shipgen.generator.ship.description import Ship
 from shipgen.model.model import Model
 
@@ -72,31 +70,6 @@ def score_rows(scores: Mapping[str, Any]) -> list[list[str]]:
             for key, one in own.items()
         ]
     return rows
-
-
-def calibration_findings(model: Model) -> list[str]:
-    findings = []
-    for channel, (lag, rate, dead_time) in zip(model.ship.channels, model.calibration.timings, strict=True):
-        unit, factor = display_unit(model.ship, channel.name)
-        parts = [f"a dead time of {dead_time:.2g} s"] * bool(dead_time)
-        parts += [f"a lag of {lag:.2g} s"] * bool(lag) + [f"a top rate of {rate * factor:.3g} {unit}/s"] * bool(rate)
-        findings += [f"{channel.name} follows its orders with {' and '.join(parts)}."] * bool(parts)
-    if angle := math.degrees(model.calibration.misalignment):
-        findings.append(f"The compass reads {abs(angle):.2g}° too {'high' if angle > 0 else 'low'}.")
-    if model.calibration.deviation:
-        errors = np.degrees(
-            model.calibration.compass.error(np.radians(np.arange(360)))[0] - model.calibration.misalignment
-        )
-        findings.append(
-            f"The compass's error depends on the heading, by up to {np.abs(errors).max():.2g}°. It was taken out."
-        )
-    if currents := model.provenance.get("currents"):
-        strongest = max(currents, key=lambda current: current["speed"])
-        findings.append(
-            f"A steady current was taken out of each run; the strongest is {strongest['speed']:.2g} m/s towards "
-            f"{math.degrees(strongest['to']):.0f}°. For new logs none is assumed unless you ask."
-        )
-    return findings
 
 
 CRITERION_HEADERS = ["Criterion", "Value", "Limit", "Verdict"]

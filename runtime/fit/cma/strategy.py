@@ -47,12 +47,9 @@ class Strategy:
             self._search: Any = cma.CMAEvolutionStrategy(np.zeros(shape.shape[1]), 1.0, options)
         self._asked: list[np.ndarray] = []
 
-    def ask(self, shared: int = 0, among: int = 1) -> np.ndarray:
-        """Each run of `among` candidates has its last `shared` coordinates in common."""
+    def ask(self) -> np.ndarray:
         with self._contained():
             self._asked = self._search.ask()
-        for number, candidate in enumerate(self._asked if shared else ()):
-            candidate[-shared:] = self._asked[number - number % among][-shared:]
         return self.origin + np.array(self._asked) @ self.shape.T
 
     def tell(self, values: np.ndarray) -> None:

@@ -1,1 +1,1 @@
-"""Logs -> the physical core, with the signs, timing and sensor errors that go with it."""
+"""Logs -> the physical core, her sensors, her timing and the weather: one problem, and its solver."""

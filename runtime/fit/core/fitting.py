@@ -1,118 +1,102 @@
-"""Fit the core: signs on short windows, then timing and sensor errors, CMA-ES, and last all the data and each fold."""
+"""Solve the problem: search a sample of the logs, settle what has several optima, then finish on all of them."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import partial
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from shipgen.fit.core.calibration import calibrate
-from shipgen.fit.core.effects import CalibrationFit, Effect, Unknowns
-from shipgen.fit.core.generic import Belief
-from shipgen.fit.core.prior import core_beliefs, core_prior, reweighed, weighed
-from shipgen.fit.core.search import search_core
-from shipgen.fit.core.signs import settle_signs
-from shipgen.fit.data.dataset import MEDIUM, SHORT, WHOLE, Dataset, Horizon
-from shipgen.fit.least_squares.posterior import Posterior
-from shipgen.fit.least_squares.residuals import Simulator
+from shipgen.fit.core.choices import likeliest, weather_or_calm
+from shipgen.fit.core.correction import corrected, steady_weather
+from shipgen.fit.core.descent import Descent, descend
+from shipgen.fit.core.evidence import Evidence, plainest
+from shipgen.fit.core.findings import contradictions, findings
+from shipgen.fit.core.passages import make_passages
+from shipgen.fit.core.problem import Problem
+from shipgen.fit.core.refits import draw_refits
+from shipgen.fit.core.search import search
+from shipgen.fit.core.surroundings import stated_values
+from shipgen.fit.core.unknowns import Guess, Unknowns
+from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.options import Options
 from shipgen.generator.terms.structure import Structure
+from shipgen.generator.toolchain.extension import load_extension
 from shipgen.model.envelope import widened
 from shipgen.model.model import Model
 from shipgen.numerics.native import in_turn_or_together
 
-PILOT_RESPONSES = 400  # the stages that try many things see no more of the data than this
-WHOLE_RUNS = 2.5  # times that, to confirm a current
-ITERATIONS, FOLD_ITERATIONS = 30, 4
-WORTH_FOLLOWING = 0.005  # the gain of CMA-ES after which least squares goes on from its result
-FINAL = Horizon(9.0, tracked=True)  # long enough for slow errors of speed and heading to show
+SEARCHED, SETTLED, FINISHED = (150, 0), (300, 0), (3000, 700)  # the most and fewest response times that each step sees
 
 
 @dataclass(frozen=True, eq=False)
 class CoreFit:
-    structure: Structure
-    posterior: Posterior  # over all the training data, as calibrated
-    point: np.ndarray
+    model: Model
+    data: Dataset  # with the errors of the sensors and the clock, and the steady weather, taken out
     without: dict[int, np.ndarray]  # the parameters from all but each held-out fold
-    unknowns: Unknowns  # the effects that the data supports
-    values: np.ndarray
     record: dict[str, Any]
 
-    @property
-    def parameters(self) -> np.ndarray:
-        return self.posterior.prior.parameters(self.point)
 
-    @cached_property
-    def held_out_errors(self) -> np.ndarray:
-        return self.posterior.residuals.simulator.held_out_errors(self.without)
+def fit_core(structure: Structure, data: Dataset, options: Options) -> CoreFit:
+    """The core that belongs under this structure."""
+    core = structure.core_alone
+    kernel = load_extension("filter", core)
+    posed = partial(_posed, kernel, data, options)
 
-    @property
-    def model(self) -> Model:
-        simulator = self.posterior.residuals.simulator
-        data = simulator.data
-        return Model(self.structure, self.parameters, data.scales.step, data.calibration, simulator.envelope)
+    options.progress("Searching for each actuator's sign and timing")
+    unknowns = Unknowns.of(core, data)
+    starts, record = search(posed(unknowns, SEARCHED), data, options)
+    sample = posed(unknowns, SETTLED)
+    sample, first = weather_or_calm(sample, likeliest(sample, data.ship.actuator, starts))
 
+    options.progress("Fitting the ship, her sensors and the weather")
+    problem = replace(posed(sample.unknowns, FINISHED), exact=True)
+    problem, last = _finish(problem, first.guess, stated_values(data.ship), structure)
 
-def fit_core(structure: Structure, data: Dataset, options: Options, population: Callable[[], ModuleType]) -> CoreFit:
-    """The core that belongs under this structure. `population` waits for the kernel that CMA-ES needs."""
-    beliefs = core_beliefs(data)
-    if not structure.core:
-        beliefs["centre"] = Belief(0.0)  # a polynomial's mass matrix is about midship
-    structure = structure.core_alone
-    prior, response = core_prior(structure, beliefs), data.scales.response
-    few = data.split.thinned(PILOT_RESPONSES * response, WHOLE.responses * response)
-    pilot = data if few is data.split else replace(data, split=few)
-    simulator = Simulator(data.module, pilot, widened(data.envelope, data.ship), options.threads)
+    unknowns, evidence = problem.unknowns, Evidence.of(problem, last)
+    weather = steady_weather(replace(problem, passages=make_passages(kernel, data)), last.guess, data)
+    record["curves"]["levenberg_marquardt"] = problem.relative(last.curve)
+    record["weights"] = {"core_ridge": 1 / problem.weights.max()}
+    record["contradictions"] = contradictions(data.ship, Evidence.of(sample, first), evidence)
+    record |= findings(data, evidence, weather)
+    data = corrected(data, evidence.values, weather)
 
-    options.progress("Finding which way each actuator acts")
-    posterior = Posterior(simulator.residuals(SHORT), prior, 0.0)
-    point, _ = weighed(posterior, prior.origin).minimise(prior.origin, 4)
-    posterior, point, curve = settle_signs(structure, beliefs, weighed(posterior, point), simulator.residuals(MEDIUM))
-    posterior = weighed(posterior, point)
-
-    options.progress("Looking for lag, dead time, misalignment and current")
-    fit, joint = calibrate(posterior, point, Unknowns(pilot, []), np.empty(0))
-    if pilot is not data and Effect("current") in fit.unknowns.entries:
-        # In a short block, gusts pass for a current. Whole runs must bear it out.
-        few = data.split.thinned(WHOLE_RUNS * PILOT_RESPONSES * response, math.inf)
-        runs = data if few is data.split else replace(data, split=few)
-        longer = weighed(replace(posterior, residuals=replace(simulator, data=runs).residuals(MEDIUM)), point)
-        other, moved = calibrate(longer, longer.minimise(point, FOLD_ITERATIONS)[0], Unknowns(runs, []), np.empty(0))
-        if Effect("current") not in other.unknowns.entries:
-            posterior, fit, joint = longer, other, moved
-    record: dict[str, Any] = {"curves": {"levenberg_marquardt": curve}}
-    if options.method == "auto":
-        options.progress("Searching the core with CMA-ES")
-        found, before = search_core(structure, population(), fit, joint, options), fit.cost(joint)
-        if found.curve[-1] < (1 - WORTH_FOLLOWING) * found.curve[0]:
-            other, moved = calibrate(posterior, found.point, found.unknowns, found.values)
-            fit, joint = (other, moved) if other.cost(moved) < before else (fit, joint)
-        record["curves"]["cma"], record["cma_gain"] = found.curve, 1 - fit.cost(joint) / before
-
-    options.progress("Fitting the core to all the data")
-    point, values = fit.parts(joint)
-    unknowns = Unknowns(data, list(fit.unknowns.entries))
-    if unknowns.size:
-        values = unknowns.taken_from(fit.unknowns, values)
-        calibrated = replace(simulator, data=data.recalibrated(unknowns.calibration(values)))
-        fit = CalibrationFit(weighed(replace(posterior, residuals=calibrated.residuals(MEDIUM)), point), unknowns)
-        point, values = fit.parts(fit.minimise(np.concatenate([point, values]), FOLD_ITERATIONS))
-        data = data.recalibrated(unknowns.calibration(values))
-    simulator = Simulator(data.module, data, widened(data.envelope, data.ship), options.threads)
-    posterior = weighed(replace(posterior, residuals=simulator.residuals(FINAL)), point)
-    point, _ = posterior.minimise(point, FOLD_ITERATIONS)
-    posterior = reweighed(posterior, point)
-    point, _ = posterior.minimise(point, ITERATIONS)
+    own, among = slice(len(core.parameter_names)), unknowns.among(core.parameter_names)
+    parameters, linear = unknowns.values(*last.guess)[own], last.linear.first(len(among))
+    refits = draw_refits(problem, last.guess, linear, among, options.seed)[:, own]
+    envelope, core = widened(data.envelope, data.ship), replace(core, ship=data.ship)
+    model = Model(core, parameters, data.scales.step, data.calibration, envelope, refits=tuple(refits))
 
     def without(fold: int) -> np.ndarray:
         if fold not in data.split.training:
-            return posterior.prior.parameters(point)
-        own = replace(posterior, residuals=simulator.residuals(FINAL, data.split.training - {fold}))
-        return own.prior.parameters(own.minimise(point, FOLD_ITERATIONS)[0])
+            return parameters
+        return unknowns.values(*descend(problem.without(fold), last.guess, among, 2, linear).guess)[own]
 
-    folds = data.split.held_out
-    fits = dict(zip(folds, in_turn_or_together(without, folds, options.threads), strict=True))
-    return CoreFit(structure, posterior, point, fits, unknowns, values, record)
+    fits = in_turn_or_together(without, data.split.held_out, options.threads)
+    return CoreFit(model, data, dict(zip(data.split.held_out, fits, strict=True)), record)
+
+
+def _posed(kernel: ModuleType, data: Dataset, options: Options, unknowns: Unknowns, amount: tuple[int, int]) -> Problem:
+    return Problem.over(kernel, make_passages(kernel, data, *amount), unknowns, options.threads)
+
+
+def _finish(problem: Problem, guess: Guess, held: dict[str, float], structure: Structure) -> tuple[Problem, Descent]:
+    """First what the ship file states is held, and then each effect that the logs do not show, until none is left."""
+    curve: list[float] = []
+    while held or not curve:
+        problem, guess = _holding(problem, guess, held, structure)
+        descent = descend(problem, guess, problem.unknowns.physical, 5)
+        curve += descent.curve
+        guess, held = plainest(problem, descent)
+    return problem, descent._replace(curve=curve)
+
+
+def _holding(problem: Problem, guess: Guess, values: dict[str, float], structure: Structure) -> tuple[Problem, Guess]:
+    """Once the antenna's place ahead is held, a core's centre is free to take up what is left of it."""
+    unknowns, point = problem.unknowns, guess.point.copy()
+    held = {**unknowns.held, **values}
+    if structure.core and "antenna_x" in values:
+        at = unknowns.free.index("centre")
+        point[at] = (values["antenna_x"] - unknowns.named(guess)["antenna_x"]) / unknowns.prior.sizes[at]
+        del held["centre"]
+    return replace(problem, unknowns=replace(unknowns, held=held)), guess._replace(point=point)

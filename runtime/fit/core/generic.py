@@ -20,6 +20,7 @@ class Belief(NamedTuple):
     centre: float
     spread: float = 0.0  # the standard deviation; 0 holds the parameter
     relative: bool = False  # the spread is that of the logarithm
+    rare: bool = False  # nearly always at its centre; the spread is for when it is not
 
 
 Beliefs = dict[str, Belief]
@@ -50,7 +51,7 @@ def generic_beliefs(data: Dataset) -> Beliefs:
 
 def _inertias(ship: Ship) -> Beliefs:
     """Logs cannot tell all three from the forces, so the first is held. So is any that the ship file gives."""
-    estimates = zip(INERTIAS, ship.hull.inertias, (0.0, 0.4, 0.4), strict=True)
+    estimates = zip(INERTIAS, ship.hull.inertias, (0.0, 0.6, 0.6), strict=True)
     return {name: about(value, spread * (getattr(ship.hull, name) is None)) for name, value, spread in estimates}
 
 
@@ -77,7 +78,7 @@ def _hull(ship: Ship, speed: float) -> Beliefs:
         "Y_ur": Belief(yaw_lift, 0.25 * mass),
         "Y_ur_astern": Belief(yaw_lift, 0.25 * mass),
         "Y_uu": Belief(0.0, 0.01 * lift),
-        "Y_cross": about(q, 0.35),
+        "Y_cross": about(q, 0.7),
         "Y_swing": about(1.3, 0.5),
         "cross_early": about(0.3, 1.2),
         "N_r": about(0.0025 * linear * length**2, 1.8),
@@ -87,7 +88,7 @@ def _hull(ship: Ship, speed: float) -> Beliefs:
         "N_ur": about(yaw_damping, 0.6),
         "N_ur_astern": about(yaw_damping, 0.6),
         "N_uu": Belief(0.0, 0.01 * munk),
-        "N_cross": about(q, 0.35),
+        "N_cross": about(q, 0.7),
         "N_vv": Belief(0.0, 0.05 * q * length),
         "N_rr": about(0.003 * q * length**3, 1.5),
     }
@@ -157,6 +158,16 @@ def _rudder(ship: Ship, speed: float) -> Beliefs:
     }
 
 
+def named_place(actuator: Actuator) -> tuple[int, int]:
+    """The signs of x and y that its name suggests; 0 for none."""
+    name = actuator.name.lower()
+    ends, sides = (
+        re.search("(bow|fore|fwd|front)|stern|(?<!sh)aft|rear", name),
+        re.search("(port|left)|stbd|star|right", name),
+    )
+    return (1 if ends[1] else -1) if ends else 0, (-1 if sides[1] else 1) if sides else 0
+
+
 def _place(ship: Ship, actuator: Actuator) -> Beliefs:
     """Users' sides and ends are often not the documented ones, so these are only leanings."""
     length, names = ship.hull.length, [one.name for one in ship.actuator]
@@ -164,12 +175,13 @@ def _place(ship: Ship, actuator: Actuator) -> Beliefs:
     fellows = len(ship.of_kind(actuator.kind)) - paired
     if actuator.kind in ("propeller", "cpp", "rudder"):
         x = Belief(-0.47 * length, 0.05 * length)
+    elif end := named_place(actuator)[0]:
+        x = Belief(end * 0.35 * length, 0.3 * length)
     elif fellows > 1 or actuator.kind == "thruster":
         x = Belief(0.0, 0.35 * length)
     else:
         x = Belief((0.35 if actuator.kind == "tunnel" else -0.35) * length, 0.3 * length)
     side = np.sign(names.index(actuator.name) - names.index(ship.partner(actuator)))
-    if paired and (named := re.search("(port|left)|stbd|star|right", actuator.name.lower())):
-        side = -1 if named[1] else 1
+    side = (named_place(actuator)[1] or side) * paired
     lateral = 0.15 if paired or actuator.kind == "thruster" else 0.05 if fellows > 1 else 0.005
     return {"x": x, "y": Belief(0.3 * ship.hull.section[0] * float(side), lateral * length)}

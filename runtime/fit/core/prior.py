@@ -1,24 +1,19 @@
 """The core's prior: generic values, sharpened by what the ship file gives, with like parameters tied together."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from shipgen.fit.core.generic import Belief, Beliefs, about, generic_beliefs
 from shipgen.fit.data.dataset import Dataset
-from shipgen.fit.least_squares.posterior import FAR, Posterior, Prior
+from shipgen.fit.least_squares.posterior import FAR, Prior
 from shipgen.generator.ship.description import WATER_DENSITY, Actuator, Ship
 from shipgen.generator.ship.mmg_table import MmgActuator, MmgHull, MmgTable, MmgWind
 from shipgen.generator.terms.core import ACTUATORS, name_of
-from shipgen.generator.terms.structure import Structure
 
-RIDGE_PER_ERROR = 1.5  # an error lasts about this many response times
-CAUTION = 3.5  # on the prior's weight, because the model will be used where no window went
-MOST_RESPONSES = 1500  # longer logs mostly repeat the core's own flaws, and must not wear the prior down further
-MOST_REWEIGHING = 6.0
 TAILS = 10.0  # generic values are at times far off, such as a boat's linear damping
+RARE_PEAK, RARE_TAILS = 0.05, 2.0  # a rare error's prior: the width of its peak, in spreads, and its tails
 GIVEN_SPREAD = 0.4  # of the generic spread, for a coefficient that the ship file gives
 PLACE_SPREAD = 0.02  # ship lengths, for a given place: the mass matrix is rough, and a lever makes up for it
 ON_BOARD = 0.55  # ship lengths: the point that the logs call midship lies no further from the true one
@@ -88,51 +83,22 @@ def _given_actuator(actuator: Actuator, module: MmgActuator, ship: Ship, full: f
     return given
 
 
-def core_prior(structure: Structure, beliefs: Beliefs) -> Prior:
-    names = structure.parameter_names
+def joint_prior(ship: Ship, names: Sequence[str], beliefs: Beliefs) -> Prior:
     free = [name for name in names if beliefs[name].spread]
     correlation = np.eye(len(free))
-    for one, other, likeness in _ties(structure.ship):
+    for one, other, likeness in _ties(ship):
         if one in free and other in free:
             i, j = free.index(one), free.index(other)
             correlation[i, j] = correlation[j, i] = likeness
+    rare = np.array([beliefs[name].rare for name in free])
     return Prior(
         centre=np.array([beliefs[name].centre for name in names]),
         free=np.array([names.index(name) for name in free]),
         sizes=np.array([beliefs[name].spread for name in free]),
         relative=np.array([beliefs[name].relative for name in free]),
-        precision=np.linalg.inv(correlation),
-        tails=TAILS,
-        reach=np.array([ON_BOARD * structure.ship.hull.length if name == "centre" else FAR for name in free]),
-    )
-
-
-def _telling_seconds(data: Dataset) -> float:
-    return min(data.seconds, MOST_RESPONSES * data.scales.response)
-
-
-def weighed(posterior: Posterior, point: np.ndarray) -> Posterior:
-    """As in Bayes' rule, the prior weighs more the noisier and the shorter the logs are."""
-    data = posterior.residuals.simulator.data
-    error = posterior.residuals.cost(posterior.prior.parameters(point))
-    return replace(posterior, ridge=max(RIDGE_PER_ERROR * error * data.scales.response / _telling_seconds(data), 1e-9))
-
-
-def reweighed(posterior: Posterior, point: np.ndarray) -> Posterior:
-    """Errors that last tell less than their number suggests. How far the windows disagree measures that.
-
-    This is the sandwich estimate of the variance. Few windows give a poor one, so it may move the ridge only so far.
-    """
-    prior, plain = posterior.prior, weighed(posterior, point).ridge
-    parameters, matrix = prior.parameters(point), posterior.linearise(point).matrix
-    gradients = posterior.residuals.window_gradients(parameters, prior.slopes(parameters))[:, prior.free]
-    freedoms = len(point) - np.trace(np.linalg.solve(matrix, posterior.penalties(point).matrix))
-    unspent = max(1 - freedoms / 3 / len(gradients), 1 / len(gradients))
-    variance = np.trace(np.linalg.solve(matrix, gradients.T @ gradients)) / max(freedoms, 1.0) / unspent
-    data = posterior.residuals.simulator.data
-    variance *= data.seconds / _telling_seconds(data)
-    return replace(
-        posterior, ridge=float(np.clip(CAUTION * variance, plain / MOST_REWEIGHING, plain * MOST_REWEIGHING))
+        precision=np.linalg.inv(correlation) * np.where(rare, 1 / RARE_PEAK**2, 1),
+        tails=np.where(rare, RARE_TAILS, TAILS),
+        reach=np.array([ON_BOARD * ship.hull.length if name in ("centre", "antenna_x") else FAR for name in free]),
     )
 
 

@@ -1,79 +1,103 @@
-"""CMA-ES over the core and the dead times, for what gradients miss: thresholds that no sample touches, long delays."""
+"""The global search: pycma over signs, the zeros of pods' angles, timings and offsets, on the filter's cost.
 
-from dataclasses import replace
-from types import ModuleType
-from typing import NamedTuple
+A sign is searched as a strength that may pass through zero, and a pod's zero as a vector, so the cost has no cliffs.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from shipgen.fit.cma.population import norm_over
 from shipgen.fit.cma.strategy import Strategy
-from shipgen.fit.core.calibration import open_effects
-from shipgen.fit.core.effects import CalibrationFit, Unknowns
-from shipgen.fit.data.dataset import MEDIUM, SIGMA_FLOOR
-from shipgen.fit.least_squares.residuals import CAUCHY_SCALE
+from shipgen.fit.core.evidence import DOUBT
+from shipgen.fit.core.problem import Problem
+from shipgen.fit.core.unknowns import Guess, Unknowns
+from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.options import Options
-from shipgen.generator.terms.structure import Structure
+from shipgen.generator.ship.description import Actuator
+from shipgen.generator.terms.core import name_of
+from shipgen.generator.terms.surroundings import timing_kind
 
-SQUADS, SQUAD = 2, 16  # the candidates of a squad share their dead times, and so their rows and a vector
-GENERATIONS = 12
-SPREAD = 0.02  # along the smooth directions, the first candidates cost this share more than their mean
-THRESHOLDS = ("dead_band_of_", "stall_of_")
-
-
-class Found(NamedTuple):
-    point: np.ndarray
-    unknowns: Unknowns
-    values: np.ndarray
-    curve: list[float]  # the lowest objective so far, from the start's on
+POPULATION, GENERATIONS, FIRST_SPREAD = 32, 40, 0.7
+SEARCHED = {"antenna_x": 1.0, "x_of_": 1.0, "y_of_": 1.0, "rate[": 1.0, "dead_time[": 1.0, "clock": 1.6}  # in spreads
 
 
-def search_core(
-    structure: Structure, kernel: ModuleType, fit: CalibrationFit, joint: np.ndarray, options: Options
-) -> Found:
-    posterior, prior, (point, values) = fit.posterior, fit.posterior.prior, fit.parts(joint)
-    data = fit.unknowns.data.recalibrated(fit.unknowns.calibration(values))
-    delays = [effect for effect in open_effects(data) if effect.kind == "dead time"]
-    unknowns = Unknowns(fit.unknowns.data, list(dict.fromkeys([*fit.unknowns.entries, *delays])))
-    values, timed = unknowns.taken_from(fit.unknowns, values), [unknowns.entries[effect][0] for effect in delays]
-    simulator = replace(posterior.residuals.simulator, kernel=kernel, data=data)
-    norm = norm_over(simulator, data.split.training, MEDIUM.responses * data.scales.response, SIGMA_FLOOR)
-    seconds = norm.steps[:, None] * data.scales.step
+def search(problem: Problem, data: Dataset, options: Options) -> tuple[list[Guess], dict[str, Any]]:
+    """The starts for least squares, and a record of the search.
 
-    def with_delays(candidate: np.ndarray) -> np.ndarray:
-        changed = values.copy()
-        changed[timed] = np.maximum(candidate[len(point) :], 0)
-        return changed
+    Under an autopilot, later orders give the motion away, so a found clock is also tried at zero. And actuators that
+    always moved together cannot be told apart, so the usual conventions are tried too.
+    """
+    usual = problem.unknowns.usual
+    if options.method != "auto":
+        return [usual], {"curves": {}}
+    found, curve = _evolve(problem.filter_alone(), data, options)
+    timed = [name == "clock" or bool(timing_kind(name)) for name in problem.unknowns.free]
+    late = abs(problem.unknowns.named(found)["clock"]) > DOUBT * data.scales.response
+    starts = [found, *[found._replace(point=np.where(timed, 0.0, found.point))] * late, *[usual] * any(found.turns)]
+    return starts, {"curves": {"cma": curve}, "cma_gain": 1 - curve[-1]}
 
-    def objective(squad: np.ndarray) -> np.ndarray:
-        rows, _ = data.rows_and_targets(unknowns.calibration(with_delays(squad[0])))
-        points, scale = squad[:, : len(point)], 3 * CAUCHY_SCALE**2 * seconds
-        losses = replace(norm, samples=replace(norm.samples, rows=rows)).by_window(prior.parameters(points))
-        return np.sum(scale * np.log1p(losses / scale), axis=0) / norm.duration + posterior.ridge * prior.cost(points)
 
-    best = np.concatenate([point, values[timed]])
-    curve = [float(objective(best[None])[0])]
-    shape = _first_shape(structure, fit, joint, len(timed))
-    strategy = Strategy(best, shape, SQUADS * SQUAD, [options.seed, 3], diagonal=True)
+def _evolve(problem: Problem, data: Dataset, options: Options) -> tuple[Guess, list[float]]:
+    """The best guess, and the lowest error so far in each generation, over that of the usual ship."""
+    unknowns, space = problem.unknowns, _Space(problem.unknowns, data)
+    # All candidates share the gains of a ship without actuators, which favour no sign.
+    records = problem.records(space.candidates(np.zeros((1, space.size)))[0])
+    shape = FIRST_SPREAD * np.eye(space.size)
+    strategy = Strategy(np.zeros(space.size), shape, POPULATION, [options.seed, 3], diagonal=True)
+    curve = problem.misfits(unknowns.values(*unknowns.usual)[None], records).tolist()
     for _ in range(options.generations or GENERATIONS):
-        squads = np.split(strategy.ask(shared=len(timed), among=SQUAD), SQUADS)
-        costs = np.concatenate([objective(squad) for squad in squads])
-        strategy.tell(costs)
-        best = np.concatenate(squads)[costs.argmin()] if costs.min() < curve[-1] else best
-        curve.append(min(curve[-1], float(costs.min())))
-    return Found(best[: len(point)], unknowns, with_delays(best), curve)
+        asked = strategy.ask()
+        misfits = problem.misfits(space.candidates(asked), records)
+        strategy.tell(misfits + np.sum(asked**2, axis=1))
+        curve.append(min(curve[-1], float(misfits.min())))
+    return space.guess(strategy.mean), problem.relative(curve)
 
 
-def _first_shape(structure: Structure, fit: CalibrationFit, joint: np.ndarray, delays: int) -> np.ndarray:
-    """Narrow where the curvature is known, and as wide as the prior for thresholds and dead times."""
-    free = fit.posterior.prior.free
-    normal = fit.posterior.linearise(fit.parts(joint)[0])
-    root = normal.inverse_root()
-    covariance = root @ root.T
-    wide = [structure.parameter_names[index].startswith(THRESHOLDS) for index in free]
-    # A threshold takes the other parameters with it, along the valley that the curvature shows.
-    valleys = (covariance / np.diag(covariance))[:, wide]
-    smooth = np.hstack([root * np.sqrt(SPREAD * normal.cost / len(free)), valleys])
-    shape = np.pad(smooth, (0, delays))
-    shape[len(free) :, smooth.shape[1] :] = np.eye(delays)
-    return shape
+class _Space:
+    """Coordinates of the prior, then each actuator's strength, and for a pod also its sideways part and its sense."""
+
+    def __init__(self, unknowns: Unknowns, data: Dataset) -> None:
+        self.unknowns, self.actuators = unknowns, data.ship.actuator
+        widths = np.array([sum(w * name.startswith(key) for key, w in SEARCHED.items()) for name in unknowns.free])
+        root = np.linalg.cholesky(np.linalg.inv(unknowns.prior.precision))  # twins move together
+        self.axes = (root / np.linalg.norm(root, axis=1, keepdims=True) * widths)[:, widths > 0]
+        self.size = self.axes.shape[1] + len(self.actuators) + 2 * len(data.ship.of_kind("azimuth"))
+        # Measured from the sign that a channel mostly has, the search does not depend on the sign of the logs.
+        self.leanings = {name: math.copysign(1, data.logged[name].sum()) for name in data.ship.channel_names}
+
+    def candidates(self, table: np.ndarray) -> np.ndarray:
+        values = self.unknowns.values(self._points(table), self.unknowns.usual.turns)
+        columns = iter(table[:, self.axes.shape[1] :].T)
+        for actuator in self.actuators:
+            for key, factor, added in self._changes(actuator, columns):
+                at = self.unknowns.names.index(name_of(key, actuator))
+                values[:, at] = factor * values[:, at] + added
+        return values
+
+    def guess(self, mean: np.ndarray) -> Guess:
+        """With the nearest conventions, and the usual strengths."""
+        found = dict(zip(self.unknowns.names, self.candidates(mean[None])[0], strict=True))
+        turns = [
+            round(found[name] / (math.pi / 2)) % 4 if name.startswith("direction_") else 2 * (found[name] < 0)
+            for name in self.unknowns.conventions
+        ]
+        return Guess(self._points(mean[None])[0], np.array(turns))
+
+    def _points(self, table: np.ndarray) -> np.ndarray:
+        return table[:, : self.axes.shape[1]] @ self.axes.T
+
+    def _changes(
+        self, actuator: Actuator, columns: Iterator[np.ndarray]
+    ) -> list[tuple[str, np.ndarray | float, np.ndarray | float]]:
+        """A parameter, a factor on it, and what is then added."""
+        strength = next(columns)
+        *others, leaning = (self.leanings[actuator.name + suffix] for suffix, _ in actuator.parts)
+        if actuator.kind == "azimuth":
+            sideways, sense = next(columns) / 2, np.clip(2 * next(columns), -1, 1)
+            turning = [("direction", 1.0, np.arctan2(sideways, strength)), ("sense", sense * leaning, 0.0)]
+            return [("full", others[0], 0.0), ("thrust", np.hypot(strength, 2 * sideways), 0.0), *turning]
+        sign, size = ("sense", "lift") if actuator.kind == "rudder" else ("full", "thrust")
+        shaft = [("full_rev", own, 0.0) for own in others]
+        return [(sign, np.copysign(1, strength) * leaning, 0.0), (size, np.abs(strength), 0.0), *shaft]

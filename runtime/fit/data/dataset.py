@@ -3,21 +3,21 @@
 import itertools
 import threading
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.fit.data.samples import Samples, make_samples, named_columns, positions
+from shipgen.fit.data.samples import Samples, make_samples, named_columns
 from shipgen.fit.data.split import Piece, Split
-from shipgen.generator.printers.sample_layout import CONTROLS_AT, TRACKED, row_names
+from shipgen.generator.printers.sample_layout import LOAD_AT, TRACKED
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.scales import Scales
 from shipgen.model.calibration import Calibration
 from shipgen.model.envelope import Envelope, find_envelope
-from shipgen.numerics.signals import smooth
+from shipgen.numerics.signals import rotate, smooth
 
 TRACK_WEIGHT = 0.5  # a miss of two ship lengths counts as much as an error of one σ
 BATCH_WINDOWS = 32  # whole vectors at any width; fixed, so that sums are the same for any thread count
@@ -33,7 +33,10 @@ class Horizon(NamedTuple):
     tracked: bool = False  # whether the track's error counts too
 
 
-SHORT, MEDIUM, WHOLE = Horizon(1.0), Horizon(4.5), Horizon(15.0, tracked=True)
+MEDIUM, WHOLE = Horizon(4.5), Horizon(15.0, tracked=True)
+FINAL = Horizon(9.0, tracked=True)  # long enough for slow errors of speed and heading to show
+# An unlogged wind's force north and east, and the X, Y and N of a unit of it from astern and from port.
+Breeze = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,6 @@ class Batch:
     fold: int
     first: np.ndarray
     blocks: np.ndarray
-    stretches: np.ndarray
     weights: np.ndarray  # 1/σ of u, v and r, then those of north and east where the track counts
 
 
@@ -61,12 +63,16 @@ class Dataset:
     scales: Scales
     calibration: Calibration
     module: ModuleType  # any of this ship's kernels, for the actuator model
+    breezes: dict[int, Breeze] = field(default_factory=dict)  # by stretch
     _batches: dict[Horizon, list[Batch]] = field(default_factory=dict, init=False)
-    _shifts: dict[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict, init=False)
 
     @cached_property
     def samples(self) -> Samples:
-        return make_samples(self.ship, self.split.stretches, self.scales.step, self.calibration, self.module)
+        samples = make_samples(self.ship, self.split.stretches, self.scales.step, self.calibration, self.module)
+        for index, (force, windage) in self.breezes.items():
+            rows = samples.rows[slice(*samples.spans()[index])]
+            rows[:, LOAD_AT:] = np.column_stack(rotate(force[0], force[1], -rows[:, TRACKED - 1])) @ windage
+        return samples
 
     @cached_property
     def stride(self) -> int:
@@ -109,31 +115,10 @@ class Dataset:
         least = 0.02 * self.scales.speed * np.array([1, 1, 2 / self.ship.hull.length])
         return np.maximum(self.targets[self.training_rows, :3].std(axis=0), least)
 
-    def recalibrated(self, calibration: Calibration) -> "Dataset":
-        return self if calibration == self.calibration else replace(self, calibration=calibration)
-
-    def rows_and_targets(self, calibration: Calibration) -> tuple[np.ndarray, np.ndarray]:
-        """Under another calibration. Where only the actuators' timing differs, the motion is not prepared again."""
-        own = self.calibration
-        if calibration == own or replace(calibration, lags=own.lags, dead_times=own.dead_times) != own:
-            other = self.recalibrated(calibration)
-            return other.samples.rows, other.targets
-        rows, names = self.samples.rows.copy(), row_names(self.ship)
-        moved = [positions(self.ship, s, self.scales.step, calibration, self.module) for s in self.split.stretches]
-        for index, channel in enumerate(self.ship.channels):
-            if calibration.timings[index] != own.timings[index]:
-                rows[:, CONTROLS_AT + index] = values = np.concatenate([table[:, index] for table in moved])
-                if channel.role == "angle":
-                    at = names.index(f"sin_{channel.name}")
-                    rows[:, at], rows[:, at + 1] = np.sin(values), np.cos(values)
-        return rows, self.targets
-
-    def shifts(self, calibration: Calibration) -> tuple[np.ndarray, np.ndarray]:
-        """How much another calibration of the sensors changes the rows and the targets."""
-        if (key := repr(calibration)) not in self._shifts:
-            rows, targets = self.rows_and_targets(calibration)
-            self._shifts[key] = (rows - self.samples.rows).astype(np.float32), targets - self.targets
-        return self._shifts[key]
+    @property
+    def sizes(self) -> np.ndarray:
+        """Of the changes in psi, u, v and r within a response time."""
+        return np.array([self.spread[2] * self.scales.response, *self.spread])
 
     def rows_of(self, piece: Piece) -> tuple[int, int]:
         first, stop = self.samples.bounds[piece.stretch : piece.stretch + 2].tolist()
@@ -169,7 +154,6 @@ class Dataset:
             fold=windows[0].piece.fold,
             first=np.array([window.first for window in windows]),
             blocks=np.array([window.blocks for window in windows]),
-            stretches=np.array([window.piece.stretch for window in windows]),
             weights=np.array([[*1 / self._sigma(window), *track] for window in windows]),
         )
 

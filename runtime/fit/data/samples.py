@@ -7,7 +7,7 @@ from types import ModuleType
 
 import numpy as np
 
-from shipgen.generator.printers.sample_layout import CONTROLS_AT, WIND_AT
+from shipgen.generator.printers.sample_layout import CONTROLS_AT, LOAD_AT, WIND_AT
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.log import Stretch
@@ -29,7 +29,7 @@ class Samples:
 def make_rows(ship: Ship, motion: np.ndarray, wind: np.ndarray, controls: np.ndarray) -> np.ndarray:
     angles = controls[:, [channel.role == "angle" for channel in ship.channels]]
     trigonometry = np.stack([np.sin(angles), np.cos(angles)], axis=-1).reshape(len(controls), -1)
-    return np.column_stack([motion, wind, controls, trigonometry])
+    return np.column_stack([motion, wind, controls, trigonometry, np.zeros((len(controls), -LOAD_AT))])
 
 
 def make_samples(

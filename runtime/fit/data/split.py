@@ -1,7 +1,6 @@
 """Which data trains and which validates. Whole runs are held out wherever there are enough of them."""
 
 import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -38,31 +37,9 @@ class Split:
     held_out: tuple[int, ...]  # the folds that validate, each for a fit without it
     method: str
     synthetic: bool
-    cut_from: tuple[int, ...] = ()  # in a thinned split, the stretch of the whole one that each of its own is part of
-
-    @property
-    def runs(self) -> np.ndarray:
-        """For each stretch, the number of the run whose current it has."""
-        return np.array(self.cut_from or range(len(self.stretches)))
 
     def stretches_in(self, fold: int) -> list[tuple[str, Stretch]]:
         return [(self.names[piece.stretch], self._part(piece)) for piece in self.pieces if piece.fold == fold]
-
-    def thinned(self, seconds: float, block: float) -> "Split":
-        """Evenly spread blocks of the training data, of about this many seconds in all."""
-        parts = [(piece.stretch, self._part(piece)) for piece in self.pieces if piece.fold in self.training]
-        total = sum(part.duration for _, part in parts)
-        if total <= seconds:
-            return self
-        blocks = [
-            (run, part.cut(first, stop))
-            for run, part in parts
-            for first, stop in itertools.pairwise(np.linspace(0, len(part), 2 + int(part.duration / block), dtype=int))
-        ]
-        chosen = np.linspace(0, len(blocks) - 1, math.ceil(len(blocks) * seconds / total), dtype=int)
-        runs, kept = zip(*(blocks[index] for index in chosen), strict=True)
-        pieces, names = [Piece(index, 0, 1, index) for index in range(len(kept))], [self.names[run] for run in runs]
-        return Split(names, list(kept), pieces, frozenset({0}), (), self.method, self.synthetic, runs)
 
     def _part(self, piece: Piece) -> Stretch:
         stretch = self.stretches[piece.stretch]

@@ -27,27 +27,16 @@ class NormalEquations:
         """With the other unknowns held."""
         return NormalEquations(self.cost, self.matrix[np.ix_(unknowns, unknowns)], self.gradient[unknowns])
 
-    def padded(self, count: int) -> "NormalEquations":
-        """With further unknowns that this cost does not depend on."""
-        return NormalEquations(self.cost, np.pad(self.matrix, (0, count)), np.pad(self.gradient, (0, count)))
-
     def inverse_root(self) -> np.ndarray:
         """A such that A Aᵀ is the inverse of the matrix."""
         scale, matrix = self._scaled(100 * LEAST_DAMPING)
         return scale[:, None] * np.linalg.inv(np.linalg.cholesky(matrix)).T
 
-    def step(self, damping: float = 0.0, least: np.ndarray | None = None) -> np.ndarray:
-        """To the minimum. `damping` holds all unknowns alike, as they are of one size. `least` bounds the step."""
+    def step(self, damping: float) -> np.ndarray:
+        """To the minimum. `damping` holds all unknowns alike, as they are of one size."""
         scale, matrix = self._scaled(LEAST_DAMPING)
         matrix[np.diag_indices_from(matrix)] += damping * self.cost * scale**2
-        step = -scale * np.linalg.solve(matrix, scale * self.gradient)
-        if least is None or (step >= least).all():
-            return step
-        stopped = step < least
-        step[stopped] = least[stopped]
-        moved = NormalEquations(self.cost, self.matrix, self.gradient + self.matrix[:, stopped] @ least[stopped])
-        step[~stopped] = moved.among(np.flatnonzero(~stopped)).step(damping, least[~stopped])
-        return step
+        return -scale * np.linalg.solve(matrix, scale * self.gradient)
 
     def _scaled(self, damping: float) -> tuple[np.ndarray, np.ndarray]:
         scale = 1 / np.sqrt(np.maximum(np.diag(self.matrix), 1e-300))
@@ -62,7 +51,6 @@ def levenberg_marquardt(
     cost: Callable[[np.ndarray], float],
     iterations: int,
     tolerance: float,
-    lowest: np.ndarray | None = None,
 ) -> tuple[np.ndarray, list[float]]:
     """The best point, and the cost at the start and after each step."""
     point, damping, curve = start, 0.0, list[float]()
@@ -72,7 +60,7 @@ def levenberg_marquardt(
         if not (np.isfinite(normal.matrix).all() and np.isfinite(normal.gradient).all()):
             break
         for _ in range(RETRIES):
-            step = normal.step(damping, None if lowest is None else lowest - point)
+            step = normal.step(damping)
             if (lower := cost(point + step)) < normal.cost:
                 break
             damping = max(damping * 4, FIRST_DAMPING)
@@ -81,7 +69,7 @@ def levenberg_marquardt(
         foreseen = -step @ (2 * normal.gradient + normal.matrix @ step)
         achieved, trial = (normal.cost - lower) / foreseen, point + step
         if achieved > TIMID:
-            further = point + 2 * step if lowest is None else np.maximum(point + 2 * step, lowest)
+            further = point + 2 * step
             lower, trial = min((lower, trial), (cost(further), further), key=lambda pair: pair[0])
         damping = damping or FIRST_DAMPING * (achieved < 0.5)
         point, damping = trial, damping * max(1 / 4, 1 - (2 * achieved - 1) ** 3)  # Nielsen's rule

@@ -9,6 +9,7 @@ from shipgen.fit.least_squares.levenberg_marquardt import NormalEquations, leven
 from shipgen.fit.least_squares.residuals import Residuals
 
 TOLERANCE = 2e-3  # an iteration that gains less ends a fit
+PLAUSIBLE = 0.05  # a refit's core, and its terms, may each raise the error on the logs by about this share
 WIDEST_FACTOR = 12.0  # as a logarithm
 FAR = 1e100
 
@@ -22,7 +23,7 @@ class Prior:
     sizes: np.ndarray  # how far one unit of each coordinate moves its parameter
     relative: np.ndarray  # where it moves the logarithm instead, which keeps the sign
     precision: np.ndarray
-    tails: float = np.inf  # Student's degrees of freedom: with few, a parameter that the data pulls far is let go
+    tails: np.ndarray | None = None  # Student's degrees of freedom: with few, what the data pulls far is let go
     reach: np.ndarray | float = FAR  # no coordinate moves its parameter further
 
     @property
@@ -45,13 +46,13 @@ class Prior:
         return slopes
 
     def cost(self, points: np.ndarray) -> np.ndarray:
-        if self.tails == np.inf:
+        if self.tails is None:
             return np.sum(points @ self.precision * points, axis=-1)
-        return self.tails * np.sum(np.log1p((points @ self._root) ** 2 / self.tails), axis=-1)
+        return np.log1p((points @ self._root) ** 2 / self.tails) @ self.tails
 
     def curvature(self, point: np.ndarray) -> np.ndarray:
         """Of the parabola through the origin that has the cost's slope at this point."""
-        if self.tails == np.inf:
+        if self.tails is None:
             return self.precision
         return self._root / (1 + (point @ self._root) ** 2 / self.tails) @ self._root.T
 
@@ -95,9 +96,10 @@ class Posterior:
 
     def draws(self, point: np.ndarray, random: np.random.Generator, count: int) -> np.ndarray:
         """Other points that the data and the prior allow, from the curvature at this one."""
-        return point + random.standard_normal((count, len(point))) @ self.linearise(point).inverse_root().T * np.sqrt(
-            self.ridge
-        )
+        normal = self.linearise(point)
+        moves = random.standard_normal((count, len(point))) @ normal.inverse_root().T
+        rises = np.sum(moves @ (normal.matrix - self.penalties(point).matrix) * moves, axis=1)
+        return point + moves * np.sqrt(normal.cost * min(1 / self.residuals.points, 2 * PLAUSIBLE / rises.mean()))
 
     def _penalty(self, point: np.ndarray) -> float:
         sparsity = self.l1 * np.abs(self.prior.parameters(point)[self.prior.free]).sum() if self.l1 else 0.0

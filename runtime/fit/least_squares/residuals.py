@@ -115,16 +115,6 @@ class Residuals:
         costs = in_parallel(lambda batch: robust_cost(self.of(parameters, batch)), self.batches, self.simulator.threads)
         return sum(costs) / self.points
 
-    def window_gradients(self, parameters: np.ndarray, scales: np.ndarray) -> np.ndarray:
-        """Each window's share of Jᵀr."""
-
-        def one(batch: Batch) -> np.ndarray:
-            errors, rows = self.with_jacobian(parameters, scales, batch)
-            shares = rows * (errors * robust_weights(errors)).reshape(-1, 1)
-            return np.add.reduceat(shares, (np.cumsum(batch.blocks) - batch.blocks) * errors.shape[1])
-
-        return np.concatenate(list(in_parallel(one, self.batches, self.simulator.threads))) / self.points
-
     def linearise(self, parameters: np.ndarray, scales: np.ndarray) -> NormalEquations:
         def one(batch: Batch) -> NormalEquations:
             with np.errstate(all="ignore"):

@@ -52,7 +52,7 @@ def data(logs):
 def core(data):
     """A draw from near the prior's centre, so that no parameter is zero."""
     structure, beliefs = parse_structure(SHIP, {}, (), "").core_alone, core_beliefs(data)
-    centre, spread, relative = np.array([beliefs[name] for name in structure.parameter_names]).T
+    centre, spread, relative = np.array([beliefs[name][:3] for name in structure.parameter_names]).T
     draw = 0.2 * spread * np.random.default_rng(0).standard_normal(len(centre))
     parameters = np.where(relative, centre * np.exp(draw), centre + draw)
     return Model(structure, parameters, 0.1, data.calibration, widened(data.envelope, SHIP), 20.0)
@@ -86,7 +86,7 @@ def test_the_sensitivity_kernel_agrees_with_the_simulator_and_finite_differences
     errors = window_errors(model.structure, model.parameters, model.settings, rows)[: BLOCKS[0], :3] / WEIGHTS[0, :3]
     assert errors + rows[ends, :3] == pytest.approx(shipgen.simulate(model, logs[0]).states[ends, 3:], abs=1e-9)
     names, idle = expect_finite_differences(model.structure, model.parameters, model.settings, rows)
-    assert set(model.coefficients) - set(names) == set(model.structure.core_names if model.structure.terms else ())
+    assert set(model.coefficients) - set(names) == set(model.structure.core_names)
     assert len(idle) < len(names) / 10, idle
 
 

@@ -1,0 +1,43 @@
+"""The motion as the filter has it: in weather that nobody logged, and seen through imperfect sensors."""
+
+import sympy
+
+from shipgen.generator.physics.motion import COS_PSI, HEADING, LOAD, PSI, SIN_PSI, WATER, drift, state_motion, with_load
+from shipgen.generator.physics.program import Program, let, symbol, symbols
+from shipgen.generator.terms.structure import Structure
+from shipgen.generator.terms.surroundings import ANTENNA, DEVIATION, MEASURED, WEATHER, WINDAGE
+
+FILTERED = [PSI, *WATER, *symbols(WEATHER)]
+LOGGED_WIND = symbols("logged_wind_x logged_wind_y")
+HARMONICS = symbols(f"harmonic_{number}" for number in range(len(DEVIATION)))  # of the heading that the compass shows
+SEEN = symbols(f"seen_{name}" for name in MEASURED)
+
+
+def weathered_motion(structure: Structure) -> Program:
+    """FILTERED, LOGGED_WIND and the controls -> ACCELERATIONS."""
+    program = list(HEADING)
+    for axis, logged in zip("xy", LOGGED_WIND, strict=True):
+        let(program, f"wind_{axis}", logged + symbol(f"current_{axis}"))
+    north, east, *pushes = symbols(WEATHER[2:])
+    share, arm = symbols(WINDAGE)
+    abeam = let(program, "breeze_abeam", east * COS_PSI - north * SIN_PSI, "The unlogged wind")
+    breezes = share * (north * COS_PSI + east * SIN_PSI), abeam, arm * abeam
+    for load, push, breeze in zip(LOAD, pushes, breezes, strict=True):
+        let(program, load.name, push + breeze)
+    return program + with_load(state_motion(structure).program)
+
+
+def sensed() -> Program:
+    """FILTERED and HARMONICS -> SEEN: over ground, at the antenna, and in the axes that the compass shows."""
+    program, (x, y), (u, v, r), flow = list(HEADING), symbols(ANTENNA), WATER, drift()
+    ahead, abeam = let(program, "at_antenna_u", u + flow[0] - y * r), let(program, "at_antenna_v", v + flow[1] + x * r)
+    (a, b, c, d), (sin1, cos1, sin2, cos2) = symbols(DEVIATION), HARMONICS
+    error = let(program, "compass_error", symbol("misalignment") + a * sin1 + b * cos1 + c * sin2 + d * cos2)
+    slope = let(program, "compass_slope", a * cos1 - b * sin1 + 2 * (c * cos2 - d * sin2))
+    cos, sin = let(program, "error_cos", sympy.cos(error)), let(program, "error_sin", sympy.sin(error))
+    stretch = let(program, "rate_shown", 1 / (1 - symbol("rate_from_compass") * slope))
+    for name, value in zip(
+        SEEN, (PSI + error, ahead * cos + abeam * sin, abeam * cos - ahead * sin, r * stretch), strict=True
+    ):
+        let(program, name.name, value)
+    return program

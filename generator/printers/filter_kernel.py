@@ -1,0 +1,62 @@
+"""The C source of the Kalman filter that the core is fitted through."""
+
+from sympy import Expr
+
+from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SIN_PSI, with_carried_heading
+from shipgen.generator.physics.program import Program, jacobian, split, symbols
+from shipgen.generator.physics.weather import FILTERED, HARMONICS, LOGGED_WIND, SEEN, sensed, weathered_motion
+from shipgen.generator.printers.c_printer import VectorPrinter, bind, indexed
+from shipgen.generator.printers.rendering import render
+from shipgen.generator.terms.structure import Structure, setting_names
+from shipgen.generator.terms.surroundings import surrounding_names
+
+
+def filter_source(structure: Structure) -> str:
+    """Sorts the statement by how often each part changes: by candidate, by row of orders, and by step."""
+    ship = structure.ship
+    names = [*structure.parameter_names, *surrounding_names(ship)]
+    settings = indexed("settings", setting_names(ship)) | indexed("wind", LOGGED_WIND) | indexed("shown", HARMONICS)
+    controls = indexed("l->position", (f"a_{name}" for name in ship.channel_names))
+    for function in ("cos", "sin"):
+        controls |= indexed(f"l->{function}", (f"{function}_{name}" for name in ship.channel_names))
+    state = indexed("s->x", FILTERED) | {name.name: f"s->{name}" for name in (COS_PSI, SIN_PSI)}
+    sources = settings | indexed("l->p", names) | controls | state
+
+    def printed(program: Program, outputs: list[Expr], known: dict[str, str]) -> dict[str, object]:
+        printer = VectorPrinter(symbols(settings.values()))
+        code = printer.statements(bind(program, outputs, sources | known))
+        return {"code": code, "results": [printer.vector(output) for output in outputs]}
+
+    motion, slopes = _differentiated(weathered_motion(structure), ACCELERATIONS, len(FILTERED))
+    sensing, views = _differentiated(sensed(), SEEN, 6)
+    equations = [line for line in bind(motion, [*ACCELERATIONS, *slopes], sources) if line.symbol.name not in sources]
+    by_row, by_step = split(equations, [*symbols(state), *LOGGED_WIND])
+    by_candidate, by_row = split(by_row, symbols(controls))
+    steered = _used_by(by_row, by_step, slopes)
+    fixed = _used_by(by_candidate, by_row + by_step, slopes)
+    known = indexed("l->fixed", fixed)
+    return render(
+        "filter.c",
+        real="double",
+        name=ship.name,
+        sizes={"PARAMETERS": len(names), "CHANNELS": len(ship.channels), "STATES": len(FILTERED)}
+        | {"FIXED": len(fixed), "STEERED": len(steered) or 1, "TIMINGS": names.index("clock") + 1},
+        at={name: index for index, name in enumerate(names)},
+        channels=ship.channels,
+        by_candidate=printed(motion, fixed, {}),
+        by_row=printed(motion, steered, known),
+        by_step=printed(motion, ACCELERATIONS, known | indexed("l->steered", steered)),
+        slopes=printed(motion, slopes, known | indexed("l->steered", steered)),
+        seen=printed(sensing, SEEN, {}),
+        views=printed(sensing, views, {}),
+    )
+
+
+def _differentiated(program: Program, outputs: list[Expr], states: int) -> tuple[Program, list[Expr]]:
+    extended, table = jacobian(program, outputs, FILTERED[:states])
+    return with_carried_heading(extended), [slope for row in table for slope in row]
+
+
+def _used_by(part: Program, later: Program, outputs: list[Expr]) -> list[Expr]:
+    used = {name for value in (*(line.value for line in later), *outputs) for name in value.free_symbols}
+    return [line.symbol for line in part if line.symbol in used]

@@ -1,0 +1,80 @@
+"""The logs with what the fit found taken out: the sensors' errors, the clock's, and each run's steady weather."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from shipgen.fit.core.evidence import DOUBT, clarity
+from shipgen.fit.core.problem import Problem
+from shipgen.fit.core.surroundings import usual_forces
+from shipgen.fit.core.unknowns import Guess
+from shipgen.fit.data.dataset import Dataset
+from shipgen.generator.ship.description import SensorPlace, Ship
+from shipgen.generator.terms.surroundings import ANTENNA, DEVIATION, MEASURED, timing_names_of
+from shipgen.logs.log import Stretch
+from shipgen.model.calibration import Calibration
+from shipgen.numerics.signals import wrap
+
+
+class Steady(NamedTuple):
+    mean: np.ndarray  # north and east
+    error: float
+    variation: float  # along the run
+
+
+class Weather(NamedTuple):
+    """For each stretch in which it is clear."""
+
+    currents: dict[int, Steady]
+    winds: dict[int, Steady]  # the force of an unlogged one
+
+
+def steady_weather(problem: Problem, guess: Guess, data: Dataset) -> Weather:
+    weather, usual = Weather({}, {}), (0.1 * data.scales.speed, 0.2 * usual_forces(data)[1])
+    states: dict[int, list[np.ndarray]] = {}
+    records = [] if problem.unknowns.calm else problem.records(problem.unknowns.values(*guess))
+    for passage, record in zip(problem.passages, records, strict=False):
+        states.setdefault(passage.stretch, []).append(record.states[..., len(MEASURED) :])
+    for index, parts in states.items():
+        for number, own in enumerate(weather):
+            values, variances = np.concatenate(parts)[..., 2 * number : 2 * number + 2].swapaxes(0, 1)
+            mean = np.average(values, 0, 1 / variances)
+            error = math.sqrt(np.median(variances) + (DOUBT * usual[number]) ** 2)
+            if clarity(mean, error**2 * np.eye(2)) > 1:
+                own[index] = Steady(mean, error, math.sqrt(np.average((values - mean) ** 2, None, 1 / variances)))
+    return weather
+
+
+def corrected(data: Dataset, found: Mapping[str, float], weather: Weather) -> Dataset:
+    ship, deviation = data.ship, tuple(found[name] for name in DEVIATION)
+    timings = [[found[name] for name in timing_names_of(channel)] for channel in ship.channel_names]
+    calibration = replace(
+        Calibration.of(found["misalignment"], timings),
+        currents={index: tuple(steady.mean.tolist()) for index, steady in weather.currents.items()},
+        deviation=deviation if any(deviation) else (),
+        compass_gives_yaw_rate=any(deviation) and bool(found["rate_from_compass"]),
+    )
+    if (place := [found[name] for name in ANTENNA]) != [ship.sensor.x, ship.sensor.y]:
+        sensor = SensorPlace(x=place[0], y=place[1], misalignment=ship.sensor.misalignment)
+        ship = ship.model_copy(update={"sensor": sensor})
+    # What a force to the north and one to the east are in X, Y and N, on a heading of north.
+    windage = np.array([[found["windage_ahead"], 0, 0], [0, 1, found["windage_arm"]]])
+    breezes = {index: (steady.mean, windage) for index, steady in weather.winds.items()}
+    stretches = [_restamped(ship, stretch, found["clock"]) for stretch in data.split.stretches]
+    return replace(
+        data, ship=ship, split=replace(data.split, stretches=stretches), calibration=calibration, breezes=breezes
+    )
+
+
+def _restamped(ship: Ship, stretch: Stretch, late: float) -> Stretch:
+    if not late:
+        return stretch
+    at = np.clip(np.arange(len(stretch)) + late / stretch.dt, 0, len(stretch) - 1)
+    before, share = stretch.controls[at.astype(int)], (at % 1)[:, None]
+    change = stretch.controls[np.ceil(at).astype(int)] - before
+    return replace(
+        stretch, controls=before + share * np.where([c.circular for c in ship.channels], wrap(change), change)
+    )

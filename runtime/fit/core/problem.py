@@ -1,0 +1,165 @@
+"""The one problem: the unknowns that make the logs likeliest, to a Kalman filter and to forecasts from its state.
+
+    cost = w₁ (−2 log-likelihood of the filter's innovations) + w₂ (the same of the forecasts' errors) − 2 log prior
+
+The filter keeps even a wrong model near the logs, and tells the weather from the ship. The forecasts add what a real
+ship needs, whose logs are smoothed and whose forces are not the core's: that the model holds for many steps.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise, product
+from types import ModuleType
+from typing import NamedTuple
+
+import numpy as np
+
+from shipgen.fit.core.passages import Passage
+from shipgen.fit.core.unknowns import Guess, Unknowns
+from shipgen.fit.data.split import FOLDS
+from shipgen.generator.terms.surroundings import LEVELS, MEASURED, WEATHER
+from shipgen.numerics.native import Struct, call, in_parallel
+
+# The weights are far below 1, because errors last, and so tell less than their number. They were chosen by
+# cross-validation. With no weather to tell from the ship, the filter counts for less.
+WEIGHTS, CALM_WEIGHTS = (0.14, 0.03), (0.04, 0.03)
+TELLING = 400  # response times. Longer logs mostly repeat the core's own flaws, and must not wear the prior down
+NUDGE = 1e-6  # of a coordinate, for its slope
+SHARE = 16  # candidates in one call of the kernel; whole vectors at any width
+
+
+class Record(NamedTuple):
+    """One candidate's run along one passage."""
+
+    replay: np.ndarray  # its linearisation and gains, which other candidates share
+    residuals: np.ndarray  # [errors or their variances][filter or forecast][block][psi, u, v, r]
+    states: np.ndarray  # [block][value or variance][the ship's four, then the weather]
+
+
+class Linearised(NamedTuple):
+    records: list[Record]
+    matrices: np.ndarray  # JᵀJ and Jᵀr, by [fold][filter or forecast]
+    gradients: np.ndarray
+
+    def first(self, count: int) -> "Linearised":
+        """By only so many of its coordinates."""
+        return Linearised(self.records, self.matrices[..., :count, :count], self.gradients[..., :count])
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    kernel: ModuleType
+    passages: Sequence[Passage]
+    unknowns: Unknowns
+    weights: np.ndarray  # [fold][filter or forecast]
+    exact: bool  # whether to take the model's own steps
+    threads: int | None
+
+    @staticmethod
+    def over(kernel: ModuleType, passages: Sequence[Passage], unknowns: Unknowns, threads: int | None) -> "Problem":
+        share = min(1 / passages[0].repeats, TELLING / sum(passage.responses for passage in passages))
+        weights = share * np.tile(CALM_WEIGHTS if unknowns.calm else WEIGHTS, (FOLDS, 1))
+        return Problem(kernel, passages, unknowns, weights, False, threads)
+
+    def without(self, fold: int) -> "Problem":
+        return replace(self, weights=self.weights * (np.arange(FOLDS) != fold)[:, None])
+
+    def filter_alone(self) -> "Problem":
+        return replace(self, weights=self.weights.sum(axis=1, keepdims=True) * [1, 0])
+
+    def records(self, candidate: np.ndarray) -> list[Record]:
+        return list(in_parallel(partial(self._record, candidate), self._runs, self.threads))
+
+    def misfits(self, candidates: np.ndarray, records: list[Record], own_gains: bool = False) -> np.ndarray:
+        """The cost without the prior, for each candidate."""
+
+        def one(task: tuple[int, int]) -> np.ndarray:
+            number, first = task
+            own, costs = candidates[first : first + SHARE], np.zeros((len(candidates), FOLDS, 2))
+            arguments = own, len(own), records[number].replay, own_gains, FOLDS, costs[first:]
+            self._call("filter_costs", self._runs[number], *arguments)
+            return costs
+
+        tasks = product(range(len(records)), range(0, len(candidates), SHARE))
+        costs = np.nan_to_num(sum(in_parallel(one, tasks, self.threads)), nan=1e30, posinf=1e30, neginf=1e30)
+        return np.tensordot(costs, self.weights)
+
+    def costs(
+        self, points: np.ndarray, turns: np.ndarray, records: list[Record], own_gains: bool = False
+    ) -> np.ndarray:
+        return self.misfits(self.unknowns.values(points, turns), records, own_gains) + self.unknowns.prior.cost(points)
+
+    def relative(self, costs: Sequence[float]) -> list[float]:
+        """As the typical size of an error, over that at the first cost."""
+        errors = len(MEASURED) * sum(self.weights[passage.folds].sum() for passage in self.passages)
+        return np.exp(np.minimum(np.subtract(costs, costs[0]) / (2 * errors), 100)).tolist()
+
+    def linearise(self, guess: Guess, among: np.ndarray) -> Linearised:
+        """By some coordinates. The slopes come from coarse steps even where the residuals are exact."""
+        candidate, count = self.unknowns.values(*guess), len(among)
+        nudged = self.unknowns.values(guess.point + NUDGE * np.eye(len(guess.point))[among], guess.turns)
+        first_level = sum(self.unknowns.free[index] not in LEVELS for index in among)
+        runs = list(dict.fromkeys([*self._runs, *(passage.coarse for passage in self.passages)]))
+        records = dict(zip(runs, in_parallel(partial(self._record, candidate), runs, self.threads), strict=True))
+        slopes = {
+            passage: [np.empty((2, len(passage.folds), 4, width)) for width in (count, count - first_level)]
+            for passage in self.passages
+        }
+
+        def differences(task: tuple[Passage, tuple[int, int]]) -> None:
+            passage, (first, stop) = task
+            (by_error, by_variance), replay = slopes[passage], records[passage.coarse].replay
+            tables = by_error.ravel()[first:], by_variance if first == first_level else None
+            self._call("filter_slopes", passage.coarse, nudged[first:stop], stop - first, replay, NUDGE, count, *tables)
+
+        def products(number: int) -> tuple[np.ndarray, np.ndarray]:
+            passage = self.passages[number]
+            return _products(passage.folds, slopes[passage], records[self._runs[number]].residuals, self._parts)
+
+        shares = pairwise(sorted({*range(0, first_level, SHARE), first_level, count}))
+        list(in_parallel(differences, product(self.passages, shares), self.threads))
+        matrices, gradients = map(
+            sum, zip(*in_parallel(products, range(len(self.passages)), self.threads), strict=True)
+        )
+        return Linearised([records[run] for run in self._runs], np.asarray(matrices), np.asarray(gradients))
+
+    def normal(self, linear: Linearised, point: np.ndarray, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Half the cost's curvature, and half its gradient."""
+        prior = self.unknowns.prior.curvature(point)[among]
+        matrix, gradient = (np.tensordot(self.weights, part) for part in linear[1:])
+        return matrix + prior[:, among], gradient + prior @ point
+
+    @property
+    def _runs(self) -> list[Struct]:
+        return [passage.exact if self.exact else passage.coarse for passage in self.passages]
+
+    @property
+    def _parts(self) -> int:
+        return 1 + bool(self.weights[:, 1].any())
+
+    def _record(self, candidate: np.ndarray, run: Struct) -> Record:
+        blocks = run.pointer.blocks
+        shapes = (blocks, self.kernel.lib.record_width()), (2, 2, blocks, 4), (blocks, 2, len(MEASURED + WEATHER))
+        record = Record(*map(np.empty, shapes))
+        self._call("filter_record", run, candidate, *record)
+        return record
+
+    def _call(self, function: str, run: Struct, *arguments: object) -> None:
+        if call(self.kernel, function, run.pointer, self._parts, *arguments):
+            raise MemoryError
+
+
+def _products(
+    folds: np.ndarray, slopes: list[np.ndarray], residuals: np.ndarray, parts: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of one passage. The variances have slopes only by the last coordinates, which are the levels of noise."""
+    count = slopes[0].shape[-1]
+    matrices, gradients = np.zeros((FOLDS, 2, count, count)), np.zeros((FOLDS, 2, count))
+    pieces = pairwise(np.flatnonzero(np.diff(folds, prepend=-1, append=-1)))
+    with np.errstate(all="ignore"):
+        for (first, stop), part, (table, errors) in product(pieces, range(parts), zip(slopes, residuals, strict=True)):
+            rows, at = table[part, first:stop].reshape(4 * (stop - first), -1), count - table.shape[-1]
+            matrices[folds[first], part, at:, at:] += rows.T @ rows
+            gradients[folds[first], part, at:] += errors[part, first:stop].ravel() @ rows
+    return matrices, gradients

@@ -1,0 +1,101 @@
+"""What is believed of the sensors, the actuators' timing, the weather and the noise, and what the ship file states."""
+
+import math
+
+import numpy as np
+
+from shipgen.fit.core.generic import Belief, Beliefs, about
+from shipgen.fit.data.dataset import Dataset
+from shipgen.generator.ship.channels import AXES, Channel
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.surroundings import DEVIATION, MEASURED, WINDAGE, timing_names_of
+from shipgen.logs.checks.coverage import never_changes
+
+CALM = dict.fromkeys(("current_size", "current_drift", "breeze_size", "breeze_drift", *WINDAGE), 0.0)
+
+
+def surrounding_beliefs(data: Dataset) -> Beliefs:
+    """What the ship file states is only a centre here, so that the logs can contradict it before it is held."""
+    beliefs = _sensors(data) | _weather(data) | _noise(data)
+    for channel in data.ship.channels:
+        beliefs |= _timing(data, channel)
+    for name, value in stated_values(data.ship).items():
+        if value or not beliefs[name].relative:
+            beliefs[name] = beliefs[name]._replace(centre=value)
+    return beliefs
+
+
+def stated_values(ship: Ship) -> dict[str, float]:
+    sensor = ship.sensor
+    stated = {f"antenna_{axis}": getattr(sensor, axis) for axis in "xy" if axis in sensor.model_fields_set}
+    if sensor.misalignment is not None:
+        stated |= {"misalignment": math.radians(sensor.misalignment), **dict.fromkeys(DEVIATION, 0.0)}
+    for channel in ship.channels:
+        timings = zip(timing_names_of(channel.name), _stated_timing(ship, channel), strict=True)
+        stated |= {name: value for name, value in timings if value is not None}
+    return stated
+
+
+def shared_timings(data: Dataset) -> dict[str, str]:
+    """Twins share their timing, unless the ship file or the logs treat them differently."""
+    first: dict[object, str] = {}
+    shared: dict[str, str] = {}
+    for channel in data.ship.channels:
+        still = never_changes(*data.envelope.ranges[channel.name])
+        twin = first.setdefault(
+            (min(channel.name, channel.mirror), _stated_timing(data.ship, channel), still), channel.name
+        )
+        shared |= dict(zip(timing_names_of(channel.name), timing_names_of(twin), strict=True))
+    return {name: twin for name, twin in shared.items() if name != twin}
+
+
+def usual_forces(data: Dataset) -> np.ndarray:
+    """The X, Y and N that change her velocities as the logs do."""
+    hull = data.ship.hull
+    return np.add(hull.inertias, [hull.mass, hull.mass, 0]) * data.spread / data.scales.response
+
+
+def _stated_timing(ship: Ship, channel: Channel) -> tuple[float | None, ...]:
+    logged = next(actuator.logged for actuator in ship.actuator if actuator.name == channel.actuator)
+    if logged == "orders":
+        return channel.lag, channel.rate, channel.dead_time
+    return (0.0 if logged == "positions" else None,) * 3
+
+
+def _sensors(data: Dataset) -> Beliefs:
+    length = data.ship.hull.length
+    return {
+        "antenna_x": Belief(0.0, 0.25 * length),
+        "antenna_y": Belief(0.0, 0.06 * length),
+        "misalignment": Belief(0.0, 0.04),
+        **dict.fromkeys(DEVIATION, Belief(0.0, 0.03)),
+        "rate_from_compass": Belief(float(all(stretch.derived_yaw_rate for stretch in data.split.stretches))),
+        "clock": Belief(0.0, 0.5 * data.scales.response, rare=True),
+    }
+
+
+def _timing(data: Dataset, channel: Channel) -> Beliefs:
+    """Each is centred where it has a gradient."""
+    response, (low, high) = data.scales.response, data.envelope.ranges[channel.name]
+    usual = 0.08 * response, (high - low) / response, 0.08 * response
+    beliefs = [Belief(0.0) if never_changes(low, high) else about(value, 1.2) for value in usual]
+    return dict(zip(timing_names_of(channel.name), beliefs, strict=True))
+
+
+def _weather(data: Dataset) -> Beliefs:
+    speed, response, forces = data.scales.speed, data.scales.response, usual_forces(data)
+    levels = {"current_size": 0.05 * speed, "current_drift": 0.001 * speed / math.sqrt(response)}
+    levels |= {"breeze_size": 0.1 * forces[1], "breeze_drift": 0.01 * forces[1] / math.sqrt(response)}
+    levels |= {f"push_{axis}_size": 0.1 * force for axis, force in zip(AXES, forces, strict=True)}
+    return {name: about(level, 1.5) for name, level in levels.items()} | {
+        "push_time": Belief(5 * response),
+        "windage_ahead": about(0.4, 0.5),
+        "windage_arm": Belief(0.0, 0.15 * data.ship.hull.length),
+    }
+
+
+def _noise(data: Dataset) -> Beliefs:
+    shares = {"noise": 0.05, "jolt": 0.05 / math.sqrt(data.scales.response)}
+    sizes = dict(zip(MEASURED, data.sizes, strict=True))
+    beliefs = {f"{kind}_{name}": about(shares[kind] * size, 1.5) for kind in shares for name, size in sizes.items()}
+    return beliefs | {f"miss_{name}": about(0.3, 1.5) for name in MEASURED}

@@ -1,0 +1,83 @@
+"""Everything that the fit looks for, as one vector under one prior: the core, sensors, timing, weather and noise."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from shipgen.fit.core.generic import Belief
+from shipgen.fit.core.prior import core_beliefs, joint_prior
+from shipgen.fit.core.surroundings import CALM, shared_timings, surrounding_beliefs
+from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.least_squares.posterior import Prior
+from shipgen.generator.terms.core import name_of
+from shipgen.generator.terms.structure import Structure
+from shipgen.generator.terms.surroundings import LEVELS, surrounding_names
+
+
+class Guess(NamedTuple):
+    point: np.ndarray  # in the prior's coordinates
+    turns: np.ndarray  # for each convention, in quarter turns from the usual one; two reverse a sign
+
+
+@dataclass(frozen=True, eq=False)
+class Unknowns:
+    names: tuple[str, ...]  # of the values in a candidate of the filter
+    prior: Prior
+    conventions: tuple[str, ...]  # what no gradient leads to: each channel's sign, and the zero of a pod's angle
+    copies: Mapping[str, str]  # a timing, and the twin's that it is
+    held: Mapping[str, float] = field(default_factory=dict)
+
+    @staticmethod
+    def of(core: Structure, data: Dataset) -> "Unknowns":
+        """The core's centre and the antenna's place ahead are one thing to the logs, so the first starts held."""
+        ship, copies = data.ship, shared_timings(data)
+        names = (*core.parameter_names, *surrounding_names(ship))
+        beliefs = core_beliefs(data) | surrounding_beliefs(data) | dict.fromkeys(copies, Belief(0.0))
+        zeros = [name_of("direction", pod) for pod in ship.of_kind("azimuth")]
+        conventions = [name for name in names if name.startswith(("full_", "sense_")) or name in zeros]
+        return Unknowns(names, joint_prior(ship, names, beliefs), tuple(conventions), copies, {"centre": 0.0})
+
+    @cached_property
+    def free(self) -> list[str]:
+        """The name of each coordinate of a point."""
+        return [self.names[index] for index in self.prior.free]
+
+    @property
+    def usual(self) -> Guess:
+        return Guess(self.prior.origin, np.zeros(len(self.conventions), int))
+
+    def among(self, names: Collection[str]) -> np.ndarray:
+        """The coordinates of those that are neither fixed nor held."""
+        return np.flatnonzero([name in names and name not in self.held for name in self.free])
+
+    @property
+    def physical(self) -> np.ndarray:
+        return self.among(set(self.free) - set(LEVELS))
+
+    @property
+    def calm(self) -> bool:
+        return CALM.keys() <= self.held.keys()
+
+    def holding(self, values: Mapping[str, float]) -> "Unknowns":
+        return replace(self, held={**self.held, **values})
+
+    def values(self, points: np.ndarray, turns: np.ndarray) -> np.ndarray:
+        """The candidate for a point, or for each row of points."""
+        values, at = self.prior.parameters(points), self.names.index
+        for name, value in self.held.items():
+            values[..., at(name)] = value
+        for name, twin in self.copies.items():
+            values[..., at(name)] = values[..., at(twin)]
+        for name, turn in zip(self.conventions, turns.tolist(), strict=True):
+            if name.startswith("direction_"):
+                values[..., at(name)] += ((turn + 1) % 4 - 1) * math.pi / 2
+            else:
+                values[..., at(name)] *= 1 - turn
+        return values
+
+    def named(self, guess: Guess) -> dict[str, float]:
+        return dict(zip(self.names, self.values(*guess).tolist(), strict=True))

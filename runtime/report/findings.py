@@ -1,0 +1,64 @@
+"""What a model allows for, and what was taken out of its logs, in plain words."""
+
+import math
+
+import numpy as np
+
+from shipgen.generator.terms.surroundings import timing_names_of
+from shipgen.model.model import Model
+from shipgen.report.phrases import display_unit
+from shipgen.verdict.findings import with_error
+
+
+def calibration_findings(model: Model) -> list[str]:
+    return [*_weather(model), *_compass(model), *_timings(model)]
+
+
+def _figure(model: Model, name: str, value: float, factor: float = 1.0) -> str:
+    """What the ship file stated has no error, and models of earlier releases hold none."""
+    return with_error(value * factor, model.provenance.get("findings", {}).get(name, {}).get("error", 0.0) * factor)
+
+
+def _weather(model: Model) -> list[str]:
+    findings = []
+    for key, size, unit, what in (
+        ("currents", "speed", "m/s", "A current"),
+        ("winds", "force", "N", "An unlogged wind"),
+    ):
+        if runs := model.provenance.get(key):
+            most = max(runs, key=lambda run: run[size])
+            findings.append(
+                f"{what} was taken out of {len(runs)} run{'s, at most' if len(runs) > 1 else ':'} "
+                f"{with_error(most[size], most.get('error'))} {unit} towards {math.degrees(most['to']):.0f}°."
+                + " For new logs none is assumed unless you ask."
+                * (key == "currents")
+            )
+    return findings
+
+
+def _compass(model: Model) -> list[str]:
+    findings, compass = [], model.calibration.compass
+    if angle := compass.misalignment:
+        size = _figure(model, "misalignment", abs(angle), math.degrees(1))
+        findings.append(f"The compass reads {size}° too {'high' if angle > 0 else 'low'}.")
+    if compass.deviation:
+        most = np.degrees(np.abs(compass.error(np.radians(np.arange(360)))[0] - angle).max())
+        findings.append(f"The compass's error depends on the heading, by up to {most:.2g}°. It was taken out.")
+    return findings
+
+
+def _timings(model: Model) -> list[str]:
+    """Twins have theirs in common, and are named together."""
+    alike: dict[tuple[object, ...], list[str]] = {}
+    for channel, timing in zip(model.ship.channels, model.calibration.timings, strict=True):
+        alike.setdefault((*timing, channel.role), []).append(channel.name)
+    findings = []
+    for names in alike.values():
+        lag, rate, dead_time = model.calibration.timings[model.ship.channel_names.index(names[0])]
+        (of_lag, of_rate, of_dead_time), (unit, factor) = timing_names_of(names[0]), display_unit(model.ship, names[0])
+        parts = [f"a dead time of {_figure(model, of_dead_time, dead_time)} s"] * bool(dead_time)
+        parts += [f"a lag of {_figure(model, of_lag, lag)} s"] * bool(lag)
+        parts += [f"a top rate of {_figure(model, of_rate, rate, factor)} {unit}/s"] * bool(rate)
+        follow = "follows its" if len(names) == 1 else "follow their"
+        findings += [f"{' and '.join(names)} {follow} orders with {' and '.join(parts)}."] * bool(parts)
+    return findings
