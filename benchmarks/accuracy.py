@@ -103,12 +103,11 @@ def relative_errors(title: str, cases: Sequence[Case], averaged: Sequence[Case],
 
     def rows() -> Iterator[list[object]]:
         for case in cases:
-            seconds, gain = round(sum(log.duration for log in case.fit_logs)), case.model.provenance["cma_gain"]
-            yield [case.name, case.fitted_to, f"{seconds:,}", *errors(case), f"{gain:.1%}"]
+            yield [case.name, case.fitted_to, f"{round(sum(log.duration for log in case.fit_logs)):,}", *errors(case)]
             if case is averaged[-1]:
-                yield [*mean, "", *np.mean([errors(one) for one in averaged], axis=0).tolist(), ""]
+                yield [*mean, "", *np.mean([errors(one) for one in averaged], axis=0).tolist()]
 
-    headers = ["Ship", "Fitted to", "Seconds of logs", "shipgen", "Core alone", "PySINDy", "pycma's gain"]
+    headers = ["Ship", "Fitted to", "Seconds of logs", "shipgen", "Core alone", "PySINDy"]
     print_table(title, headers, rows())
 
 
@@ -126,6 +125,6 @@ def every_score(case: Case) -> None:
 
 def run() -> None:
     warnings.filterwarnings("ignore", module="pysindy")
-    relative_errors("Relative error, seven ships", SHIPS, SMALL_CRAFT, ("The four small craft", "their mean"))
+    relative_errors("Relative error, nine ships", SHIPS, SMALL_CRAFT, ("The six small craft", "their mean"))
     every_score(ESSO)
     relative_errors("Relative error, narrow logs", NARROW, RANDOM_RUNS, (ESSO.name, "one random run, the mean"))

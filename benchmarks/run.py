@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-QUALITY = ("accuracy", "turning", "astern", "behaviour", "steadiness", "trust", "berthing", "paper")
+QUALITY = ("accuracy", "vessels", "signs", "turning", "astern", "behaviour", "steadiness", "trust", "berthing", "paper")
 SPEED = ("fits", "commands", "growth", "kernel", "convergence", "search", "step")
 NAMES = (*QUALITY, *SPEED)
 

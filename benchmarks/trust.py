@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from cases import ESSO, KVLCC2, NARROW, SHIPS
+from cases import ESSO, KVLCC2, NARROW, SHIPS, Case
 from common import print_table, scratch
 from synthetic import SYNTHETIC_SHIPS, synthetic_fit
 
@@ -16,6 +16,13 @@ from shipgen.scores.regimes import score_regimes
 from shipgen.scores.replay import write_csv
 from shipgen.scores.windows import trace_logs
 from shipgen.uncertainty import band_coverage
+
+
+def refits_over_model(case: Case) -> float:
+    """The refits' median error on the training logs, over the model's."""
+    members = [case.model, *map(case.model.with_parameters, case.model.refits)]
+    own, *others = (shipgen.evaluate(member, case.fit_logs, case.window).relative_error for member in members)
+    return float(np.median(others) / own)
 
 
 def coverage() -> None:
@@ -33,13 +40,14 @@ def coverage() -> None:
             for regime, ratio in ratios.items()
             if ratio > 1.5
         ]
-        rows.append([name, f"{band_coverage(case.model, traces):.0%}", len(ratios), max(ratios.values(), default=None)])
+        covered = f"{band_coverage(case.model, traces):.0%}"
+        rows.append([name, covered, refits_over_model(case), len(ratios), max(ratios.values(), default=None)])
     for name, label in SYNTHETIC_SHIPS.items():
         model = synthetic_fit(name, 0)[0]
         shipgen.write_trials(model.ship, folder := scratch("trials"), shipgen.Sea(seed=1))
         traces = trace_logs(model, shipgen.read_logs(model.ship, folder))
-        rows.append([f"{label}, synthetic", f"{band_coverage(model, traces):.0%}", "", ""])
-    print_table("Unseen logs", ["Fit", "Inside the 90% bands", "Regimes compared", "Worst ratio"], rows)
+        rows.append([f"{label}, synthetic", f"{band_coverage(model, traces):.0%}", "", "", ""])
+    print_table("Unseen logs", ["Fit", "Inside the 90% bands", "Refits", "Regimes compared", "Worst ratio"], rows)
     print_table("Regimes over 1.5 times worse than reported", ["Fit", "Regime", "Reported", "On `check`"], worse)
 
 
