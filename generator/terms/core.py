@@ -94,3 +94,13 @@ def name_of(key: str, actuator: Actuator) -> str:
 def core_parameters(ship: Ship) -> dict[str, Quantity]:
     own = {name_of(key, one): quantity for one in ship.actuator for key, quantity in ACTUATORS[one.kind].items()}
     return HULL | own
+
+
+def sign_names(ship: Ship) -> dict[str, str]:
+    """For each channel, the parameter that is negative where it counts the other way."""
+    keys = {"angle": "sense", "pitch": "full"}
+    return {
+        actuator.name + suffix: name_of(keys.get(role, "full_rev" if actuator.kind == "cpp" else "full"), actuator)
+        for actuator in ship.actuator
+        for suffix, role in actuator.parts
+    }

@@ -1,9 +1,12 @@
 """Port and starboard symmetry, from each channel's mirror image."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.term import Factor, Monomial, Term, make_term
+from shipgen.generator.terms.structure import Structure
 
 EVEN, ODD = 1, -1
 PARITY = {"X": EVEN, "Y": ODD, "N": ODD}
@@ -29,3 +32,16 @@ def symmetric_terms(ship: Ship, monomials: Iterable[Monomial], parity: int) -> l
             sign *= image[variable][1] if function in ("", "sin") else abs(image[variable][1])
         terms[make_term([(1, monomial), (sign, mirrored)], variables)] = None
     return [term for term in terms if term]
+
+
+def with_reversed(structure: Structure, channels: Collection[str]) -> Structure:
+    """For logs in which these channels count the other way. Only the terms that join twins change."""
+
+    def sign(monomial: Monomial) -> int:
+        return math.prod(-1 for variable, function in monomial if variable in channels and function in ("", "sin"))
+
+    terms = [
+        (axis, make_term([(own * sign(part), part) for own, part in term.parts], structure.ship.variables) or term)
+        for axis, term in structure.terms
+    ]
+    return replace(structure, terms=tuple(terms))

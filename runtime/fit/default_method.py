@@ -13,7 +13,9 @@ from shipgen.fit.options import Options
 from shipgen.fit.outcome import Outcome, bare_model, candidate_row
 from shipgen.fit.polynomial.fitting import RidgePath, Step
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.terms.core import sign_names
 from shipgen.generator.terms.structure import Structure
+from shipgen.generator.terms.symmetry import with_reversed
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.maneuvers.behaviour import StressResult, calm_water_failures, stress
 from shipgen.model.envelope import widened
@@ -21,6 +23,9 @@ from shipgen.model.envelope import widened
 
 def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcome:
     core = fit_core(structure, data, options)
+    if structure.core:
+        signs = {channel: core.model.coefficients[name] for channel, name in sign_names(data.ship).items()}
+        structure = with_reversed(structure, [channel for channel, sign in signs.items() if sign < 0])
     data, envelope = core.data, widened(core.data.envelope, core.data.ship) if structure.core else core.data.envelope
     simulator = Simulator(load_extension("sensitivity", structure), data, envelope, options.threads)
     path = RidgePath(structure, simulator, core, options.l1 / data.seconds)

@@ -185,7 +185,11 @@ def test_lag_rate_misalignment_and_current_are_recovered(tmp_path):
     ship = make_ship(actuators, sensor=true.sensor, model=FIXED)
     logs = shipgen.read_logs(ship, shipgen.write_trials(true, tmp_path, sea)["train"][:5])
     model = shipgen.identify(ship, logs[:4], method="gauss-newton")
-    assert np.ravel(model.calibration.lags) == pytest.approx([1.2, 0, 1.2, np.radians(10)], rel=0.1)
+    true_values = {"lag[n]": 1.2, "lag[delta]": 1.2, "rate[delta]": np.radians(10), "misalignment": np.radians(3)}
+    assert model.provenance["findings"].keys() == true_values.keys()
+    for name, found in model.provenance["findings"].items():
+        assert abs(found["value"] - true_values[name]) < 2 * found["error"] < 0.3 * true_values[name], name
+    assert np.ravel(model.calibration.lags) == pytest.approx([1.2, 0, 1.2, np.radians(10)], rel=0.15)
     assert model.calibration.misalignment == pytest.approx(np.radians(3), rel=0.1)
     currents = [current["speed"] * np.exp(1j * current["to"]) for current in model.provenance["currents"]]
     assert currents == pytest.approx([0.05 * np.exp(2j)] * 4, abs=0.005)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,35 +12,50 @@ from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.surroundings import CALM
 from shipgen.fit.core.unknowns import Guess
 from shipgen.generator.ship.description import Actuator
+from shipgen.generator.terms.core import name_of
 from shipgen.generator.terms.surroundings import MISSES
 from shipgen.numerics.native import in_turn_or_together
 
 ODDS = 3.0  # the cost of an unusual sign; a pod's unusual zero costs twice that
 PROMISING = 10.0  # a change that costs no more than this, with only its own actuator fitted, gets a whole fit
 # In quarter turns of each convention. A pod's are its order's sign, its zero and its angle's sign.
-CHANGES = {"azimuth": [(0, 0, 2), (0, 2, 0), (2, 2, 0), (0, 1, 0), (0, 3, 0)], "cpp": [(2, 0), (0, 2), (2, 2)]}
+CHANGES: dict[str, list[tuple[int, ...]]] = {
+    "azimuth": [(0, 0, 2), (0, 2, 0), (0, 2, 2), (2, 2, 0), (0, 1, 0), (0, 3, 0)],
+    "cpp": [(2, 0), (0, 2), (2, 2)],
+}
 
 
 def likeliest(problem: Problem, actuators: Sequence[Actuator], starts: list[Guess]) -> Descent:
-    settled = in_turn_or_together(lambda start: _settle(problem, start), starts, problem.threads)
-    best = min(settled, key=lambda descent: _with_odds(problem, descent))
+    """The first start must not depend on the signs that the logs happen to have. Then neither does the result."""
+    best = _best_start(problem, starts)
+    twins = [[one, twin] for one in actuators for twin in actuators if twin.name == one.mirror]
     for _ in actuators:
         turns = best.guess.turns
-        for actuator in actuators:
-            best = _best_for(problem, actuator, best)
+        for group in [*([one] for one in actuators), *twins]:
+            best = _best_for(problem, group, best)
         if np.array_equal(best.guess.turns, turns):
             break
         best = _settle(problem, best.guess)
-    return best
+    if np.array_equal(best.guess.turns, starts[0].turns):
+        return best
+    # The way here depended on which conventions are the usual ones. A fresh fit forgets it.
+    afresh = _best_start(problem, [Guess(own.point, best.guess.turns) for own in (starts[0], problem.unknowns.usual)])
+    return afresh if afresh.cost < best.cost + PROMISING else best
 
 
 def weather_or_calm(problem: Problem, weathered: Descent) -> tuple[Problem, Descent]:
-    """Weather can stand in for flaws of the core too, or for a wandering sensor. So it must clearly help forecasts."""
+    """Weather can stand in for flaws of the core, or for a wandering sensor. So it must clearly lower the errors."""
     calm = replace(problem, unknowns=problem.unknowns.holding(CALM))
     other = _settle(calm, weathered.guess)
     misses = [[problem.unknowns.named(own.guess)[name] for name in MISSES] for own in (other, weathered)]
-    clear = np.diff(np.log(misses).mean(axis=1))[0] < np.log(1 - 2 * DOUBT)
+    forecasts = np.exp(np.diff(np.log(misses).mean(axis=1))[0])
+    clear = forecasts * problem.relative([other.cost, weathered.cost])[1] < 1 - DOUBT
     return (problem, weathered) if clear else (calm, other)
+
+
+def _best_start(problem: Problem, starts: list[Guess]) -> Descent:
+    settled = in_turn_or_together(partial(_settle, problem), starts, problem.threads)
+    return min(settled, key=partial(_with_odds, problem))
 
 
 def _settle(problem: Problem, guess: Guess) -> Descent:
@@ -52,23 +68,25 @@ def _settle(problem: Problem, guess: Guess) -> Descent:
     return descent
 
 
-def _best_for(problem: Problem, actuator: Actuator, best: Descent) -> Descent:
+def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent:
+    """For one actuator, or for twins that change alike."""
+    suffixes = tuple(name_of("", actuator) for actuator in group)
     unknowns, (point, turns) = problem.unknowns, best.guess
-    is_own = np.array([name.partition("_of_")[2] == actuator.name for name in unknowns.conventions])
-    among = unknowns.among([name for name in unknowns.free if name.partition("_of_")[2] == actuator.name])
+    is_own = np.array([name.endswith(suffixes) for name in unknowns.conventions])
+    among = unknowns.among([name for name in unknowns.free if name.endswith(suffixes)])
 
     def tried(choice: tuple[int, ...]) -> Descent:
         guess = Guess(point.copy(), turns.copy())
         guess.turns[is_own], guess.point[among] = choice, 0.0
         return descend(problem, guess, among, 3)
 
-    changed = (turns[is_own] + np.array(CHANGES.get(actuator.kind, [(2,)]))) % 4
+    changed = (turns[is_own] + np.tile(CHANGES.get(group[0].kind, [(2,)]), len(group))) % 4
     choices = sorted({*map(tuple, changed), (0,) * is_own.sum()} - {tuple(turns[is_own])})
-    rival = min(in_turn_or_together(tried, choices, problem.threads), key=lambda own: _with_odds(problem, own))
+    rival = min(in_turn_or_together(tried, choices, problem.threads), key=partial(_with_odds, problem))
     if _with_odds(problem, rival) > _with_odds(problem, best) + PROMISING:
         return best
-    both = [descend(problem, own.guess, unknowns.physical, 4) for own in (best, rival)]
-    return min(both, key=lambda own: _with_odds(problem, own))
+    further, rival = (descend(problem, own.guess, unknowns.physical, 4) for own in (best, rival))
+    return rival if _with_odds(problem, rival) < _with_odds(problem, further) else best
 
 
 def _with_odds(problem: Problem, descent: Descent) -> float:

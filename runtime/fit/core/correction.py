@@ -1,4 +1,4 @@
-"""The logs with what the fit found taken out: the sensors' errors, the clock's, and each run's steady weather."""
+"""The logs with what the fit found taken out: the sensors' errors, the clock's, and each run's weather."""
 
 import math
 from collections.abc import Mapping
@@ -19,20 +19,20 @@ from shipgen.model.calibration import Calibration
 from shipgen.numerics.signals import wrap
 
 
-class Steady(NamedTuple):
+class Flow(NamedTuple):
     mean: np.ndarray  # north and east
     error: float
-    variation: float  # along the run
+    changes: np.ndarray  # from the mean, at even times along the run
 
 
 class Weather(NamedTuple):
     """For each stretch in which it is clear."""
 
-    currents: dict[int, Steady]
-    winds: dict[int, Steady]  # the force of an unlogged one
+    currents: dict[int, Flow]
+    winds: dict[int, Flow]  # the force of an unlogged one
 
 
-def steady_weather(problem: Problem, guess: Guess, data: Dataset) -> Weather:
+def find_weather(problem: Problem, guess: Guess, data: Dataset) -> Weather:
     weather, usual = Weather({}, {}), (0.1 * data.scales.speed, 0.2 * usual_forces(data)[1])
     states: dict[int, list[np.ndarray]] = {}
     records = [] if problem.unknowns.calm else problem.records(problem.unknowns.values(*guess))
@@ -41,10 +41,11 @@ def steady_weather(problem: Problem, guess: Guess, data: Dataset) -> Weather:
     for index, parts in states.items():
         for number, own in enumerate(weather):
             values, variances = np.concatenate(parts)[..., 2 * number : 2 * number + 2].swapaxes(0, 1)
-            mean = np.average(values, 0, 1 / variances)
-            error = math.sqrt(np.median(variances) + (DOUBT * usual[number]) ** 2)
-            if clarity(mean, error**2 * np.eye(2)) > 1:
-                own[index] = Steady(mean, error, math.sqrt(np.average((values - mean) ** 2, None, 1 / variances)))
+            mean, variance = np.average(values, 0, 1 / variances), np.median(variances)
+            changes = (values - mean) * np.minimum(variance / variances, 1)  # at first the filter knows nothing
+            error = math.sqrt(variance + (DOUBT * usual[number]) ** 2)
+            if clarity(np.sqrt(np.mean((mean + changes) ** 2, axis=0)), error**2 * np.eye(2)) > 1:
+                own[index] = Flow(mean, error, changes)
     return weather
 
 
@@ -53,7 +54,7 @@ def corrected(data: Dataset, found: Mapping[str, float], weather: Weather) -> Da
     timings = [[found[name] for name in timing_names_of(channel)] for channel in ship.channel_names]
     calibration = replace(
         Calibration.of(found["misalignment"], timings),
-        currents={index: tuple(steady.mean.tolist()) for index, steady in weather.currents.items()},
+        currents={index: tuple(flow.mean.tolist()) for index, flow in weather.currents.items()},
         deviation=deviation if any(deviation) else (),
         compass_gives_yaw_rate=any(deviation) and bool(found["rate_from_compass"]),
     )
@@ -62,10 +63,16 @@ def corrected(data: Dataset, found: Mapping[str, float], weather: Weather) -> Da
         ship = ship.model_copy(update={"sensor": sensor})
     # What a force to the north and one to the east are in X, Y and N, on a heading of north.
     windage = np.array([[found["windage_ahead"], 0, 0], [0, 1, found["windage_arm"]]])
-    breezes = {index: (steady.mean, windage) for index, steady in weather.winds.items()}
+    breezes = {index: (flow.mean, windage) for index, flow in weather.winds.items()}
+    tides = {index: flow.changes for index, flow in weather.currents.items()}
     stretches = [_restamped(ship, stretch, found["clock"]) for stretch in data.split.stretches]
     return replace(
-        data, ship=ship, split=replace(data.split, stretches=stretches), calibration=calibration, breezes=breezes
+        data,
+        ship=ship,
+        split=replace(data.split, stretches=stretches),
+        calibration=calibration,
+        breezes=breezes,
+        tides=tides,
     )
 
 

@@ -8,8 +8,8 @@ from shipgen.fit.core.problem import Linearised, Problem
 from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.generator.terms.surroundings import LEVELS
 
-# Each step's length, and its damping over the root of the gain that it foresees. The first stays where it is.
-LENGTHS, DAMPINGS = np.array([[0, 1.6, 1, 1, 1, 1, 1, 1], [0, 0, 0, 0.2, 1, 5, 30, 300]])
+# Each step's length, and its damping over the root of the gain that it foresees.
+LENGTHS, DAMPINGS = np.array([[1.6, 1, 1, 1, 1, 1, 1, 1], [0, 0, 0.15, 0.6, 2.5, 10, 50, 400]])
 LONGEST_STEP = 2.0  # in any coordinate
 ENOUGH = 0.2  # a step that gains less ends the descent; moving by one standard error costs 1
 
@@ -17,7 +17,7 @@ ENOUGH = 0.2  # a step that gains less ends the descent; moving by one standard 
 class Descent(NamedTuple):
     guess: Guess
     curve: list[float]  # the cost at the start, and after each step
-    linear: Linearised  # before the last step
+    linear: Linearised  # before the last step, but for its records
 
     @property
     def cost(self) -> float:
@@ -27,24 +27,37 @@ class Descent(NamedTuple):
 def descend(problem: Problem, guess: Guess, among: np.ndarray, steps: int, linear: Linearised | None = None) -> Descent:
     """Moves the coordinates `among`. `linear` spares the first linearisation."""
     unknowns, linear = problem.unknowns, linear or problem.linearise(guess, among)
-    own_gains, done = unknowns.free[among[-1]] in LEVELS, Descent(guess, [np.inf], linear)
+    own_gains = unknowns.free[among[-1]] in LEVELS
+    done = Descent(guess, problem.costs(guess.point[None], guess.turns, linear.records).tolist(), linear)
     for step in range(steps):
-        linear = problem.linearise(guess, among) if step else linear
-        matrix, gradient = problem.normal(linear, guess.point, among)
+        linear = problem.linearise(done.guess, among, done.linear.records) if step else linear
+        matrix, gradient = problem.normal(linear, done.guess.point, among)
         if not np.isfinite(matrix + gradient).all():
-            break  # her own filter fails here, so the guess before this one stands
-        curvatures, axes = np.linalg.eigh(matrix)
-        curvatures, slopes = np.maximum(curvatures, 1e-12 * curvatures[-1]), gradient @ axes
-        dampings = DAMPINGS * np.sqrt(1 + slopes @ (slopes / curvatures))
-        moves = np.zeros((len(LENGTHS), len(guess.point)))
-        moves[:, among] = -LENGTHS[:, None] * slopes / (curvatures + dampings[:, None]) @ axes.T
-        points = guess.point + np.clip(straightened(unknowns, moves), -LONGEST_STEP, LONGEST_STEP)
-        costs = problem.costs(points, guess.turns, linear.records, own_gains)
-        done = Descent(guess, [*(done.curve if step else costs[:1].tolist()), float(costs.min())], linear)
-        guess = guess._replace(point=points[costs.argmin()])
-        if costs[0] - costs.min() < ENOUGH or step == steps - 1:
-            return done._replace(guess=guess)
+            break
+        points = _steps(unknowns, done.guess.point, among, matrix, gradient)
+        best = int(problem.costs(points, guess.turns, linear.records, own_gains).argmin())
+        # The lanes share the last point's gains, so a step must still gain under its own. If not, a shorter one may.
+        for point in points[best::2][:2]:
+            records = problem.records(unknowns.values(point, guess.turns))
+            if (cost := float(problem.costs(point[None], guess.turns, records)[0])) < done.cost:
+                break
+        else:
+            return done._replace(linear=linear)
+        done = Descent(guess._replace(point=point), [*done.curve, cost], linear._replace(records=records))
+        if done.curve[-2] - cost < ENOUGH:
+            break
     return done
+
+
+def _steps(
+    unknowns: Unknowns, point: np.ndarray, among: np.ndarray, matrix: np.ndarray, gradient: np.ndarray
+) -> np.ndarray:
+    curvatures, axes = np.linalg.eigh(matrix)
+    curvatures, slopes = np.maximum(curvatures, 1e-12 * curvatures[-1]), gradient @ axes
+    dampings = DAMPINGS * np.sqrt(1 + slopes @ (slopes / curvatures))
+    moves = np.zeros((len(LENGTHS), len(point)))
+    moves[:, among] = -LENGTHS[:, None] * slopes / (curvatures + dampings[:, None]) @ axes.T
+    return point + np.clip(straightened(unknowns, moves), -LONGEST_STEP, LONGEST_STEP)
 
 
 def straightened(unknowns: Unknowns, moves: np.ndarray) -> np.ndarray:

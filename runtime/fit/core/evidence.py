@@ -90,6 +90,9 @@ def plainest(problem: Problem, descent: Descent) -> tuple[Guess, dict[str, float
         clarities = np.minimum(limits, [evidence.against(dict.fromkeys(effect, 0.0)) for effect in effects])
         if min(clarities) > 1:
             break
+        # No timing can go below zero to make up for late stamps, so those are judged last.
+        late = [effect == ["clock"] and evidence.means[evidence.names.index("clock")] > 0 for effect in effects]
+        clarities = np.where(late, np.maximum(clarities, 1), clarities)
         effect, _ = effects.pop(clarities.argmin()), limits.pop(clarities.argmin())
         evidence, absent = evidence.without(effect), absent | dict.fromkeys(effect, 0.0)
     point = descent.guess.point.copy()

@@ -22,8 +22,8 @@ def findings(data: Dataset, evidence: Evidence, weather: Weather) -> dict[str, A
     for (kind, runs), size in zip(weather._asdict().items(), ("speed", "force"), strict=True):
         found[kind] = [
             {"log": data.split.names[index], size: float(np.hypot(*mean)), "to": math.atan2(*mean[::-1]) % math.tau}
-            | {"error": error, "variation": variation}
-            for index, (mean, error, variation) in runs.items()
+            | {"error": error, "variation": float(np.sqrt(np.mean(changes**2)))}
+            for index, (mean, error, changes) in runs.items()
         ]
     return found
 

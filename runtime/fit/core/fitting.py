@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from shipgen.fit.core.choices import likeliest, weather_or_calm
-from shipgen.fit.core.correction import corrected, steady_weather
+from shipgen.fit.core.correction import corrected, find_weather
 from shipgen.fit.core.descent import Descent, descend
 from shipgen.fit.core.evidence import Evidence, plainest
 from shipgen.fit.core.findings import contradictions, findings
@@ -26,13 +26,17 @@ from shipgen.model.envelope import widened
 from shipgen.model.model import Model
 from shipgen.numerics.native import in_turn_or_together
 
-SEARCHED, SETTLED, FINISHED = (150, 0), (300, 0), (3000, 700)  # the most and fewest response times that each step sees
+SEARCHED, SETTLED, FINISHED = (
+    (150, 0),
+    (300, 150),
+    (3000, 700),
+)  # the most and fewest response times that each step sees
 
 
 @dataclass(frozen=True, eq=False)
 class CoreFit:
     model: Model
-    data: Dataset  # with the errors of the sensors and the clock, and the steady weather, taken out
+    data: Dataset  # with the errors of the sensors and the clock, and the weather, taken out
     without: dict[int, np.ndarray]  # the parameters from all but each held-out fold
     record: dict[str, Any]
 
@@ -54,7 +58,7 @@ def fit_core(structure: Structure, data: Dataset, options: Options) -> CoreFit:
     problem, last = _finish(problem, first.guess, stated_values(data.ship), structure)
 
     unknowns, evidence = problem.unknowns, Evidence.of(problem, last)
-    weather = steady_weather(replace(problem, passages=make_passages(kernel, data)), last.guess, data)
+    weather = find_weather(replace(problem, passages=make_passages(kernel, data)), last.guess, data)
     record["curves"]["levenberg_marquardt"] = problem.relative(last.curve)
     record["weights"] = {"core_ridge": 1 / problem.weights.max()}
     record["contradictions"] = contradictions(data.ship, Evidence.of(sample, first), evidence)

@@ -13,7 +13,7 @@ from shipgen.generator.ship.mmg_table import MmgActuator, MmgHull, MmgTable, Mmg
 from shipgen.generator.terms.core import ACTUATORS, name_of
 
 TAILS = 10.0  # generic values are at times far off, such as a boat's linear damping
-RARE_PEAK, RARE_TAILS = 0.05, 2.0  # a rare error's prior: the width of its peak, in spreads, and its tails
+RARE_PEAK, RARE_TAILS = 0.1, 2.0  # a rare error's prior: the width of its peak, in spreads, and its tails
 GIVEN_SPREAD = 0.4  # of the generic spread, for a coefficient that the ship file gives
 PLACE_SPREAD = 0.02  # ship lengths, for a given place: the mass matrix is rough, and a lever makes up for it
 ON_BOARD = 0.55  # ship lengths: the point that the logs call midship lies no further from the true one

@@ -24,6 +24,7 @@ from shipgen.numerics.native import Struct, call, in_parallel
 # The weights are far below 1, because errors last, and so tell less than their number. They were chosen by
 # cross-validation. With no weather to tell from the ship, the filter counts for less.
 WEIGHTS, CALM_WEIGHTS = (0.14, 0.03), (0.04, 0.03)
+CAUTION = 3.0  # about so much lower are they than the scatter of the errors would make them
 TELLING = 400  # response times. Longer logs mostly repeat the core's own flaws, and must not wear the prior down
 NUDGE = 1e-6  # of a coordinate, for its slope
 SHARE = 16  # candidates in one call of the kernel; whole vectors at any width
@@ -95,13 +96,14 @@ class Problem:
         errors = len(MEASURED) * sum(self.weights[passage.folds].sum() for passage in self.passages)
         return np.exp(np.minimum(np.subtract(costs, costs[0]) / (2 * errors), 100)).tolist()
 
-    def linearise(self, guess: Guess, among: np.ndarray) -> Linearised:
+    def linearise(self, guess: Guess, among: np.ndarray, known: Sequence[Record] = ()) -> Linearised:
         """By some coordinates. The slopes come from coarse steps even where the residuals are exact."""
         candidate, count = self.unknowns.values(*guess), len(among)
         nudged = self.unknowns.values(guess.point + NUDGE * np.eye(len(guess.point))[among], guess.turns)
         first_level = sum(self.unknowns.free[index] not in LEVELS for index in among)
-        runs = list(dict.fromkeys([*self._runs, *(passage.coarse for passage in self.passages)]))
-        records = dict(zip(runs, in_parallel(partial(self._record, candidate), runs, self.threads), strict=True))
+        records = dict(zip(self._runs, known, strict=False))
+        runs = list({*self._runs, *(passage.coarse for passage in self.passages)} - records.keys())
+        records |= zip(runs, in_parallel(partial(self._record, candidate), runs, self.threads), strict=True)
         slopes = {
             passage: [np.empty((2, len(passage.folds), 4, width)) for width in (count, count - first_level)]
             for passage in self.passages

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from shipgen.fit.core.descent import straightened
-from shipgen.fit.core.problem import Linearised, Problem
+from shipgen.fit.core.problem import CAUTION, Linearised, Problem
 from shipgen.fit.core.unknowns import Guess
 from shipgen.fit.least_squares.posterior import PLAUSIBLE
 
 REFITS = 16
-CAUTION = 3.0  # about so much lower are the problem's weights than the scatter of its errors would make them
 
 
 def draw_refits(problem: Problem, guess: Guess, linear: Linearised, among: np.ndarray, seed: int) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 
 from shipgen.fit.cma.strategy import Strategy
 from shipgen.fit.core.evidence import DOUBT
-from shipgen.fit.core.problem import Problem
+from shipgen.fit.core.problem import CAUTION, Problem
 from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.options import Options
@@ -20,7 +20,7 @@ from shipgen.generator.terms.core import name_of
 from shipgen.generator.terms.surroundings import timing_kind
 
 POPULATION, GENERATIONS, FIRST_SPREAD = 32, 40, 0.7
-SEARCHED = {"antenna_x": 1.0, "x_of_": 1.0, "y_of_": 1.0, "rate[": 1.0, "dead_time[": 1.0, "clock": 1.6}  # in spreads
+SEARCHED = {"antenna_x": 1.0, "x_of_": 1.0, "y_of_": 1.0, "rate[": 1.0, "dead_time[": 1.0, "clock": 2.6}  # in spreads
 
 
 def search(problem: Problem, data: Dataset, options: Options) -> tuple[list[Guess], dict[str, Any]]:
@@ -50,7 +50,7 @@ def _evolve(problem: Problem, data: Dataset, options: Options) -> tuple[Guess, l
     for _ in range(options.generations or GENERATIONS):
         asked = strategy.ask()
         misfits = problem.misfits(space.candidates(asked), records)
-        strategy.tell(misfits + np.sum(asked**2, axis=1))
+        strategy.tell(CAUTION * misfits + np.sum(asked**2, axis=1))
         curve.append(min(curve[-1], float(misfits.min())))
     return space.guess(strategy.mean), problem.relative(curve)
 
@@ -95,9 +95,12 @@ class _Space:
         strength = next(columns)
         *others, leaning = (self.leanings[actuator.name + suffix] for suffix, _ in actuator.parts)
         if actuator.kind == "azimuth":
-            sideways, sense = next(columns) / 2, np.clip(2 * next(columns), -1, 1)
-            turning = [("direction", 1.0, np.arctan2(sideways, strength)), ("sense", sense * leaning, 0.0)]
-            return [("full", others[0], 0.0), ("thrust", np.hypot(strength, 2 * sideways), 0.0), *turning]
+            # Its push ahead and its push abeam have each a strength of their own, or one would trap the other's sign.
+            sideways, abeam = next(columns), next(columns)
+            size = np.hypot(strength, sideways) + 1e-9
+            sense = np.clip(abeam / np.copysign(size, strength + sideways), -1.5, 1.5)
+            turning = [("direction", 1.0, np.arctan2(sideways / 2, strength)), ("sense", sense * leaning, 0.0)]
+            return [("full", others[0], 0.0), ("thrust", size, 0.0), *turning]
         sign, size = ("sense", "lift") if actuator.kind == "rudder" else ("full", "thrust")
         shaft = [("full_rev", own, 0.0) for own in others]
         return [(sign, np.copysign(1, strength) * leaning, 0.0), (size, np.abs(strength), 0.0), *shaft]

@@ -70,7 +70,7 @@ def _sensors(data: Dataset) -> Beliefs:
         "misalignment": Belief(0.0, 0.04),
         **dict.fromkeys(DEVIATION, Belief(0.0, 0.03)),
         "rate_from_compass": Belief(float(all(stretch.derived_yaw_rate for stretch in data.split.stretches))),
-        "clock": Belief(0.0, 0.5 * data.scales.response, rare=True),
+        "clock": Belief(0.0, 0.3 * data.scales.response, rare=True),
     }
 
 

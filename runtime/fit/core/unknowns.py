@@ -13,7 +13,7 @@ from shipgen.fit.core.prior import core_beliefs, joint_prior
 from shipgen.fit.core.surroundings import CALM, shared_timings, surrounding_beliefs
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Prior
-from shipgen.generator.terms.core import name_of
+from shipgen.generator.terms.core import name_of, sign_names
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.surroundings import LEVELS, surrounding_names
 
@@ -38,7 +38,7 @@ class Unknowns:
         names = (*core.parameter_names, *surrounding_names(ship))
         beliefs = core_beliefs(data) | surrounding_beliefs(data) | dict.fromkeys(copies, Belief(0.0))
         zeros = [name_of("direction", pod) for pod in ship.of_kind("azimuth")]
-        conventions = [name for name in names if name.startswith(("full_", "sense_")) or name in zeros]
+        conventions = [name for name in names if name in (*sign_names(ship).values(), *zeros)]
         return Unknowns(names, joint_prior(ship, names, beliefs), tuple(conventions), copies, {"centre": 0.0})
 
     @cached_property

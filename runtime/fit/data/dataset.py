@@ -64,6 +64,7 @@ class Dataset:
     calibration: Calibration
     module: ModuleType  # any of this ship's kernels, for the actuator model
     breezes: dict[int, Breeze] = field(default_factory=dict)  # by stretch
+    tides: dict[int, np.ndarray] = field(default_factory=dict)  # how the current changes along a stretch
     _batches: dict[Horizon, list[Batch]] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -72,6 +73,10 @@ class Dataset:
         for index, (force, windage) in self.breezes.items():
             rows = samples.rows[slice(*samples.spans()[index])]
             rows[:, LOAD_AT:] = np.column_stack(rotate(force[0], force[1], -rows[:, TRACKED - 1])) @ windage
+        for index, changes in self.tides.items():
+            rows = samples.rows[slice(*samples.spans()[index])]
+            north, east = changes[np.arange(len(rows)) * len(changes) // len(rows)].T
+            rows[:, :2] -= np.column_stack(rotate(north, east, -rows[:, TRACKED - 1]))
         return samples
 
     @cached_property
