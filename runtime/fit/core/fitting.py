@@ -74,7 +74,7 @@ def fit_core(structure: Structure, data: Dataset, options: Options) -> CoreFit:
     def without(fold: int) -> np.ndarray:
         if fold not in data.split.training:
             return parameters
-        return unknowns.values(*descend(problem.without(fold), last.guess, among, 2, linear).guess)[own]
+        return unknowns.values(*descend(problem.without(fold), last.guess, among, 3, linear).guess)[own]
 
     fits = in_turn_or_together(without, data.split.held_out, options.threads)
     return CoreFit(model, data, dict(zip(data.split.held_out, fits, strict=True)), record)

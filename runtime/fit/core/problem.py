@@ -21,11 +21,10 @@ from shipgen.fit.data.split import FOLDS
 from shipgen.generator.terms.surroundings import LEVELS, MEASURED, WEATHER
 from shipgen.numerics.native import Struct, call, in_parallel
 
-# The weights are far below 1, because errors last, and so tell less than their number. They were chosen by
-# cross-validation. With no weather to tell from the ship, the filter counts for less.
-WEIGHTS, CALM_WEIGHTS = (0.14, 0.03), (0.04, 0.03)
-CAUTION = 3.0  # about so much lower are they than the scatter of the errors would make them
-TELLING = 400  # response times. Longer logs mostly repeat the core's own flaws, and must not wear the prior down
+# The weights of the filter and the forecasts are far below 1, because errors last, and so tell less than their number.
+# Logs count for at most so many response times: longer ones repeat the core's own flaws, and must not wear the prior
+# down. With no weather to tell from the ship, the filter and the length count for less. Cross-validation chose these.
+IN_WEATHER, IN_CALM = ((0.14, 0.03), 800), ((0.04, 0.03), 400)
 NUDGE = 1e-6  # of a coordinate, for its slope
 SHARE = 16  # candidates in one call of the kernel; whole vectors at any width
 
@@ -59,9 +58,9 @@ class Problem:
 
     @staticmethod
     def over(kernel: ModuleType, passages: Sequence[Passage], unknowns: Unknowns, threads: int | None) -> "Problem":
-        share = min(1 / passages[0].repeats, TELLING / sum(passage.responses for passage in passages))
-        weights = share * np.tile(CALM_WEIGHTS if unknowns.calm else WEIGHTS, (FOLDS, 1))
-        return Problem(kernel, passages, unknowns, weights, False, threads)
+        weights, telling = IN_CALM if unknowns.calm else IN_WEATHER
+        share = min(1 / passages[0].repeats, telling / sum(passage.responses for passage in passages))
+        return Problem(kernel, passages, unknowns, share * np.tile(weights, (FOLDS, 1)), False, threads)
 
     def without(self, fold: int) -> "Problem":
         return replace(self, weights=self.weights * (np.arange(FOLDS) != fold)[:, None])

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from shipgen.fit.core.descent import straightened
-from shipgen.fit.core.problem import CAUTION, Linearised, Problem
+from shipgen.fit.core.problem import Linearised, Problem
 from shipgen.fit.core.unknowns import Guess
-from shipgen.fit.least_squares.posterior import PLAUSIBLE
+from shipgen.fit.least_squares.posterior import shortened
 
 REFITS = 16
 
@@ -17,7 +17,7 @@ def draw_refits(problem: Problem, guess: Guess, linear: Linearised, among: np.nd
 
     The valleys bend, so a draw can climb far out of them. It is shortened until its forecasts are plausible.
     """
-    matrix = replace(problem, weights=CAUTION * problem.weights).normal(linear, guess.point, among)[0]
+    matrix = problem.normal(linear, guess.point, among)[0]
     normal = np.random.default_rng([seed, 2]).standard_normal((len(among), REFITS // 2))
     moves = np.zeros((REFITS, len(guess.point)))
     moves[:, among] = np.linalg.solve(np.linalg.cholesky(matrix).T, np.hstack([normal, -normal])).T
@@ -26,5 +26,5 @@ def draw_refits(problem: Problem, guess: Guess, linear: Linearised, among: np.nd
     for _ in range(2):
         candidates = unknowns.values(guess.point + straightened(unknowns, moves), guess.turns)
         rises = np.log(forecasts.relative([*least, *forecasts.misfits(candidates, linear.records)])[1:])
-        moves *= np.sqrt(PLAUSIBLE / np.clip(rises, PLAUSIBLE, 100 * PLAUSIBLE))[:, None]
+        moves = shortened(moves, rises)
     return unknowns.values(guess.point + straightened(unknowns, moves), guess.turns)

@@ -11,7 +11,7 @@ import numpy as np
 
 from shipgen.fit.cma.strategy import Strategy
 from shipgen.fit.core.evidence import DOUBT
-from shipgen.fit.core.problem import CAUTION, Problem
+from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.options import Options
@@ -20,6 +20,7 @@ from shipgen.generator.terms.core import name_of
 from shipgen.generator.terms.surroundings import timing_kind
 
 POPULATION, GENERATIONS, FIRST_SPREAD = 32, 40, 0.7
+SHARPNESS = 3.0  # on the cautious weights of the fit: the search only has to find the valley
 SEARCHED = {"antenna_x": 1.0, "x_of_": 1.0, "y_of_": 1.0, "rate[": 1.0, "dead_time[": 1.0, "clock": 2.6}  # in spreads
 
 
@@ -50,7 +51,7 @@ def _evolve(problem: Problem, data: Dataset, options: Options) -> tuple[Guess, l
     for _ in range(options.generations or GENERATIONS):
         asked = strategy.ask()
         misfits = problem.misfits(space.candidates(asked), records)
-        strategy.tell(CAUTION * misfits + np.sum(asked**2, axis=1))
+        strategy.tell(SHARPNESS * misfits + np.sum(asked**2, axis=1))
         curve.append(min(curve[-1], float(misfits.min())))
     return space.guess(strategy.mean), problem.relative(curve)
 

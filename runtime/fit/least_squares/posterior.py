@@ -14,6 +14,11 @@ WIDEST_FACTOR = 12.0  # as a logarithm
 FAR = 1e100
 
 
+def shortened(moves: np.ndarray, rises: np.ndarray) -> np.ndarray:
+    """Moves from a fit, each of which raised the error's logarithm by so much, cut to a plausible length."""
+    return moves * np.sqrt(PLAUSIBLE / np.clip(rises, PLAUSIBLE, 100 * PLAUSIBLE))[:, None]
+
+
 @dataclass(frozen=True, eq=False)
 class Prior:
     """A point has one coordinate for each free parameter, of the order of 1. The origin is the centre."""
@@ -98,8 +103,9 @@ class Posterior:
         """Other points that the data and the prior allow, from the curvature at this one."""
         normal = self.linearise(point)
         moves = random.standard_normal((count, len(point))) @ normal.inverse_root().T
-        rises = np.sum(moves @ (normal.matrix - self.penalties(point).matrix) * moves, axis=1)
-        return point + moves * np.sqrt(normal.cost * min(1 / self.residuals.points, 2 * PLAUSIBLE / rises.mean()))
+        moves *= np.sqrt(normal.cost / self.residuals.points)
+        least, *costs = (self.residuals.cost(self.prior.parameters(own)) for own in (point, *point + moves))
+        return point + shortened(moves, np.log(np.divide(costs, least)) / 2)
 
     def _penalty(self, point: np.ndarray) -> float:
         sparsity = self.l1 * np.abs(self.prior.parameters(point)[self.prior.free]).sum() if self.l1 else 0.0
