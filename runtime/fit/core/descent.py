@@ -25,9 +25,12 @@ class Descent(NamedTuple):
 
 
 def descend(problem: Problem, guess: Guess, among: np.ndarray, steps: int, linear: Linearised | None = None) -> Descent:
-    """Moves the coordinates `among`. `linear` spares the first linearisation."""
-    unknowns, linear = problem.unknowns, linear or problem.linearise(guess, among)
-    own_gains = unknowns.free[among[-1]] in LEVELS
+    """Moves the coordinates `among`. `linear` spares the first linearisation.
+
+    The filter's gains stay those of the start, unless the levels of noise move, which they follow from.
+    """
+    unknowns, own_gains = problem.unknowns, problem.unknowns.free[among[-1]] in LEVELS
+    linear = linear or problem.linearise(guess, among, problem.records(unknowns.values(*guess)))
     done = Descent(guess, problem.costs(guess.point[None], guess.turns, linear.records).tolist(), linear)
     for step in range(steps):
         linear = problem.linearise(done.guess, among, done.linear.records) if step else linear
@@ -36,9 +39,9 @@ def descend(problem: Problem, guess: Guess, among: np.ndarray, steps: int, linea
             break
         points = _steps(unknowns, done.guess.point, among, matrix, gradient)
         best = int(problem.costs(points, guess.turns, linear.records, own_gains).argmin())
-        # The lanes share the last point's gains, so a step must still gain under its own. If not, a shorter one may.
-        for point in points[best::2][:2]:
-            records = problem.records(unknowns.values(point, guess.turns))
+        # The lanes share one linearisation, so a step with new gains must still gain under its own. Or a shorter one.
+        for point in points[best::2][: 1 + own_gains]:
+            records = problem.records(unknowns.values(point, guess.turns), () if own_gains else linear.records)
             if (cost := float(problem.costs(point[None], guess.turns, records)[0])) < done.cost:
                 break
         else:

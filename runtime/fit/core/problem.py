@@ -8,7 +8,6 @@ ship needs, whose logs are smoothed and whose forces are not the core's: that th
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import pairwise, product
 from types import ModuleType
 from typing import NamedTuple
@@ -68,8 +67,17 @@ class Problem:
     def filter_alone(self) -> "Problem":
         return replace(self, weights=self.weights.sum(axis=1, keepdims=True) * [1, 0])
 
-    def records(self, candidate: np.ndarray) -> list[Record]:
-        return list(in_parallel(partial(self._record, candidate), self._runs, self.threads))
+    def records(self, candidate: np.ndarray, gains: Sequence[Record] = (), coarse: bool = False) -> list[Record]:
+        """Each passage's, with the candidate's own gains or with those of other records."""
+
+        def one(number: int) -> Record:
+            run, blocks = self._run(number, coarse), len(self.passages[number].folds)
+            shapes = (blocks, self.kernel.lib.record_width()), (2, 2, blocks, 4), (blocks, 2, len(MEASURED + WEATHER))
+            record = Record(*map(np.empty, shapes))
+            self._call("filter_record", run, candidate, gains[number].replay if gains else None, *record)
+            return record
+
+        return list(in_parallel(one, range(len(self.passages)), self.threads))
 
     def misfits(self, candidates: np.ndarray, records: list[Record], own_gains: bool = False) -> np.ndarray:
         """The cost without the prior, for each candidate."""
@@ -78,7 +86,7 @@ class Problem:
             number, first = task
             own, costs = candidates[first : first + SHARE], np.zeros((len(candidates), FOLDS, 2))
             arguments = own, len(own), records[number].replay, own_gains, FOLDS, costs[first:]
-            self._call("filter_costs", self._runs[number], *arguments)
+            self._call("filter_costs", self._run(number), *arguments)
             return costs
 
         tasks = product(range(len(records)), range(0, len(candidates), SHARE))
@@ -95,35 +103,26 @@ class Problem:
         errors = len(MEASURED) * sum(self.weights[passage.folds].sum() for passage in self.passages)
         return np.exp(np.minimum(np.subtract(costs, costs[0]) / (2 * errors), 100)).tolist()
 
-    def linearise(self, guess: Guess, among: np.ndarray, known: Sequence[Record] = ()) -> Linearised:
-        """By some coordinates. The slopes come from coarse steps even where the residuals are exact."""
-        candidate, count = self.unknowns.values(*guess), len(among)
+    def linearise(self, guess: Guess, among: np.ndarray, records: list[Record]) -> Linearised:
+        """By some coordinates, at a guess with these records. The slopes come from coarse steps in any case."""
         nudged = self.unknowns.values(guess.point + NUDGE * np.eye(len(guess.point))[among], guess.turns)
-        first_level = sum(self.unknowns.free[index] not in LEVELS for index in among)
-        records = dict(zip(self._runs, known, strict=False))
-        runs = list({*self._runs, *(passage.coarse for passage in self.passages)} - records.keys())
-        records |= zip(runs, in_parallel(partial(self._record, candidate), runs, self.threads), strict=True)
-        slopes = {
-            passage: [np.empty((2, len(passage.folds), 4, width)) for width in (count, count - first_level)]
-            for passage in self.passages
-        }
+        coarse = self.records(self.unknowns.values(*guess), records, coarse=True) if self.exact else records
+        count, first_level = len(among), sum(self.unknowns.free[index] not in LEVELS for index in among)
+        slopes = [[np.empty((2, len(own.folds), 4, n)) for n in (count, count - first_level)] for own in self.passages]
 
-        def differences(task: tuple[Passage, tuple[int, int]]) -> None:
-            passage, (first, stop) = task
-            (by_error, by_variance), replay = slopes[passage], records[passage.coarse].replay
-            tables = by_error.ravel()[first:], by_variance if first == first_level else None
-            self._call("filter_slopes", passage.coarse, nudged[first:stop], stop - first, replay, NUDGE, count, *tables)
+        def differences(task: tuple[int, tuple[int, int]]) -> None:
+            number, (first, stop) = task
+            (by_error, by_variance), own = slopes[number], nudged[first:stop]
+            tables = NUDGE, count, by_error.ravel()[first:], by_variance if first == first_level else None
+            self._call("filter_slopes", self._run(number, True), own, len(own), coarse[number].replay, *tables)
 
         def products(number: int) -> tuple[np.ndarray, np.ndarray]:
-            passage = self.passages[number]
-            return _products(passage.folds, slopes[passage], records[self._runs[number]].residuals, self._parts)
+            return _products(self.passages[number].folds, slopes[number], records[number].residuals, self._parts)
 
-        shares = pairwise(sorted({*range(0, first_level, SHARE), first_level, count}))
-        list(in_parallel(differences, product(self.passages, shares), self.threads))
-        matrices, gradients = map(
-            sum, zip(*in_parallel(products, range(len(self.passages)), self.threads), strict=True)
-        )
-        return Linearised([records[run] for run in self._runs], np.asarray(matrices), np.asarray(gradients))
+        numbers, shares = range(len(records)), pairwise(sorted({*range(0, first_level, SHARE), first_level, count}))
+        list(in_parallel(differences, product(numbers, shares), self.threads))
+        matrices, gradients = zip(*in_parallel(products, numbers, self.threads), strict=True)
+        return Linearised(records, np.sum(matrices, axis=0), np.sum(gradients, axis=0))
 
     def normal(self, linear: Linearised, point: np.ndarray, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Half the cost's curvature, and half its gradient."""
@@ -131,20 +130,12 @@ class Problem:
         matrix, gradient = (np.tensordot(self.weights, part) for part in linear[1:])
         return matrix + prior[:, among], gradient + prior @ point
 
-    @property
-    def _runs(self) -> list[Struct]:
-        return [passage.exact if self.exact else passage.coarse for passage in self.passages]
+    def _run(self, number: int, coarse: bool = False) -> Struct:
+        return self.passages[number].coarse if coarse or not self.exact else self.passages[number].exact
 
     @property
     def _parts(self) -> int:
         return 1 + bool(self.weights[:, 1].any())
-
-    def _record(self, candidate: np.ndarray, run: Struct) -> Record:
-        blocks = run.pointer.blocks
-        shapes = (blocks, self.kernel.lib.record_width()), (2, 2, blocks, 4), (blocks, 2, len(MEASURED + WEATHER))
-        record = Record(*map(np.empty, shapes))
-        self._call("filter_record", run, candidate, *record)
-        return record
 
     def _call(self, function: str, run: Struct, *arguments: object) -> None:
         if call(self.kernel, function, run.pointer, self._parts, *arguments):

@@ -86,7 +86,10 @@ def test_the_gradient_is_that_of_the_cost_for_the_ship_and_for_the_noise(truth):
     unknowns, alone = problem.unknowns, problem.filter_alone()
     guess = unknowns.usual._replace(point=0.2 * np.random.default_rng(1).standard_normal(len(unknowns.free)))
     for own, among in ((alone, unknowns.among(unknowns.free)), (problem, unknowns.among(unknowns.free))):
-        linear, nudges = own.linearise(guess, among), 1e-5 * np.eye(len(guess.point))[among]
+        linear, nudges = (
+            own.linearise(guess, among, own.records(unknowns.values(*guess))),
+            1e-5 * np.eye(len(guess.point))[among],
+        )
         up, down = (own.costs(guess.point + sign * nudges, guess.turns, linear.records, True) for sign in (1, -1))
         gradient = own.normal(linear, guess.point, among)[1]
         assert 2 * gradient == pytest.approx((up - down) / 2e-5, rel=1e-2, abs=1e-2)
