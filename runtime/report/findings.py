@@ -27,11 +27,12 @@ def _weather(model: Model) -> list[str]:
     ):
         if runs := model.provenance.get(key):
             most = max(runs, key=lambda run: run[size])
+            varies = most.get("variation", 0) > most.get("error", 0)
             findings.append(
                 f"{what} was taken out of {len(runs)} run{'s, at most' if len(runs) > 1 else ':'} "
-                f"{with_error(most[size], most.get('error'))} {unit} towards {math.degrees(most['to']):.0f}°."
-                + " For new logs none is assumed unless you ask."
-                * (key == "currents")
+                f"{with_error(most[size], most.get('error'))} {unit} towards {math.degrees(most['to']):.0f}°"
+                + (f", varying by {most['variation']:.2g} {unit}." if varies else ".")
+                + " For new logs none is assumed unless you ask." * (key == "currents")
             )
     return findings
 

@@ -60,7 +60,7 @@ def _layout(model: Model, doubt: dict[str, float]) -> Figure:
     values, ship = model.coefficients, model.ship
     figure, (ax,) = plots.new_figure(1, 3.9, "Where the actuators were found")
     ax.fill(*plots.hull_outline(ship)[::-1], color="#e3e8ee")
-    ax.plot(0, -values["centre"], "+", color=plots.MEASURED, label="the logs' midship")
+    ax.plot(ship.sensor.y, ship.sensor.x - values["centre"], "+", color=plots.MEASURED, label="the logged point")
     for number, actuator in enumerate(ship.actuator):
         x, y = (name_of(key, actuator) for key in "xy")
         marker = "|" if actuator.kind == "rudder" else "o"

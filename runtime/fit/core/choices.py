@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 
 from shipgen.fit.core.descent import Descent, descend
-from shipgen.fit.core.evidence import DOUBT
 from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.surroundings import CALM
 from shipgen.fit.core.unknowns import Guess
 from shipgen.generator.ship.description import Actuator
-from shipgen.generator.terms.core import name_of
+from shipgen.generator.terms.core import ACTUATORS, name_of
 from shipgen.generator.terms.surroundings import MISSES
 from shipgen.numerics.native import in_turn_or_together
 
 ODDS = 3.0  # the cost of an unusual sign; a pod's unusual zero costs twice that
 PROMISING = 10.0  # a change that costs no more than this, with only its own actuator fitted, gets a whole fit
+WORTH_WEATHER = 0.8  # the share that it leaves of the forecasts' errors in u and v, times that of the typical error
 # In quarter turns of each convention. A pod's are its order's sign, its zero and its angle's sign.
 CHANGES: dict[str, list[tuple[int, ...]]] = {
     "azimuth": [(0, 0, 2), (0, 2, 0), (0, 2, 2), (2, 2, 0), (0, 1, 0), (0, 3, 0)],
@@ -47,9 +47,9 @@ def weather_or_calm(problem: Problem, weathered: Descent) -> tuple[Problem, Desc
     """Weather can stand in for flaws of the core, or for a wandering sensor. So it must clearly lower the errors."""
     calm = replace(problem, unknowns=problem.unknowns.holding(CALM))
     other = _settle(calm, weathered.guess)
-    misses = [[problem.unknowns.named(own.guess)[name] for name in MISSES] for own in (other, weathered)]
+    misses = [[problem.unknowns.named(own.guess)[name] for name in ("miss_u", "miss_v")] for own in (other, weathered)]
     forecasts = np.exp(np.diff(np.log(misses).mean(axis=1))[0])
-    clear = forecasts * problem.relative([other.cost, weathered.cost])[1] < 1 - DOUBT
+    clear = forecasts * problem.relative([other.cost, weathered.cost])[1] < WORTH_WEATHER
     return (problem, weathered) if clear else (calm, other)
 
 
@@ -70,10 +70,10 @@ def _settle(problem: Problem, guess: Guess) -> Descent:
 
 def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent:
     """For one actuator, or for twins that change alike."""
-    suffixes = tuple(name_of("", actuator) for actuator in group)
+    own = [name_of(key, actuator) for actuator in group for key in ACTUATORS[actuator.kind]]
     unknowns, (point, turns) = problem.unknowns, best.guess
-    is_own = np.array([name.endswith(suffixes) for name in unknowns.conventions])
-    among = unknowns.among([name for name in unknowns.free if name.endswith(suffixes)])
+    is_own = np.isin(unknowns.conventions, own)
+    among = unknowns.among(own)
 
     def tried(choice: tuple[int, ...]) -> Descent:
         guess = Guess(point.copy(), turns.copy())
@@ -85,7 +85,7 @@ def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent
     rival = min(in_turn_or_together(tried, choices, problem.threads), key=partial(_with_odds, problem))
     if _with_odds(problem, rival) > _with_odds(problem, best) + PROMISING:
         return best
-    further, rival = (descend(problem, own.guess, unknowns.physical, 4) for own in (best, rival))
+    further, rival = (descend(problem, one.guess, unknowns.physical, 4) for one in (best, rival))
     return rival if _with_odds(problem, rival) < _with_odds(problem, further) else best
 
 

@@ -34,10 +34,7 @@ def descend(problem: Problem, guess: Guess, among: np.ndarray, steps: int, linea
     done = Descent(guess, problem.costs(guess.point[None], guess.turns, linear.records).tolist(), linear)
     for step in range(steps):
         linear = problem.linearise(done.guess, among, done.linear.records) if step else linear
-        matrix, gradient = problem.normal(linear, done.guess.point, among)
-        if not np.isfinite(matrix + gradient).all():
-            break
-        points = _steps(unknowns, done.guess.point, among, matrix, gradient)
+        points = _steps(unknowns, done.guess.point, among, *problem.normal(linear, done.guess.point, among))
         best = int(problem.costs(points, guess.turns, linear.records, own_gains).argmin())
         # The lanes share one linearisation, so a step with new gains must still gain under its own. Or a shorter one.
         for point in points[best::2][: 1 + own_gains]:

@@ -26,11 +26,8 @@ from shipgen.model.envelope import widened
 from shipgen.model.model import Model
 from shipgen.numerics.native import in_turn_or_together
 
-SEARCHED, SETTLED, FINISHED = (
-    (150, 0),
-    (300, 150),
-    (3000, 700),
-)  # the most and fewest response times that each step sees
+# The most and the fewest response times of the logs that each step sees.
+SEARCHED, SETTLED, FINISHED = (150, 0), (300, 150), (3000, 700)
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,8 +46,10 @@ def make_passages(kernel: ModuleType, data: Dataset, responses: float = math.inf
         folds = np.zeros(len(stretch), int)
         for piece in (piece for piece in split.pieces if piece.stretch == index):
             folds[slice(*piece.rows(len(stretch)))] = piece.fold
-        if folds[0] in split.training and stretch.duration > 2 * BLOCK * data.stride * data.scales.step + stretch.dt:
-            for rows in np.array_split(np.arange(len(stretch)), math.ceil(stretch.duration / longest)):
+        if folds[0] in split.training:
+            for rows in np.array_split(
+                np.arange(len(stretch)), min(math.ceil(stretch.duration / longest), len(stretch) // 3 or 1)
+            ):
                 parts.append((index, stretch.cut(rows[0], rows[-1] + 1), folds[rows]))
     chosen = np.linspace(0, len(parts) - 1, math.ceil(len(parts) * share), dtype=int)
     repeats = min(MOST_REPEATS, math.ceil(fewest * data.scales.response / data.seconds)) or 1
@@ -59,7 +61,7 @@ def _passage(
 ) -> Passage:
     index, stretch, folds = part
     ship, scales, dt = data.ship, data.scales, stretch.dt
-    wanted = BLOCK * data.stride * scales.step / dt
+    wanted = min(BLOCK * data.stride * scales.step / dt, len(stretch) / 3)
     coarsest = max(1, round(wanted / COARSE_STEPS))
     size = coarsest * max(1, round(wanted / coarsest))  # samples in a block
     edges = np.arange(0, len(stretch), size)

@@ -154,4 +154,5 @@ def _products(
             rows, at = table[part, first:stop].reshape(4 * (stop - first), -1), count - table.shape[-1]
             matrices[folds[first], part, at:, at:] += rows.T @ rows
             gradients[folds[first], part, at:] += errors[part, first:stop].ravel() @ rows
-    return matrices, gradients
+    usable = np.isfinite(matrices).all() and np.isfinite(gradients).all()  # not where the filter has lost her
+    return (matrices, gradients) if usable else (np.zeros_like(matrices), np.zeros_like(gradients))

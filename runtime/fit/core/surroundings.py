@@ -68,7 +68,7 @@ def _sensors(data: Dataset) -> Beliefs:
         "antenna_x": Belief(0.0, 0.25 * length),
         "antenna_y": Belief(0.0, 0.06 * length),
         "misalignment": Belief(0.0, 0.04),
-        **dict.fromkeys(DEVIATION, Belief(0.0, 0.03)),
+        **{name: Belief(0.0, spread) for name, spread in zip(DEVIATION, (0.07, 0.07, 0.015, 0.015), strict=True)},
         "rate_from_compass": Belief(float(all(stretch.derived_yaw_rate for stretch in data.split.stretches))),
         "clock": Belief(0.0, 0.3 * data.scales.response, rare=True),
     }
