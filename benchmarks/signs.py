@@ -17,7 +17,7 @@ def faulty_logs(vessel: fleet.Vessel) -> list[tuple]:
     log, unseen = fleet.logs(vessel, "field")
     random, mixed = np.random.default_rng(vessel.seed), (log.copy(), unseen.copy())
     for channel in vessel.channels:
-        sign, turned = random.choice([-1, 1]), random.integers(4) * np.pi / 2 * (channel.top > 3)
+        sign, turned = random.choice([-1, 1]), random.integers(-1, 2) * np.pi / 2 * (channel.top > 3)
         for frame in mixed:
             frame[channel.name] = sign * frame[channel.name] + turned
     late = log.assign(**log[vessel.names].shift(round(1.5 * vessel.time / vessel.dt)).bfill())
