@@ -21,6 +21,7 @@ from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.options import Options
 from shipgen.generator.terms.structure import Structure
+from shipgen.generator.terms.surroundings import timing_kind
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.model.envelope import widened
 from shipgen.model.model import Model
@@ -52,7 +53,8 @@ def fit_core(structure: Structure, data: Dataset, options: Options) -> CoreFit:
 
     options.progress("Fitting the ship, her sensors and the weather")
     problem = replace(posed(sample.unknowns, FINISHED), exact=True)
-    problem, last = _finish(problem, first.guess, stated_values(data.ship), structure)
+    stated = stated_values(data.ship)
+    problem, last = _finish(problem, _with_delay_in_clock(sample.unknowns, first.guess, stated), stated, structure)
 
     unknowns, evidence = problem.unknowns, Evidence.of(problem, last)
     weather = find_weather(replace(problem, passages=make_passages(kernel, data)), last.guess, data)
@@ -79,6 +81,15 @@ def fit_core(structure: Structure, data: Dataset, options: Options) -> CoreFit:
 
 def _posed(kernel: ModuleType, data: Dataset, options: Options, unknowns: Unknowns, amount: tuple[int, int]) -> Problem:
     return Problem.over(kernel, make_passages(kernel, data, *amount), unknowns, options.threads)
+
+
+def _with_delay_in_clock(unknowns: Unknowns, guess: Guess, stated: dict[str, float]) -> Guess:
+    """What the actuators were found late by, beyond their stated timing, can only be the clock's."""
+    found, point, at = unknowns.named(guess), guess.point.copy(), unknowns.free.index("clock")
+    delays = [name for name in unknowns.free if timing_kind(name) in ("lag", "dead_time")]
+    if delays and stated.keys() >= set(delays):
+        point[at] += 2 * np.mean([stated[name] - found[name] for name in delays]) / unknowns.prior.sizes[at]
+    return guess._replace(point=point)
 
 
 def _finish(problem: Problem, guess: Guess, held: dict[str, float], structure: Structure) -> tuple[Problem, Descent]:
