@@ -189,7 +189,9 @@ def test_lag_rate_misalignment_and_current_are_recovered(tmp_path):
     assert model.provenance["findings"].keys() == true_values.keys()
     for name, found in model.provenance["findings"].items():
         assert abs(found["value"] - true_values[name]) < 2 * found["error"] < 0.3 * true_values[name], name
-    assert np.ravel(model.calibration.lags) == pytest.approx([1.2, 0, 1.2, np.radians(10)], rel=0.15)
+    screw, (rudder_lag, rudder_rate) = model.calibration.lags
+    assert [*screw, rudder_rate] == pytest.approx([1.2, 0, np.radians(10)], rel=0.1)
+    assert rudder_lag == pytest.approx(1.2, rel=0.15)
     assert model.calibration.misalignment == pytest.approx(np.radians(3), rel=0.1)
     currents = [current["speed"] * np.exp(1j * current["to"]) for current in model.provenance["currents"]]
     assert currents == pytest.approx([0.05 * np.exp(2j)] * 4, abs=0.005)
