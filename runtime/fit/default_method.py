@@ -18,7 +18,6 @@ from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.symmetry import with_reversed
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.maneuvers.behaviour import StressResult, calm_water_failures, stress
-from shipgen.model.envelope import widened
 
 
 def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcome:
@@ -26,7 +25,9 @@ def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcom
     if structure.core:
         signs = {channel: core.model.coefficients[name] for channel, name in sign_names(data.ship).items()}
         structure = with_reversed(structure, [channel for channel, sign in signs.items() if sign < 0])
-    data, envelope = core.data, widened(core.data.envelope, core.data.ship) if structure.core else core.data.envelope
+    data = core.data
+    envelope = core.model.envelope if structure.core else data.envelope
+    assert envelope
     simulator = Simulator(load_extension("sensitivity", structure), data, envelope, options.threads)
     path = RidgePath(structure, simulator, core, options.l1 / data.seconds)
     path.extend(options.progress)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shipgen.fit.core.evidence import DOUBT, clarity
+from shipgen.fit.core.passages import make_passages
 from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.surroundings import usual_forces
 from shipgen.fit.core.unknowns import Guess
@@ -34,9 +35,12 @@ class Weather(NamedTuple):
 
 def find_weather(problem: Problem, guess: Guess, data: Dataset) -> Weather:
     weather, usual = Weather({}, {}), (0.1 * data.scales.speed, 0.2 * usual_forces(data)[1])
+    if problem.unknowns.calm:
+        return weather
+    # The fit saw only a sample of long logs, and short ones several times. Every run has a weather, once.
+    problem = replace(problem, passages=make_passages(problem.kernel, data))
     states: dict[int, list[np.ndarray]] = {}
-    records = [] if problem.unknowns.calm else problem.records(problem.unknowns.values(*guess))
-    for passage, record in zip(problem.passages, records, strict=False):
+    for passage, record in zip(problem.passages, problem.records(problem.unknowns.values(*guess)), strict=True):
         states.setdefault(passage.stretch, []).append(record.states[..., len(MEASURED) :])
     for index, parts in states.items():
         for number, own in enumerate(weather):

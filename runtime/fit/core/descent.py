@@ -6,7 +6,7 @@ import numpy as np
 
 from shipgen.fit.core.problem import Linearised, Problem
 from shipgen.fit.core.unknowns import Guess, Unknowns
-from shipgen.generator.terms.surroundings import LEVELS
+from shipgen.generator.terms.surroundings import LEVELS, timing_kind
 
 # Each step's length, and its damping over the root of the gain that it foresees.
 LENGTHS, DAMPINGS = np.array([[1.6, 1, 1, 1, 1, 1, 1, 1], [0, 0, 0.15, 0.6, 2.5, 10, 50, 400]])
@@ -63,7 +63,7 @@ def _steps(
 def straightened(unknowns: Unknowns, moves: np.ndarray) -> np.ndarray:
     """Forces add up, so the valleys are straight in the parameters and bent in their logarithms. Steps follow them."""
     prior = unknowns.prior
-    adding = prior.relative & [name not in LEVELS and not name.startswith("rate[") for name in unknowns.free]
+    adding = prior.relative & [name not in LEVELS and timing_kind(name) != "rate" for name in unknowns.free]
     shares = moves * prior.sizes
     straight = np.maximum(shares, -0.6)  # further down, a step would soon cross zero
     return np.where(adding, (np.log1p(straight) + shares - straight) / prior.sizes, moves)

@@ -57,7 +57,7 @@ def fit_core(structure: Structure, data: Dataset, options: Options) -> CoreFit:
     problem, last = _finish(problem, _with_delay_in_clock(sample.unknowns, first.guess, stated), stated, structure)
 
     unknowns, evidence = problem.unknowns, Evidence.of(problem, last)
-    weather = find_weather(replace(problem, passages=make_passages(kernel, data)), last.guess, data)
+    weather = find_weather(problem, last.guess, data)
     record["curves"]["levenberg_marquardt"] = problem.relative(last.curve)
     record["weights"] = {"core_ridge": 1 / problem.weights.max()}
     record["contradictions"] = contradictions(data.ship, Evidence.of(sample, first), evidence)
