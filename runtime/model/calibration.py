@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from shipgen.generator.ship.channels import Channel
 from shipgen.generator.ship.description import GRAVITY, Ship
 from shipgen.model.frames import Compass
 from shipgen.numerics.native import call
@@ -28,12 +29,8 @@ class Calibration:
 
     @staticmethod
     def declared(ship: Ship) -> "Calibration":
-        ordered = {actuator.name for actuator in ship.actuator if actuator.logged == "orders"}
-        timings = [(c.lag or 0.0, c.rate or 0.0, c.dead_time or 0.0) for c in ship.channels]
-        kept = [
-            own if c.actuator in ordered else (0.0, 0.0, 0.0) for c, own in zip(ship.channels, timings, strict=True)
-        ]
-        return Calibration.of(math.radians(ship.sensor.misalignment or 0.0), kept)
+        timings = [[value or 0.0 for value in stated_timing(ship, channel)] for channel in ship.channels]
+        return Calibration.of(math.radians(ship.sensor.misalignment or 0.0), timings)
 
     @staticmethod
     def of(misalignment: float, timings: Sequence[Sequence[float]]) -> "Calibration":
@@ -50,6 +47,14 @@ class Calibration:
         """Each channel's time constant, top rate and dead time."""
         dead_times = self.dead_times or (0.0,) * len(self.lags)
         return tuple((*pair, dead_time) for pair, dead_time in zip(self.lags, dead_times, strict=True))
+
+
+def stated_timing(ship: Ship, channel: Channel) -> tuple[float | None, ...]:
+    """The lag, rate and dead time from the logged channel to the actuator; None where the ship file leaves one open."""
+    logged = next(actuator.logged for actuator in ship.actuator if actuator.name == channel.actuator)
+    if logged == "orders":
+        return channel.lag, channel.rate, channel.dead_time
+    return (0.0 if logged == "positions" else None,) * 3
 
 
 def first_orders(ship: Ship, orders: np.ndarray, start: np.ndarray | None) -> np.ndarray:

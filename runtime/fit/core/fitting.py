@@ -13,6 +13,7 @@ from shipgen.fit.core.descent import Descent, descend
 from shipgen.fit.core.evidence import Evidence, plainest
 from shipgen.fit.core.findings import contradictions, findings
 from shipgen.fit.core.passages import make_passages
+from shipgen.fit.core.prior import rescaled
 from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.refits import draw_refits
 from shipgen.fit.core.search import search
@@ -93,14 +94,28 @@ def _with_delay_in_clock(unknowns: Unknowns, guess: Guess, stated: dict[str, flo
 
 
 def _finish(problem: Problem, guess: Guess, held: dict[str, float], structure: Structure) -> tuple[Problem, Descent]:
-    """First what the ship file states is held, and then each effect that the logs do not show, until none is left."""
-    curve: list[float] = []
-    while held or not curve:
+    """First what the ship file states is held, and then each effect that the logs do not show, until none is left.
+
+    The curve holds only the gains of the descents.
+    """
+    problem, guess = _holding(problem, guess, held, structure)
+    descent = descend(problem, guess, problem.unknowns.physical, 5)
+    curve, (guess, held) = descent.curve, plainest(problem, descent)
+    problem = _with_her_own_prior(problem, descent, structure.core_alone)
+    while True:
         problem, guess = _holding(problem, guess, held, structure)
         descent = descend(problem, guess, problem.unknowns.physical, 5)
-        curve += descent.curve
+        curve = [*curve, *np.add(descent.curve[1:], curve[-1] - descent.curve[0])]
         guess, held = plainest(problem, descent)
-    return problem, descent._replace(curve=curve)
+        if not held:
+            return problem, descent._replace(curve=curve)
+
+
+def _with_her_own_prior(problem: Problem, descent: Descent, core: Structure) -> Problem:
+    unknowns, point, among = problem.unknowns, descent.guess.point, problem.unknowns.physical
+    own, curvature = unknowns.among(core.parameter_names), unknowns.prior.curvature(point)[np.ix_(among, among)]
+    variances = np.diag(np.linalg.solve(problem.normal(descent.linear, point, among)[0], curvature))[: len(own)]
+    return replace(problem, unknowns=replace(unknowns, prior=rescaled(unknowns.prior, point, own, variances)))
 
 
 def _holding(problem: Problem, guess: Guess, values: dict[str, float], structure: Structure) -> tuple[Problem, Guess]:

@@ -14,6 +14,7 @@ from shipgen.generator.terms.structure import INERTIAS, WIND
 
 CENTRE_SPREAD = 0.12  # ship lengths: users seldom say where the antenna is
 USUAL_SLIP = 0.4  # the share of the bollard thrust that a screw has lost at its steady speed
+PLACE_WORDS = "(bow|fore|fwd|front)|stern|aft|rear", "(port|left)|stbd|star(?!t)|right"  # each at the start of a word
 
 
 class Belief(NamedTuple):
@@ -160,11 +161,8 @@ def _rudder(ship: Ship, speed: float) -> Beliefs:
 
 def named_place(actuator: Actuator) -> tuple[int, int]:
     """The signs of x and y that its name suggests; 0 for none."""
-    name = actuator.name.lower()
-    ends, sides = (
-        re.search("(bow|fore|fwd|front)|stern|(?<!sh)aft|rear", name),
-        re.search("(port|left)|stbd|star|right", name),
-    )
+    words = re.sub("(?<=[a-z])(?=[A-Z])", "_", actuator.name).lower()
+    ends, sides = (re.search(f"(?<![a-z])(?:{pattern})", words) for pattern in PLACE_WORDS)
     return (1 if ends[1] else -1) if ends else 0, (-1 if sides[1] else 1) if sides else 0
 
 

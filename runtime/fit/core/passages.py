@@ -7,9 +7,8 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from shipgen.fit.data.dataset import FINAL, SIGMA_FLOOR, SIGMA_SPAN, Dataset
+from shipgen.fit.data.dataset import FINAL, Dataset
 from shipgen.generator.printers.embedded import STEP_SLACK
 from shipgen.logs.log import Stretch
 from shipgen.model.calibration import first_orders
@@ -86,7 +85,8 @@ def _passage(
         "start": np.concatenate([psi[:1], stretch.velocity[0], data.sizes]),
         "measured": measured,
         "shown": means([np.sin(psi), np.cos(psi), np.sin(2 * psi), np.cos(2 * psi)]),
-        "scales": _forecast_scales(data, measured, size * dt, (leads + 1) / horizon),
+        # Only the heading's error grows with the lead.
+        "scales": data.sizes * np.where([True, False, False, False], (leads[:, None] + 1) / horizon, 1),
         "launches": (leads == 0).astype(int),
         "folds": folds[edges[:-1]],
     }
@@ -107,13 +107,3 @@ def _passage(
         own if coarse == exact else stepped(*coarse),
         repeats,
     )
-
-
-def _forecast_scales(data: Dataset, measured: np.ndarray, block: float, leads: np.ndarray) -> np.ndarray:
-    """A velocity's error counts against its own σ around that time. The heading's grows with the lead."""
-    count = min(len(measured), math.ceil(SIGMA_SPAN * data.scales.response / block))
-    around = np.clip(np.arange(len(measured)) - count // 2, 0, len(measured) - count)
-    sigmas = np.hypot(sliding_window_view(measured[:, 1:], count, axis=0).std(axis=-1), SIGMA_FLOOR * data.spread)[
-        around
-    ]
-    return np.column_stack([sigmas[:, 2] * data.scales.response * leads, sigmas])

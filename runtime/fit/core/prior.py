@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from shipgen.generator.terms.core import ACTUATORS, name_of
 
 TAILS = 10.0  # generic values are at times far off, such as a boat's linear damping
 RARE_PEAK, RARE_TAILS = 0.1, 2.0  # a rare error's prior: the width of its peak, in spreads, and its tails
+USUAL_WIDTH = 5.0  # the prior's own width counts as so many well-determined parameters
+GENEROSITY = 1.6  # on its variance, because the cautious weights of the logs hold the parameters back
 GIVEN_SPREAD = 0.4  # of the generic spread, for a coefficient that the ship file gives
 PLACE_SPREAD = 0.02  # ship lengths, for a given place: the mass matrix is rough, and a lever makes up for it
 ON_BOARD = 0.55  # ship lengths: the point that the logs call midship lies no further from the true one
@@ -100,6 +103,17 @@ def joint_prior(ship: Ship, names: Sequence[str], beliefs: Beliefs) -> Prior:
         tails=np.where(rare, RARE_TAILS, TAILS),
         reach=np.array([ON_BOARD * ship.hull.length if name in ("centre", "antenna_x") else FAR for name in free]),
     )
+
+
+def rescaled(prior: Prior, point: np.ndarray, own: np.ndarray, variances: np.ndarray) -> Prior:
+    """As wide in the coordinates `own` as a fit shows that it should be, by MacKay's rule for the evidence.
+
+    Generic values suit a tanker well and a small boat badly. `variances` are the fit's, over the prior's.
+    """
+    moved = point[own] @ prior.curvature(point)[np.ix_(own, own)] @ point[own]
+    widths = np.ones(len(point))
+    widths[own] = math.sqrt(GENEROSITY * (moved + USUAL_WIDTH) / (np.sum(1 - variances) + USUAL_WIDTH))
+    return replace(prior, precision=prior.precision / np.outer(widths, widths))
 
 
 def _ties(ship: Ship) -> Iterator[tuple[str, str, float]]:

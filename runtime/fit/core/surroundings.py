@@ -10,6 +10,8 @@ from shipgen.generator.ship.channels import AXES, Channel
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.surroundings import DEVIATION, MEASURED, WINDAGE, timing_names_of
 from shipgen.logs.checks.coverage import never_changes
+from shipgen.model.calibration import stated_timing
+from shipgen.model.regressors import masses
 
 CALM = dict.fromkeys(("current_size", "current_drift", "breeze_size", "breeze_drift", *WINDAGE), 0.0)
 
@@ -31,7 +33,7 @@ def stated_values(ship: Ship) -> dict[str, float]:
     if sensor.misalignment is not None:
         stated |= {"misalignment": math.radians(sensor.misalignment), **dict.fromkeys(DEVIATION, 0.0)}
     for channel in ship.channels:
-        timings = zip(timing_names_of(channel.name), _stated_timing(ship, channel), strict=True)
+        timings = zip(timing_names_of(channel.name), stated_timing(ship, channel), strict=True)
         stated |= {name: value for name, value in timings if value is not None}
     return stated
 
@@ -43,7 +45,7 @@ def shared_timings(data: Dataset) -> dict[str, str]:
     for channel in data.ship.channels:
         still = never_changes(*data.envelope.ranges[channel.name])
         twin = first.setdefault(
-            (min(channel.name, channel.mirror), _stated_timing(data.ship, channel), still), channel.name
+            (min(channel.name, channel.mirror), stated_timing(data.ship, channel), still), channel.name
         )
         shared |= dict(zip(timing_names_of(channel.name), timing_names_of(twin), strict=True))
     return {name: twin for name, twin in shared.items() if name != twin}
@@ -51,15 +53,7 @@ def shared_timings(data: Dataset) -> dict[str, str]:
 
 def usual_forces(data: Dataset) -> np.ndarray:
     """The X, Y and N that change her velocities as the logs do."""
-    hull = data.ship.hull
-    return np.add(hull.inertias, [hull.mass, hull.mass, 0]) * data.spread / data.scales.response
-
-
-def _stated_timing(ship: Ship, channel: Channel) -> tuple[float | None, ...]:
-    logged = next(actuator.logged for actuator in ship.actuator if actuator.name == channel.actuator)
-    if logged == "orders":
-        return channel.lag, channel.rate, channel.dead_time
-    return (0.0 if logged == "positions" else None,) * 3
+    return masses(data.ship) * data.spread / data.scales.response
 
 
 def _sensors(data: Dataset) -> Beliefs:

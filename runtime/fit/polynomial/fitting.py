@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shipgen.fit.core.fitting import CoreFit
-from shipgen.fit.data.dataset import FINAL
+from shipgen.fit.data.dataset import CORRECTING, FINAL
 from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.fit.least_squares.residuals import Simulator, typical
 from shipgen.fit.polynomial.prior import TermPrior
@@ -41,9 +41,10 @@ class RidgePath:
     def __init__(self, structure: Structure, simulator: Simulator, core: CoreFit, l1: float) -> None:
         self.simulator, self.split = simulator, simulator.data.split
         prior = TermPrior(structure, core.model, simulator.data)
-        self.whole = Posterior(simulator.residuals(FINAL), prior.around(core.model.parameters), 0.0, l1)
+        horizon = CORRECTING if structure.core else FINAL
+        self.whole = Posterior(simulator.residuals(horizon), prior.around(core.model.parameters), 0.0, l1)
         self.folds = {
-            fold: Posterior(simulator.residuals(FINAL, self.split.training - {fold}), prior.around(own), 0.0, l1)
+            fold: Posterior(simulator.residuals(horizon, self.split.training - {fold}), prior.around(own), 0.0, l1)
             for fold, own in core.without.items()
         }
         curvature = replace(self.whole, l1=0.0).linearise(self.whole.prior.origin).matrix

@@ -1,5 +1,11 @@
+import numpy as np
 import pytest
 from support import SCREW_AND_RUDDER, SMALL_FORCES, hand_model, make_ship, prior_beliefs, sail
+
+from shipgen.fit.core.generic import named_place
+from shipgen.fit.core.prior import rescaled
+from shipgen.fit.least_squares.posterior import Prior
+from shipgen.generator.ship.description import Actuator
 
 SCREW, RUDDER = SCREW_AND_RUDDER
 TABLE = {"hull": {"Y_v": -0.5}, "actuator": {"n": {"diameter": 0.2, "x": -1.1}, "delta": {"area": 0.02}}}
@@ -38,3 +44,28 @@ def test_a_given_side_settles_where_a_thruster_is(frame):
 def test_an_mmg_table_sharpens_the_prior_unless_it_made_the_logs(frame):
     assert {"Y_uv", "thrust_of_n", "x_of_n", "lift_of_delta"} <= set(sharpened(make_ship(mmg=TABLE), frame))
     assert not sharpened(make_ship(mmg=TABLE), frame, synthetic=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [
+        ("bowthruster", (1, 0)),
+        ("podAftStbd", (-1, 1)),
+        ("left2", (0, -1)),
+        *((name, (0, 0)) for name in ("raft", "shaft", "elbow", "transport", "starter", "bright")),
+    ],
+)
+def test_only_the_start_of_a_word_names_a_place(name, place):
+    assert named_place(Actuator(name=name, kind="tunnel")) == place
+
+
+def test_the_prior_narrows_for_a_generic_ship_and_widens_for_an_odd_one():
+    count, own = 41, np.arange(40)
+    prior = Prior(np.zeros(count), np.arange(count), np.ones(count), np.zeros(count, bool), np.eye(count))
+
+    def variances(moved, left):
+        return 1 / np.diag(rescaled(prior, np.full(count, moved), own, np.full(len(own), left)).precision)
+
+    assert variances(0.1, 0.0)[0] < 0.25 and variances(2.0, 0.0)[0] > 4
+    assert variances(0.0, 1.0)[0] >= 1, "logs that show nothing must not narrow it"
+    assert variances(2.0, 0.0)[-1] == 1
