@@ -1,14 +1,14 @@
 """What is believed of the Taylor terms: that the model's forces are the core's, wherever the ship may go."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Prior
 from shipgen.fit.polynomial.continuity import jump_matrix
-from shipgen.fit.polynomial.states import States, everywhere, stopping
+from shipgen.fit.polynomial.states import States, everywhere, sailing, stopping
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import WIND, Structure
 from shipgen.model import regressors
@@ -56,8 +56,9 @@ class TermPrior:
     @cached_property
     def _states(self) -> States:
         states = everywhere(self.structure.ship, self.data.envelope, self._logged)
-        stops = None if self.structure.core else stopping(self.core)
-        return states.joined(stops) if stops else states
+        if self.structure.core:
+            return states
+        return reduce(States.joined, filter(None, [sailing(self.core, self._logged), stopping(self.core)]), states)
 
     @cached_property
     def _forces(self) -> np.ndarray:
