@@ -40,7 +40,8 @@ def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcom
     points, record = step.points, dict(core.record)
     if options.alpha:
         options.progress("Paying the deviation penalty with CMA-ES")
-        refined, record["curves"]["cma"] = refine(load_extension("population", structure), posterior, point, options)
+        kernel = load_extension("population", structure)
+        refined, record["curves"]["cma"] = refine(kernel, posterior, core.model, point, options)
         points, point = {fold: own + refined - point for fold, own in points.items()}, refined
         stages["CMA-ES with the deviation penalty"] = typical(simulator.held_out_errors(path.without(points)))
 

@@ -1,5 +1,6 @@
 """What every ship does, whatever her logs show: she lies still, coasts to rest, drifts downwind, and stays bounded."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,22 +49,22 @@ def drifts_downwind(model: Model) -> bool:
     return True
 
 
-def stress(model: Model, seed: int, count: int = SEQUENCES) -> StressResult:
+def stress(model: Model, seed: int, count: int = SEQUENCES, guarded: bool = True) -> StressResult:
     """Long random command sequences over the actuators' ranges, in wind, from fast and slow starts."""
     envelope, random = model.envelope, np.random.default_rng([seed, 1])
     assert envelope
     steps, (low, high) = round(STRESS_LENGTHS * envelope.time / model.max_step), model.control_ranges.T
-    reached = np.empty((count, 3))
+    reached, sailing = np.empty((count, 3)), model if guarded else replace(model, envelope=None)
     for number in range(count):
         hold = max(1, round(envelope.time * np.exp(random.uniform(-1, 3.5)) / model.max_step))
         # A third of all commands lie on a stop, where a polynomial is least to be trusted.
         shares = np.clip(random.uniform(-0.25, 1.25, (steps // hold + 1, len(low))), 0, 1)
         wind = WIND_MARGIN * envelope.ranges["wind_speed"][1] * random.random(), random.uniform(0, 2 * np.pi)
         start = [random.uniform(*envelope.ranges[name]) * (1 if number % 2 else 0.05) for name in "uvr"]
-        states = model.run(
+        states = sailing.run(
             [0, 0, 0, *start], np.repeat(low + shares * (high - low), hold, axis=0)[:steps], (*wind, 0, 0)
         )
         reached[number] = np.abs(states[:, 3:]).max(axis=0)
-    guarded = (reached / envelope.tops).max(axis=1)
+    excess = (reached / envelope.tops).max(axis=1)
     peak = max(reached[:, :2].max() / envelope.speed, reached[:, 2].max() / envelope.sizes[2])
-    return StressResult(count, int(np.sum(~(guarded <= DIVERGED))), int(np.sum(guarded > HELD)), float(peak))
+    return StressResult(count, int(np.sum(~(excess <= DIVERGED))), int(np.sum(excess > HELD)), float(peak))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import ModuleType
 
 import numpy as np
@@ -14,6 +14,7 @@ from shipgen.generator.common.limits import MAX_PENALTY_CASES
 from shipgen.generator.printers.sample_layout import WIND_AT
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import Ship
+from shipgen.model.model import Model
 from shipgen.model.trace import error_weights
 from shipgen.numerics.native import call, core_count, in_parallel
 
@@ -102,6 +103,13 @@ class DeviationPenalty:
             limits = np.quantile(np.abs(changes), 0.997, axis=0) / (steps * dt)
         cases = _cases(ship, named_columns(ship, np.concatenate(parts)))
         return DeviationPenalty(norm.kernel, cases, limits, steps, dt, norm.settings, norm.threads)
+
+    def allowing(self, model: Model) -> "DeviationPenalty":
+        """With limits that this model keeps. Logs seldom reach the grid's corners, where a true ship passes theirs."""
+        cases = named_columns(model.ship, self.cases)
+        controls = np.column_stack([cases[name] for name in model.ship.channel_names])
+        rates = model.derivative(np.pad(self.cases[:, :3], ((0, 0), (3, 0))), controls)[:, 3:]
+        return replace(self, limits=np.maximum(self.limits, np.abs(rates).max(axis=0)))
 
     def __call__(self, population: np.ndarray) -> np.ndarray:
         def run(cases: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from shipgen.fit.cma.strategy import Strategy
 from shipgen.fit.data.dataset import MEDIUM, SIGMA_FLOOR
 from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.fit.options import Options
+from shipgen.model.model import Model
 
 POPULATION = 31  # with the mean, whole vectors at any width
 GENERATIONS = 400
@@ -17,13 +18,15 @@ SPREAD = 0.01  # the first candidates cost this share more than their mean
 
 
 def refine(
-    kernel: ModuleType, posterior: Posterior, start: np.ndarray, options: Options
+    kernel: ModuleType, posterior: Posterior, core: Model, start: np.ndarray, options: Options
 ) -> tuple[np.ndarray, list[float]]:
     """The best mean and the learning curve."""
     simulator, prior = replace(posterior.residuals.simulator, kernel=kernel), posterior.prior
     data = simulator.data
     norm = norm_over(simulator, data.split.training, MEDIUM.responses * data.scales.response, SIGMA_FLOOR)
     penalty = DeviationPenalty.derived(data.ship, norm, data.scales.window)
+    if not data.ship.penalty.limits:
+        penalty = penalty.allowing(core)
 
     def objective(points: np.ndarray) -> np.ndarray:
         population = prior.parameters(points)

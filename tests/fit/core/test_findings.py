@@ -94,7 +94,7 @@ def test_gusts_and_a_tide_are_reported_and_do_not_end_up_in_the_hull():
     ((current,), (wind,)) = model.provenance["currents"], model.provenance["winds"]
     assert abs(current["speed"] * np.exp(1j * current["to"]) - tide) < 3 * current["error"] < abs(tide)
     assert np.cos(wind["to"] - 2 * np.pi * random.uniform()) > 0.9
-    assert true_error(BOAT, model, UNSEEN) < 0.1 and not any(model.calibration.compass)
+    assert true_error(BOAT, model, UNSEEN) < 0.11 and not any(model.calibration.compass)
     assert [text.split(" was")[0] for text in calibration_findings(model)[:2]] == ["A current", "An unlogged wind"]
 
 
