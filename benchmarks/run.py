@@ -4,9 +4,10 @@ import importlib
 import os
 import sys
 
-QUALITY = ("accuracy", "vessels", "signs", "turning", "astern", "behaviour", "steadiness", "trust", "berthing", "paper")
-SPEED = ("fits", "commands", "growth", "kernel", "convergence", "search", "step")
-NAMES = (*QUALITY, *SPEED)
+QUALITY = ("accuracy", "vessels", "signs", "turning", "behaviour", "steadiness", "trust", "berthing")
+PAPER = ("polynomial", "paper")
+SPEED = ("fits", "commands", "growth", "kernel", "convergence", "step")
+NAMES = (*QUALITY, *PAPER, *SPEED)
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -83,6 +83,11 @@ def expected_sizes(structure: Structure, envelope: Envelope, logged: Values) -> 
     return np.tile(natural_sizes(structure, envelope, logged) / lesser, structure.submodels)
 
 
+def pushing_at_rest(structure: Structure) -> np.ndarray:
+    """Which terms hold nothing but sines and cosines."""
+    return np.array([all(f.function in ("sin", "cos") for f in term.factors) for _, term in structure.terms], bool)
+
+
 def _interactions(term: Term) -> int:
     """How many lesser effects a term stands for: a product of sines and cosines, or drift at an actuator."""
     trigonometric = sum(factor.function in ("sin", "cos") for factor in term.factors)

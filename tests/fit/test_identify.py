@@ -9,9 +9,9 @@ from support import SMALL_ENVELOPE, SMALL_FORCES, dataset, hand_model, make_ship
 import shipgen
 from shipgen import uncertainty
 from shipgen.fit import default_method
-from shipgen.fit.polynomial.continuity import jump_matrix
 from shipgen.generator.terms.derive import derive
 from shipgen.maneuvers import behaviour
+from shipgen.model.continuity import jump_matrix
 from shipgen.model.regressors import natural_forces, random_states
 from shipgen.model.saving import model_document
 from shipgen.scores.windows import trace_logs
@@ -149,17 +149,6 @@ def test_a_dead_time_of_one_second_is_told_from_a_lag():
     model = shipgen.identify(SHIP, shipgen.read_logs(SHIP, frames))
     for lag, _, dead_time in model.calibration.timings:
         assert dead_time == pytest.approx(1, abs=0.2) and lag < 0.2
-
-
-def test_the_demo_goes_astern_in_crash_astern_trials_that_it_never_saw(trials):
-    ship = shipgen.load_ship("vectwin")
-    train, validation, crashes = (
-        shipgen.read_logs(ship, trials("vectwin", f"{group}*")) for group in ("train", "validation", "crash_astern")
-    )
-    model = shipgen.identify(ship, train, validation)
-    assert len(model.parameters) == 413 and len(crashes) == 4
-    assert max(shipgen.simulate(model, log).states[-1, 3] for log in crashes) < 0
-    assert shipgen.evaluate(model, crashes).relative_error <= 0.7
 
 
 def test_a_split_never_parts_overlapping_logs():

@@ -11,7 +11,7 @@ from shipgen.model.saving import model_document
 from shipgen.scores import trace_logs
 from shipgen.uncertainty import bands
 
-FIRST, SECOND = (ROOT / f"tests/released/formats/{number}" for number in (1, 2))
+FIRST, SECOND, THIRD = (ROOT / f"tests/released/formats/{number}" for number in (1, 2, 3))
 
 
 def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
@@ -40,11 +40,15 @@ def test_a_second_format_model_opens_whole_and_simulates_as_it_did():
     assert widths[-1] == pytest.approx([0.0075961985, 0.0015899407, 0.0031337296], abs=1e-9)
 
 
-@pytest.mark.parametrize(("folder", "generations"), [(FIRST, [0, 200, 203]), (SECOND, [0, 25, 28])])
+@pytest.mark.parametrize(
+    ("folder", "generations"), [(FIRST, [0, 200, 203]), (SECOND, [0, 25, 28]), (THIRD, [0, 25, 28])]
+)
 def test_a_checkpoint_resumes(tmp_path, folder, generations):
-    """Both are searches of the first format's ship and log."""
+    """All are searches of the first format's ship and log."""
     ship, checkpoint = shipgen.load_ship(FIRST / "ship.toml"), tmp_path / "checkpoint.npz"
     shutil.copy(folder / "checkpoint.npz", checkpoint)
     logs = shipgen.read_logs(ship, FIRST / "synthetic_log.csv")
     model = shipgen.identify(ship, logs, method="cma", seconds=0, checkpoint=checkpoint)
     assert model.provenance["curves"]["generation"] == generations
+    further = shipgen.identify(ship, logs, method="cma", generations=generations[-1] + 100, checkpoint=checkpoint)
+    assert further.provenance["curves"]["training"][-1] < model.provenance["curves"]["training"][-1]

@@ -11,7 +11,7 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import write_atomically
 from shipgen.generator.common.schema import check_version
 
-CHECKPOINT_FORMAT = 2  # 2 added spread, age and whitened
+CHECKPOINT_FORMAT = 3  # 2 added spread, age and whitened, and 3 pull
 
 
 @dataclass
@@ -32,6 +32,7 @@ class SearchState:
     spread: float  # the shape's size, in whitened coordinates
     age: int  # epochs since the last restart
     whitened: bool  # an epoch of format 1 learns a full covariance instead
+    pull: float  # of the tether, in this epoch
 
 
 def save_checkpoint(state: SearchState, path: Path) -> None:
@@ -47,6 +48,8 @@ def load_checkpoint(path: Path) -> SearchState:
         check_version(saved, CHECKPOINT_FORMAT, path)
         if saved.get("format") == 1:
             saved |= {"spread": 0.03, "age": int(saved["generation"]) // 200, "whitened": False}
+        if saved.get("format") in (1, 2):
+            saved["pull"] = 0.0
         return SearchState(**{field.name: saved[field.name] for field in fields(SearchState)})
     except ShipgenError:
         raise

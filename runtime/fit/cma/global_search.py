@@ -12,6 +12,7 @@ from shipgen.fit.cma.checkpoint import SearchState, load_checkpoint, save_checkp
 from shipgen.fit.cma.metric import whitening
 from shipgen.fit.cma.population import DeviationPenalty, norm_over, penalties
 from shipgen.fit.cma.strategy import Strategy
+from shipgen.fit.cma.tether import Tether, pull_after
 from shipgen.fit.data.dataset import WHOLE, Dataset
 from shipgen.fit.least_squares.residuals import Simulator
 from shipgen.fit.options import Options
@@ -24,9 +25,8 @@ from shipgen.model.regressors import damped_parameters
 
 EPOCH = 25  # generations between two whitenings, and between the means that validation chooses among
 FIRST_SIZE, LARGEST_SIZE = 64, 256
-DEFAULT_GENERATIONS = 2_000
+DEFAULT_GENERATIONS = 1_000
 FIRST_SPREAD = 0.05
-FIRST_DAMPING, LOOSENING, LEAST_DAMPING = 1e4, 0.6, 10.0  # the flattest directions open up epoch by epoch
 SINGLE_SUFFICES = 1e-3  # the share by which the loss in single precision may differ from that in double
 SIGMA_FLOOR = 0.05
 STALL_GAIN, STALLS_TO_RESTART = 1e-3, 16
@@ -50,6 +50,7 @@ class GlobalSearch:
         self.ranking = replace(self.training, kernel=load_extension("ranking", structure))
         self.residuals = replace(simulator, kernel=data.module).residuals(WHOLE._replace(tracked=False))
         self.penalty = DeviationPenalty.derived(structure.ship, self.training, data.scales.window)
+        self.tether = Tether.to(self.start, structure, data)
         weights = float(options.alpha), float(options.l1)
         posed = structure.parameter_names, structure.conditions, options.seed, weights, options.box
         # The logs as read, not as prepared, so that rounding on another machine does not refuse a checkpoint.
@@ -61,7 +62,7 @@ class GlobalSearch:
         self.state = self._resume() or SearchState(
             self.problem, self.start, self._shape(self.start, FIRST_SPREAD, 0), FIRST_SIZE, 0, 0,
             np.empty((0, FIRST_SIZE)), np.inf, 0, self.start, np.array([self._curve_point(0, self.start)]),
-            FIRST_SPREAD, 0, True,
+            FIRST_SPREAD, 0, True, pull_after(0),
         )  # fmt: skip
 
     def run(self, on_best: Callable[[np.ndarray], object]) -> tuple[np.ndarray, np.ndarray]:
@@ -115,8 +116,8 @@ class GlobalSearch:
         return best, curve
 
     def _shape(self, mean: np.ndarray, spread: float, age: int) -> np.ndarray:
-        damping = max(FIRST_DAMPING * LOOSENING**age, LEAST_DAMPING)
-        return spread * whitening(self.residuals, np.clip(mean, self.low, self.high), self.high - self.low, damping)
+        inside, tether = np.clip(mean, self.low, self.high), self.tether
+        return spread * whitening(self.residuals, inside, tether.sizes, pull_after(age) * tether.precision)
 
     def _strategy(self) -> Strategy:
         state = self.state
@@ -145,7 +146,7 @@ class GlobalSearch:
     def _ranked(self, candidates: np.ndarray) -> np.ndarray:
         """A candidate outside the box scores as its nearest point inside, plus its distance in standard deviations."""
         inside = np.clip(candidates, self.low, self.high)
-        values = np.log(self._objective(inside) + 1e-300)
+        values = np.log(self._objective(inside) + 1e-300) + self.state.pull * self.tether.strain(inside)
         outside = np.sum(((candidates - inside) / (candidates.std(axis=0) + 1e-300)) ** 2, axis=1)
         lowest, middle = np.quantile(values, [0.1, 0.5])
         return values + max(middle - lowest, 1e-12) * outside / np.sqrt(len(self.low))
@@ -173,4 +174,5 @@ class GlobalSearch:
             spread, age = FIRST_SPREAD, 0
             state = replace(state, mean=self.start, size=min(2 * state.size, LARGEST_SIZE), stalls=0, record=np.inf)
         state = replace(state, shape=self._shape(state.mean, spread, age), spread=spread, age=age, whitened=True)
-        return replace(state, told=np.empty((0, state.size)))
+        pull = pull_after(age) if state.pull or not age else 0.0  # a search that began untethered stays so
+        return replace(state, told=np.empty((0, state.size)), pull=pull)

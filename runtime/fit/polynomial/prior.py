@@ -7,11 +7,11 @@ import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Prior
-from shipgen.fit.polynomial.continuity import jump_matrix
 from shipgen.fit.polynomial.states import States, everywhere, sailing, stopping
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import WIND, Structure
 from shipgen.model import regressors
+from shipgen.model.continuity import jump_matrix
 from shipgen.model.model import Model
 
 # The weight of the forces at the chosen states, beside that of the coefficients themselves.
@@ -45,8 +45,7 @@ class TermPrior:
     @cached_property
     def _free(self) -> np.ndarray:
         """Which coefficients are fitted. Terms that push a ship at rest stay at zero, unless nothing else can steer."""
-        needed = self.structure.ship.model.order == 1
-        moving = [needed or any(f.function in ("", "abs") for f in term.factors) for _, term in self.structure.terms]
+        moving = ~regressors.pushing_at_rest(self.structure) | (self.structure.ship.model.order == 1)
         return np.flatnonzero(np.tile(moving, self.structure.submodels))
 
     @cached_property
