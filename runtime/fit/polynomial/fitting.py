@@ -41,7 +41,7 @@ class RidgePath:
     def __init__(self, structure: Structure, simulator: Simulator, core: CoreFit, l1: float) -> None:
         self.simulator, self.split = simulator, simulator.data.split
         prior = TermPrior(structure, core.model, simulator.data)
-        horizon = CORRECTING if structure.core else FINAL
+        self._firm, horizon = prior.firm, CORRECTING if structure.core else FINAL
         self.whole = Posterior(simulator.residuals(horizon), prior.around(core.model.parameters), 0.0, l1)
         self.folds = {
             fold: Posterior(simulator.residuals(horizon, self.split.training - {fold}), prior.around(own), 0.0, l1)
@@ -68,8 +68,12 @@ class RidgePath:
         return {fold: self.folds[fold].prior.parameters(point) for fold, point in points.items()}
 
     def on_everything(self, step: Step) -> tuple[Posterior, np.ndarray]:
-        posterior = replace(self.whole, ridge=step.ridge)
+        posterior = self._under(self.whole, step.ridge)
         return posterior, posterior.minimise(np.mean(list(step.points.values()), axis=0), FIRST_ITERATIONS)[0]
+
+    def _under(self, posterior: Posterior, ridge: float) -> Posterior:
+        prior = replace(posterior.prior, precision=posterior.prior.precision + self._firm / ridge)
+        return replace(posterior, prior=prior, ridge=ridge)
 
     def _past_the_best(self) -> bool:
         errors = [step.error for step in self.steps]
@@ -82,7 +86,7 @@ class RidgePath:
 
     def _step(self, ridge: float, last: Step | None) -> Step:
         def fit(fold: int) -> np.ndarray:
-            posterior = replace(self.folds[fold], ridge=ridge)
+            posterior = self._under(self.folds[fold], ridge)
             start = last.points[fold] if last else posterior.prior.origin
             exact = posterior.prior.centre[posterior.prior.free].any() and not last
             return posterior.minimise(start, FIRST_ITERATIONS if exact or posterior.l1 else ITERATIONS)[0]

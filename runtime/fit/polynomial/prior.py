@@ -1,7 +1,7 @@
 """What is believed of the Taylor terms: that the model's forces are the core's, wherever the ship may go."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +19,7 @@ EVERYWHERE, EVERYWHERE_WITHOUT_CORE = 4.0, 100.0
 SUBMODEL_PULL = 3.0  # how much more a submodel is held to the mean of all than that mean to its centre
 JUMP_WEIGHT = 10.0
 MATCHING_RIDGE = 1e-5
+FIRM_RIDGE = 2e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +54,27 @@ class TermPrior:
         return regressors.expected_sizes(self.structure, self.data.envelope, self._logged)
 
     @cached_property
+    def firm(self) -> np.ndarray | float:
+        """A precision that no ridge weakens. Validation holds no stops, so it would choose to let go of them."""
+        return FIRM_RIDGE * self._products(self._forces_at(self._stops)) if self._stops else 0.0
+
+    @cached_property
+    def _stops(self) -> States | None:
+        return None if self.structure.core else stopping(self.core)
+
+    @cached_property
     def _states(self) -> States:
         states = everywhere(self.structure.ship, self.data.envelope, self._logged)
-        if self.structure.core:
-            return states
-        return reduce(States.joined, filter(None, [sailing(self.core, self._logged), stopping(self.core)]), states)
+        states = states if self.structure.core else states.joined(sailing(self.core, self._logged))
+        return states.joined(self._stops) if self._stops else states
 
     @cached_property
     def _forces(self) -> np.ndarray:
+        return self._forces_at(self._states)
+
+    def _forces_at(self, where: States) -> np.ndarray:
         """What one unit of each coordinate adds to its force at each state, in natural forces and weighted."""
-        (states, weights), structure = self._states, self.structure
+        (states, weights), structure = where, self.structure
         natural = regressors.natural_forces(structure, self.data.envelope, self._logged)
         values = regressors.term_values(structure, states) / natural[regressors.term_axes(structure)] * weights[:, None]
         active = regressors.active_submodels(structure, states)
@@ -75,7 +87,10 @@ class TermPrior:
 
     @cached_property
     def _everywhere(self) -> np.ndarray:
-        return self._forces.T @ self._forces * (self._axes[:, None] == self._axes)
+        return self._products(self._forces)
+
+    def _products(self, forces: np.ndarray) -> np.ndarray:
+        return forces.T @ forces * (self._axes[:, None] == self._axes)
 
     @cached_property
     def _prior(self) -> Prior:
