@@ -19,7 +19,7 @@ EVERYWHERE, EVERYWHERE_WITHOUT_CORE = 4.0, 100.0
 SUBMODEL_PULL = 3.0  # how much more a submodel is held to the mean of all than that mean to its centre
 JUMP_WEIGHT = 10.0
 MATCHING_RIDGE = 1e-5
-FIRM_RIDGE = 2e-3
+FIRM_RIDGE = 2e-4
 
 
 @dataclass(frozen=True, eq=False)

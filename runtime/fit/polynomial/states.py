@@ -18,7 +18,7 @@ LOGGED_SHARE = 0.3  # of the states everywhere, and of the sailing ones
 SLOWEST = 0.03  # of the logged velocities, among the coasting states
 RUNS, ORDERS, STOP_LENGTHS = 16, 100, 25  # runs of each kind that the core sails; random orders in one
 SAILING_STATES, SAILING_WEIGHT = 8000, 1e4
-STOPPING_WEIGHT = 1e4  # logs seldom hold a whole stop, and every berthing needs one
+STOPPING_WEIGHT = 1e5  # logs seldom hold a whole stop, and every berthing needs one
 SLOW = 0.2  # of her top speed. The slower she is, the longer a wrong force acts before her drag balances it
 
 
