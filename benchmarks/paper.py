@@ -7,7 +7,6 @@ import numpy as np
 from common import print_table, scratch
 
 import shipgen
-from shipgen.fit.data.samples import named_columns
 from shipgen.maneuvers.behaviour import stress
 from shipgen.study.plan import StudyData
 
@@ -21,10 +20,7 @@ def diverging(model: shipgen.Model) -> int:
 def with_logged_limits(ship: shipgen.Ship, data: StudyData) -> Iterator[list[object]]:
     """The paper's own limits, stated in the ship file so that the default method keeps them."""
     penalty = shipgen.Objective(ship, data.train).penalty
-    cases = named_columns(ship, penalty.cases)
-    controls = np.column_stack([cases[name] for name in ship.channel_names])
-    rates = shipgen.mmg_model(ship).derivative(np.pad(penalty.cases[:, :3], ((0, 0), (3, 0))), controls)[:, 3:]
-    excess = (np.abs(rates) / penalty.limits).max(axis=1)
+    excess = (penalty.reached_by(shipgen.mmg_model(ship)) / penalty.limits).max(axis=1)
     print(f"\nThe true ship passes the logged limits in {np.sum(excess > 1)} of {len(excess)} cases,")
     print(f"by up to {excess.max():.1f} times.")
     limits = *penalty.limits[:2].tolist(), math.degrees(penalty.limits[2])

@@ -104,12 +104,15 @@ class DeviationPenalty:
         cases = _cases(ship, named_columns(ship, np.concatenate(parts)))
         return DeviationPenalty(norm.kernel, cases, limits, steps, dt, norm.settings, norm.threads)
 
-    def allowing(self, model: Model) -> "DeviationPenalty":
-        """With limits that this model keeps. Logs seldom reach the grid's corners, where a true ship passes theirs."""
+    def reached_by(self, model: Model) -> np.ndarray:
+        """The sizes of its three accelerations at the start of each case."""
         cases = named_columns(model.ship, self.cases)
         controls = np.column_stack([cases[name] for name in model.ship.channel_names])
-        rates = model.derivative(np.pad(self.cases[:, :3], ((0, 0), (3, 0))), controls)[:, 3:]
-        return replace(self, limits=np.maximum(self.limits, np.abs(rates).max(axis=0)))
+        return np.abs(model.derivative(np.pad(self.cases[:, :3], ((0, 0), (3, 0))), controls)[:, 3:])
+
+    def allowing(self, model: Model) -> "DeviationPenalty":
+        """With limits that this model keeps. Logs seldom reach the grid's corners, where a true ship passes theirs."""
+        return replace(self, limits=np.maximum(self.limits, self.reached_by(model).max(axis=0)))
 
     def __call__(self, population: np.ndarray) -> np.ndarray:
         def run(cases: np.ndarray) -> np.ndarray:

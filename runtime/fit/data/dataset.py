@@ -35,7 +35,7 @@ class Horizon(NamedTuple):
 
 MEDIUM, WHOLE = Horizon(4.5), Horizon(15.0, tracked=True)
 FINAL = Horizon(9.0, tracked=True)  # long enough for slow errors of speed and heading to show
-CORRECTING = Horizon(6.0, tracked=True)  # in longer windows, corrections learn the weather
+CORRECTING = Horizon(6.0, tracked=True)  # for corrections to a core; cross-validation chose it
 # An unlogged wind's force north and east, and the X, Y and N of a unit of it from astern and from port.
 Breeze = tuple[np.ndarray, np.ndarray]
 

@@ -41,7 +41,8 @@ class RidgePath:
     def __init__(self, structure: Structure, simulator: Simulator, core: CoreFit, l1: float) -> None:
         self.simulator, self.split = simulator, simulator.data.split
         prior = TermPrior(structure, core.model, simulator.data)
-        self._firm, horizon = prior.firm, CORRECTING if structure.core else FINAL
+        self._firm = prior.firm
+        horizon = CORRECTING if structure.core else FINAL
         self.whole = Posterior(simulator.residuals(horizon), prior.around(core.model.parameters), 0.0, l1)
         self.folds = {
             fold: Posterior(simulator.residuals(horizon, self.split.training - {fold}), prior.around(own), 0.0, l1)
