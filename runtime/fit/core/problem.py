@@ -104,9 +104,14 @@ class Problem:
         return np.exp(np.minimum(np.subtract(costs, costs[0]) / (2 * errors), 100)).tolist()
 
     def linearise(self, guess: Guess, among: np.ndarray, records: list[Record]) -> Linearised:
-        """By some coordinates, at a guess with these records. The slopes come from coarse steps in any case."""
+        """By some coordinates, at a guess with these records. The slopes come from coarse steps where those serve."""
         nudged = self.unknowns.values(guess.point + NUDGE * np.eye(len(guess.point))[among], guess.turns)
         coarse = self.records(self.unknowns.values(*guess), records, coarse=True) if self.exact else records
+        # Long steps ring in a strongly damped ship. Her slopes would be noise, and would pass for certainty.
+        serves = all(
+            np.std((own.residuals - other.residuals)[0, 0]) < 1 for own, other in zip(records, coarse, strict=True)
+        )
+        bases = coarse if serves else records
         count, first_level = len(among), sum(self.unknowns.free[index] not in LEVELS for index in among)
         slopes = [[np.empty((2, len(own.folds), 4, n)) for n in (count, count - first_level)] for own in self.passages]
 
@@ -114,7 +119,7 @@ class Problem:
             number, (first, stop) = task
             (by_error, by_variance), own = slopes[number], nudged[first:stop]
             tables = NUDGE, count, by_error.ravel()[first:], by_variance if first == first_level else None
-            self._call("filter_slopes", self._run(number, True), own, len(own), coarse[number].replay, *tables)
+            self._call("filter_slopes", self._run(number, serves), own, len(own), bases[number].replay, *tables)
 
         def products(number: int) -> tuple[np.ndarray, np.ndarray]:
             return _products(self.passages[number].folds, slopes[number], records[number].residuals, self._parts)

@@ -113,3 +113,16 @@ def test_the_cost_is_the_same_at_any_vector_width(truth):
         points = 0.3 * np.random.default_rng(0).standard_normal((11, len(point)))
         costs.append(problem.costs(points, turns, problem.records(problem.unknowns.values(point, turns))))
     assert costs[0] == pytest.approx(costs[1], rel=1e-9) and len(set(costs[0])) == 11
+
+
+def test_slopes_stay_true_where_the_coarse_steps_are_unstable(truth):
+    problem, _ = posed(sailed(truth, noise=1e-3))
+    problem = replace(problem, unknowns=truth[0], exact=True)
+    usual = truth[0].named(truth[0].usual)
+    guess, among = truth[0].usual, truth[0].among(["X_uu", "Y_cross"])
+    # Yaw dies away within 0.08 s, which the model's steps of 0.1 s can follow, and the coarse ones cannot.
+    stiff = replace(problem, unknowns=truth[0].holding({"N_r": -usual["yaw_inertia"] / 0.08}))
+    fine = replace(stiff, passages=[replace(passage, coarse=passage.exact) for passage in stiff.passages])
+    records = stiff.records(stiff.unknowns.values(*guess))
+    found, expected = (own.linearise(guess, among, records).matrices.sum(axis=(0, 1)) for own in (stiff, fine))
+    assert np.diag(found) == pytest.approx(np.diag(expected), rel=0.3)
