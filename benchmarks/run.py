@@ -5,9 +5,10 @@ import os
 import sys
 
 QUALITY = ("accuracy", "vessels", "signs", "turning", "behaviour", "steadiness", "trust", "berthing")
+LIVE = ("forecasting", "verdicts")
 PAPER = ("polynomial", "paper")
 SPEED = ("fits", "commands", "growth", "kernel", "convergence", "step")
-NAMES = (*QUALITY, *PAPER, *SPEED)
+NAMES = (*QUALITY, *LIVE, *PAPER, *SPEED)
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -17,6 +17,7 @@ _HOMES = {
     "Model": "model.model",
     "load_model": "model.loading",
     "mmg_model": "model.model",
+    "Estimator": "model.estimator",
     "simulate": "scores.replay",
     "evaluate": "scores.windows",
     "export": "exports",

@@ -1,11 +1,13 @@
 """Write a model for another simulator."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.common.files import write_atomically, write_together
 from shipgen.generator.printers.embedded import Embedded
 from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.model.levels import estimator_setup
 from shipgen.model.model import Model
 from shipgen.report.phrases import SYNTHETIC, verdict_notes
 
@@ -56,7 +58,7 @@ def export(
     if format == "c":
         from shipgen.generator.printers.portable_c import exported_files
 
-        files = exported_files(plain, "float" if single else "double")
+        files = exported_files(replace(plain, estimator=estimator_setup(model)), "float" if single else "double")
         return write_together({path / name: text for name, text in files.items()})
     if path.is_dir():
         path /= model.ship.name + (".fmu" if format == "fmu" else ".py")

@@ -1,6 +1,7 @@
 import re
 import sys
 
+import numpy as np
 import pytest
 from support import ROOT, run, tool
 
@@ -30,6 +31,22 @@ def test_the_c_program(fitted, tmp_path):
     )
     t, _, _, psi, _ = numbers(run(tmp_path / "turn").stdout.splitlines()[-1])
     assert t == 120 and psi > 3
+
+
+def test_the_predictor_finds_a_current_and_the_track(fitted, tmp_path):
+    model, orders = fitted("vectwin"), np.tile([8, 0.3, 0.3], (3301, 1))
+    orders[:1500, 1:] *= -1
+    states = model.run([0, 0, 0, 0.3, 0, 0], model.positions(orders, 0.1), (0, 0, 0.05, 1.0), 0.1)
+    readings = np.column_stack([np.arange(3301) / 10, states[:, :3], orders])[:3001]
+    readings[np.arange(3001) % 10 > 0, 1:3] = np.nan
+    np.savetxt(tmp_path / "readings.txt", readings)
+    shipgen.export(model, "c", tmp_path)
+    run(tool("cc"), "-std=c99", "-Wall", "-Werror", "-I.", EXAMPLES / "c/predict.c", "vectwin.c", "-lm", cwd=tmp_path)
+    t, *current, x, y = np.take(
+        numbers(run("sh", "-c", "./a.out < readings.txt | tail -1", cwd=tmp_path).stdout), [0, 1, 2, -2, -1]
+    )
+    assert t == 300 and current == pytest.approx([0.05, 1.0], rel=0.25)
+    assert [x, y] == pytest.approx(states[-1, :2], abs=0.3)
 
 
 def test_two_ships_under_cmake(fitted, tmp_path):

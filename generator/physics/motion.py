@@ -158,13 +158,13 @@ def rates_over_ground() -> Program:
     """WATER, ACCELERATIONS -> DERIVATIVE. The current turns against the ship as she yaws."""
     flow = drift()
     turning = [WATER[2] * flow[1], -WATER[2] * flow[0], 0]
-    return _copy(DERIVATIVE, _pose_rates() + [a + turn for a, turn in zip(ACCELERATIONS, turning, strict=True)])
+    return _copy(DERIVATIVE, pose_rates() + [a + turn for a, turn in zip(ACCELERATIONS, turning, strict=True)])
 
 
 def euler_step() -> Program:
     """WATER, ACCELERATIONS -> NEXT, after the time h. Stepping in the water's frame makes a current exact."""
     h = symbol("h")
-    program = _copy(NEXT[:3], [pose + h * rate for pose, rate in zip(GROUND[:3], _pose_rates(), strict=True)])
+    program = _copy(NEXT[:3], [pose + h * rate for pose, rate in zip(GROUND[:3], pose_rates(), strict=True)])
     flow = drift(
         let(program, "cos_next", _if_current(sympy.cos(NEXT[2]))),
         let(program, "sin_next", _if_current(sympy.sin(NEXT[2]))),
@@ -182,7 +182,7 @@ def drift(cos: Expr = COS_PSI, sin: Expr = SIN_PSI) -> list[Expr]:
     return [current_x * cos + current_y * sin, current_y * cos - current_x * sin, sympy.S.Zero]
 
 
-def _pose_rates() -> list[Expr]:
+def pose_rates() -> list[Expr]:
     u, v, r = WATER
     current_x, current_y = symbols("current_x current_y")
     return [u * COS_PSI - v * SIN_PSI + current_x, u * SIN_PSI + v * COS_PSI + current_y, r]

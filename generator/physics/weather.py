@@ -13,8 +13,8 @@ HARMONICS = symbols(f"harmonic_{number}" for number in range(len(DEVIATION)))  #
 SEEN = symbols(f"seen_{name}" for name in MEASURED)
 
 
-def weathered_motion(structure: Structure) -> Program:
-    """FILTERED, LOGGED_WIND and the controls -> ACCELERATIONS."""
+def in_weather() -> Program:
+    """FILTERED and LOGGED_WIND -> the heading, the wind over the water, and LOAD."""
     program = list(HEADING)
     for axis, logged in zip("xy", LOGGED_WIND, strict=True):
         let(program, f"wind_{axis}", logged + symbol(f"current_{axis}"))
@@ -24,7 +24,18 @@ def weathered_motion(structure: Structure) -> Program:
     breezes = share * (north * COS_PSI + east * SIN_PSI), abeam, arm * abeam
     for load, push, breeze in zip(LOAD, pushes, breezes, strict=True):
         let(program, load.name, push + breeze)
-    return program + with_load(state_motion(structure).program)
+    return program
+
+
+def weathered_motion(structure: Structure) -> Program:
+    """FILTERED, LOGGED_WIND and the controls -> ACCELERATIONS."""
+    return in_weather() + with_load(state_motion(structure).program)
+
+
+def antenna_from_midship() -> list[sympy.Expr]:
+    """North and east."""
+    x, y = symbols(ANTENNA)
+    return [x * COS_PSI - y * SIN_PSI, x * SIN_PSI + y * COS_PSI]
 
 
 def sensed() -> Program:

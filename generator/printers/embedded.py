@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from shipgen.generator.physics.mmg_structure import Dynamics
 
 # A step this much longer than the model's own is still taken whole, so that rounded time stamps cost nothing.
 STEP_SLACK = 1e-3
+EstimatorSetup = dict[str, Any]  # the members of the C struct, in its order: numbers, and lists of them
 
 
 @dataclass(frozen=True)
@@ -19,3 +21,4 @@ class Embedded:
     lags: tuple[tuple[float, float], ...]  # each channel's time constant and top rate; 0 for none
     dead_times: tuple[float, ...]
     notes: tuple[str, ...]
+    estimator: EstimatorSetup | None = None

@@ -26,6 +26,7 @@ from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
 from shipgen.generator.physics.program import Program, jacobian, split, symbols, variable
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
+from shipgen.generator.printers.estimator_c import estimator_context
 from shipgen.generator.printers.rendering import render
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure, setting_names
@@ -123,6 +124,8 @@ def _context(
         "lags": model.lags if model else [(channel.lag or 0.0, channel.rate or 0.0) for channel in ship.channels],
         "dead_times": model.dead_times if model else [channel.dead_time or 0.0 for channel in ship.channels],
         "jacobian": None,
+        "NU": len(ship.channels),
+        **estimator_context(printer, FLOW, model.estimator if model else None),
     }
     if jacobians:
         program, slopes = jacobian(enter_water() + equations + rates_over_ground(), DERIVATIVE, GROUND + controls)

@@ -8,7 +8,8 @@ WEATHER = ("current_x", "current_y", "breeze_x", "breeze_y", "push_X", "push_Y",
 
 ANTENNA = ("antenna_x", "antenna_y")
 DEVIATION = tuple(f"deviation_{number}" for number in range(4))  # times sin and cos of the heading, then of twice it
-SENSORS = (*ANTENNA, "misalignment", *DEVIATION, "rate_from_compass")
+COMPASS = ("misalignment", *DEVIATION, "rate_from_compass")
+SENSORS = (*ANTENNA, *COMPASS)
 WINDAGE = ("windage_ahead", "windage_arm")  # the unlogged wind's share in surge, and its lever in yaw
 TIMINGS = ("lag", "rate", "dead_time")
 MISSES = tuple(f"miss_{name}" for name in MEASURED)  # the forecasts' errors, over their scales

@@ -9,6 +9,7 @@ from shipgen.logs.log import Log
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.scores.bands import calibrate_bands
+from shipgen.scores.tuning import with_live_levels
 from shipgen.scores.windows import holding, score, trace_stretch
 from shipgen.verdict.checks import behaviour_checks, likely_causes
 from shipgen.verdict.findings import finding_warnings
@@ -19,6 +20,7 @@ def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str] = ()) ->
     """Held-out windows are scored as a new log would be: by a fit that never saw them, and with no current known."""
     model, data, without, record = outcome
     split = data.split
+    model = with_live_levels(model, split.stretches, data.scales)
     held_out = {fold: split.stretches_in(fold) for fold in split.held_out}
     window = min(data.scales.window, max(s.duration for stretches in held_out.values() for _, s in stretches))
 

@@ -46,7 +46,7 @@ def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcom
         stages["CMA-ES with the deviation penalty"] = typical(simulator.held_out_errors(path.without(points)))
 
     model = bare_model(structure, simulator, posterior.prior.parameters(point), options)
-    model = replace(model, refits=_refits(structure, core, posterior, point, options.seed))
+    model = replace(model, refits=_refits(structure, core, posterior, point, options.seed), levels=core.model.levels)
     stressed = stress(model, options.seed) if options.alpha else stressed
     record |= {
         "weights": record["weights"] | {"ridge": step.ridge},

@@ -15,10 +15,11 @@ from shipgen.generator.common.limits import MAX_PARAMETERS, MAX_SUBMODELS
 from shipgen.generator.common.schema import Table, check_version, validate
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.generator.ship.description import GRAVITY, NotNegative, Positive, Ship, load_ship
+from shipgen.generator.ship.description import GRAVITY, NotNegative, Number, Positive, Ship, load_ship
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.model.calibration import Calibration
 from shipgen.model.envelope import Envelope
+from shipgen.model.levels import checked_levels
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.saving import MODEL_FORMAT
 
@@ -61,6 +62,7 @@ class _ModelFile(Table):
     misalignment: float
     deviation: _Deviation | None = None
     lags: dict[str, _Lag]
+    levels: dict[str, Number] = Field(default_factory=dict)
     data_range: _Envelope | None
     scores: dict[str, Any]
     warnings: list[str]
@@ -118,6 +120,7 @@ def model_from_document(document: Any, source: object) -> Model:
         provenance=saved.provenance,
         warnings=tuple(saved.warnings),
         refits=tuple(map(np.array, saved.refits)),
+        levels=checked_levels(saved.levels, f"{source}: levels"),
     )
 
 

@@ -57,7 +57,7 @@ class Model(ModelRecord):
     ) -> np.ndarray:
         """The state after dt seconds; by default, after the model's own step."""
         shape, states, *inputs = self._ships(state, control, env, load)
-        call(self._module, "step_all", self._vector, len(states), states, *inputs, self.max_step if dt is None else dt)
+        call(self.kernel, "step_all", self.vector, len(states), states, *inputs, self.max_step if dt is None else dt)
         return states.reshape(*shape, 6)
 
     def derivative(
@@ -75,14 +75,14 @@ class Model(ModelRecord):
             [(control, len(self.ship.channels), "control"), (order, len(self.ship.channels), "order")]
         )
         call(
-            self._module, "follow_all", positions.size, positions, orders, *np.array(self.calibration.lags, float).T, dt
+            self.kernel, "follow_all", positions.size, positions, orders, *np.array(self.calibration.lags, float).T, dt
         )
         return positions.reshape(np.broadcast_shapes(np.shape(control), np.shape(order)))
 
     def positions(self, orders: np.ndarray, dt: Any, lags: Any = None, start: np.ndarray | None = None) -> np.ndarray:
         """The same for a time series, from actuators at its first order, or stopped if `start` is at rest."""
         timings = self.calibration.timings if lags is None else lags
-        return follow_orders(self._module, self.ship, orders, dt, timings, start)
+        return follow_orders(self.kernel, self.ship, orders, dt, timings, start)
 
     def run(
         self,
@@ -95,14 +95,14 @@ class Model(ModelRecord):
         """One state for each row of controls, the first being `start`. env, dt and load may change from row to row."""
         _, states, *inputs = self._ships(start, controls, env, load)
         intervals = np.broadcast_to(np.asarray(self.max_step if dt is None else dt, float), len(states))
-        call(self._module, "run", self._vector, len(states), intervals, *inputs, states)
+        call(self.kernel, "run", self.vector, len(states), intervals, *inputs, states)
         return states
 
     def _evaluate(
         self, function: str, width: int, shape: tuple[int, ...], states: np.ndarray, *inputs: np.ndarray | None
     ) -> np.ndarray:
         out = np.empty((*shape, width))
-        call(self._module, function, self._vector, len(states), states, *inputs, out)
+        call(self.kernel, function, self.vector, len(states), states, *inputs, out)
         return out
 
     def _ships(self, state: ArrayLike, control: ArrayLike, env: ArrayLike, load: ArrayLike | None) -> tuple[Any, ...]:
@@ -112,16 +112,16 @@ class Model(ModelRecord):
         return shape, *arrays[:3], None if load is None else arrays[3]
 
     @cached_property
-    def _module(self) -> ModuleType:
+    def kernel(self) -> ModuleType:
         return load_extension("simulator", self.structure)
 
     @cached_property
-    def _vector(self) -> np.ndarray:
+    def vector(self) -> np.ndarray:
         return np.concatenate([self.parameters, self.settings])
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process loads its own compiled code."""
-        return {name: value for name, value in self.__dict__.items() if name != "_module"}
+        return {name: value for name, value in self.__dict__.items() if name != "kernel"}
 
 
 def _stack(arguments: list[tuple[ArrayLike, int, str]]) -> tuple[tuple[int, ...], list[np.ndarray]]:

@@ -25,6 +25,7 @@ class ModelRecord:
     warnings: tuple[str, ...] = ()
     refits: tuple[np.ndarray, ...] = ()  # parameters fitted to resampled runs
     validation: tuple[Trace, ...] = ()  # predictions of held-out windows; not saved
+    levels: dict[str, float] = field(default_factory=dict)  # of noise and weather, as identified; see levels.py
 
     @property
     def ship(self) -> Ship:

@@ -11,7 +11,7 @@ from shipgen.generator.terms.core import CORE_VERSION
 from shipgen.generator.terms.structure import Structure
 from shipgen.model.record import ModelRecord
 
-MODEL_FORMAT = 2  # 2 added structure.core, the compass's deviation and the dead times
+MODEL_FORMAT = 3  # 2 added structure.core, the compass's deviation and the dead times; 3 the levels
 TIMING_KEYS = ("time_constant", "top_rate", "dead_time")
 
 
@@ -44,6 +44,7 @@ def model_document(model: ModelRecord) -> dict[str, Any]:
         if compass.deviation
         else None,
         "lags": {name: dict(zip(TIMING_KEYS, timing, strict=True)) for name, timing in lags if any(timing)},
+        "levels": model.levels,
         "data_range": model.envelope and vars(model.envelope),
         "scores": model.scores,
         "warnings": model.warnings,

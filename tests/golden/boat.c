@@ -647,3 +647,409 @@ void boat_jacobians(const double state[6], const double control[], const double 
     by_control[10] = d6_r_dot;
     by_control[11] = d7_r_dot;
 }
+
+/* The estimator. Its first six states are the ship's, and each has a sensor; the rest are the weather's. */
+enum { boat_STATES = 13, boat_SEEN = 8, boat_PUSHES = 10 };
+static const double boat_turn = 6.283185307179586;
+static const double boat_gate = 16;       /* a reading's squared error over its variance, beyond which it is doubted */
+static const double boat_longest_gap = 50; /* response times; after more, she may be anywhere */
+static const int boat_patience = 3;           /* so many readings in a row outvote the estimate or the clock */
+
+static double boat_squared(double value) { return value * value; }
+static int boat_within(double value, double limit) { return fabs(value) <= limit; }
+
+/* The rates of the ship's six states, and the weather's load on her. */
+static void boat_rates(const boat_estimator_setup *s, const struct boat_estimate *now, const double x[],
+    double rates[6], double load[3])
+{
+    const double psi = x[2];
+    const double u_water = x[3];
+    const double v_water = x[4];
+    const double r_water = x[5];
+    const double current_x = x[6];
+    const double current_y = x[7];
+    const double breeze_x = x[8];
+    const double breeze_y = x[9];
+    const double push_X = x[10];
+    const double push_Y = x[11];
+    const double push_N = x[12];
+    const double logged_wind_x = now->wind[0];
+    const double logged_wind_y = now->wind[1];
+    const double windage_ahead = s->windage[0];
+    const double windage_arm = s->windage[1];
+    const double cos_psi = cos(psi);
+    const double sin_psi = sin(psi);
+    const double wind_x = current_x + logged_wind_x;
+    const double wind_y = current_y + logged_wind_y;
+
+    /* The unlogged wind */
+    const double breeze_abeam = breeze_y * cos_psi - breeze_x * sin_psi;
+    const double X_load = push_X + windage_ahead * (breeze_x * cos_psi + breeze_y * sin_psi);
+    const double Y_load = breeze_abeam + push_Y;
+    const double N_load = push_N + breeze_abeam * windage_arm;
+    load[0] = X_load;
+    load[1] = Y_load;
+    load[2] = N_load;
+
+    const double flow[7] = {u_water, v_water, r_water, cos_psi, sin_psi, wind_x, wind_y};
+    double response[6];
+    boat_respond(flow, now->control, load, response);
+    rates[0] = current_x + cos_psi * u_water - sin_psi * v_water;
+    rates[1] = current_y + cos_psi * v_water + sin_psi * u_water;
+    rates[2] = r_water;
+    rates[3] = response[3];
+    rates[4] = response[4];
+    rates[5] = response[5];
+}
+
+/* What the sensors report. The antenna's place is counted from midship, which keeps its digits in single precision. */
+static void boat_sense(const boat_estimator_setup *s, const double x[], double seen[6])
+{
+    const double *const c = s->compass;
+    double shown[4] = {0, 0, 0, 0};
+    for (int i = 0; i < 4 && (c[1] != 0 || c[2] != 0 || c[3] != 0 || c[4] != 0); i++) {
+        const double heading = x[2] + c[0] + c[1] * shown[0] + c[2] * shown[1] + c[3] * shown[2] + c[4] * shown[3];
+        shown[0] = sin(heading), shown[1] = cos(heading);
+        shown[2] = 2 * shown[0] * shown[1], shown[3] = 1 - 2 * shown[0] * shown[0];
+    }
+    const double psi = x[2];
+    const double u_water = x[3];
+    const double v_water = x[4];
+    const double r_water = x[5];
+    const double current_x = x[6];
+    const double current_y = x[7];
+    const double harmonic_0 = shown[0];
+    const double harmonic_1 = shown[1];
+    const double harmonic_2 = shown[2];
+    const double harmonic_3 = shown[3];
+    const double antenna_x = s->antenna[0];
+    const double antenna_y = s->antenna[1];
+    const double misalignment = c[0];
+    const double deviation_0 = c[1];
+    const double deviation_1 = c[2];
+    const double deviation_2 = c[3];
+    const double deviation_3 = c[4];
+    const double rate_from_compass = c[5];
+    const double cos_psi = cos(psi);
+    const double sin_psi = sin(psi);
+    const double at_antenna_u = u_water + cos_psi * current_x + current_y * sin_psi - antenna_y * r_water;
+    const double at_antenna_v = v_water + antenna_x * r_water + cos_psi * current_y - current_x * sin_psi;
+    const double compass_error = misalignment + deviation_0 * harmonic_0 + deviation_1 * harmonic_1 + deviation_2 * harmonic_2 + deviation_3 * harmonic_3;
+    const double compass_slope = deviation_0 * harmonic_1 - deviation_1 * harmonic_0 - 2.0 * deviation_3 * harmonic_2 + 2.0 * deviation_2 * harmonic_3;
+    const double error_cos = cos(compass_error);
+    const double error_sin = sin(compass_error);
+    const double rate_shown = (1.0 / (1.0 - compass_slope * rate_from_compass));
+    const double seen_psi = compass_error + psi;
+    const double seen_u = at_antenna_u * error_cos + at_antenna_v * error_sin;
+    const double seen_v = at_antenna_v * error_cos - at_antenna_u * error_sin;
+    const double seen_r = r_water * rate_shown;
+    seen[0] = antenna_x * cos_psi - antenna_y * sin_psi;
+    seen[1] = antenna_x * sin_psi + antenna_y * cos_psi;
+    seen[2] = seen_psi;
+    seen[3] = seen_u;
+    seen[4] = seen_v;
+    seen[5] = seen_r;
+}
+
+/* Over at most one interval. */
+static void boat_sail(const boat_estimator_setup *s, struct boat_estimate *now, const double order[], double dt)
+{
+    static const int circular[] = {0, 0};
+    const double steps = 1 + (double)(long)(dt / 0.1 * (1 - 0.001)), fading = exp(-dt / s->push_time);
+    for (int c = 0; c < 2; c++) {
+        const double *const timing = s->timing[c], arrived = boat_delayed(now->lines + c, order[c], timing[2], circular[c], dt);
+        now->control[c] = boat_follow(now->control[c], arrived, timing[0], timing[1], circular[c], dt);
+    }
+    for (long step = 0; step < (long)steps; step++) {
+        double rates[6], load[3];
+        boat_rates(s, now, now->x, rates, load);
+        for (int i = 0; i < 6; i++)
+            now->x[i] += dt / steps * rates[i];
+    }
+    for (int i = boat_PUSHES; i < boat_STATES; i++)
+        now->x[i] *= fading;
+}
+
+static long boat_intervals(const boat_estimator_setup *s, double dt)
+{
+    return dt > 0 ? 1 + (long)(dt / s->interval * (1 - 0.001)) : 0;
+}
+
+static void boat_take_orders(const boat_estimator_setup *s, const double order[], double held[])
+{
+    for (int c = 0; order && c < 2; c++)
+        if (boat_within(order[c], 1e30))
+            held[c] = boat_within(order[c], s->reach[c]) ? order[c] : order[c] > 0 ? s->reach[c] : -s->reach[c];
+}
+
+/* The size of each state from psi on, before anything is measured. */
+static double boat_size(const boat_estimator_setup *s, int i)
+{
+    return i < 3 ? 1 : i < 6 ? s->size[i - 3] : i < 8 ? s->current[0] : i < 10 ? s->breeze[0] : s->push[i - 10];
+}
+
+/* Secants, which see across the kinks of the forces. Nothing depends on x and y. */
+static void boat_linearise(boat_estimator *e)
+{
+    double *const x = e->now.x, rates[2][6], load[3];
+    boat_rates(&e->setup, &e->now, x, rates[0], load);
+    for (int j = 2; j < boat_STATES; j++) {
+        const double kept = x[j], nudge = boat_size(&e->setup, j) * (j < 6 ? 0.01 : 0.3);
+        x[j] += nudge, boat_rates(&e->setup, &e->now, x, rates[1], load), x[j] = kept;
+        for (int i = 0; i < 6; i++)
+            e->slopes[i][j] = nudge > 0 ? (rates[1][i] - rates[0][i]) / nudge : 0;
+    }
+    e->slopes_age = 0;
+}
+
+/* Carries the covariance over dt. The step is implicit in each state's own damping, so it never overshoots. */
+static void boat_spread(boat_estimator *e, double dt)
+{
+    const boat_estimator_setup *const s = &e->setup;
+    const double fading = exp(-dt / s->push_time);
+    double (*const P)[boat_STATES] = e->covariance, change[6][boat_STATES], moved[6][boat_STATES];
+    for (int i = 0; i < 6; i++) {
+        const double h = e->slopes[i][i] < 0 ? dt / (1 - dt * e->slopes[i][i]) : dt;
+        for (int j = 0; j < boat_STATES; j++)
+            change[i][j] = h * e->slopes[i][j], moved[i][j] = P[i][j];
+        for (int k = 2; k < boat_STATES; k++)
+            for (int j = 0; j < boat_STATES; j++)
+                moved[i][j] += change[i][k] * P[k][j];
+    }
+    for (int i = 0; i < boat_STATES; i++) {
+        for (int j = i; j < boat_STATES; j++) {
+            double value = i < 6 ? moved[i][j] : P[i][j];
+            for (int k = 2; j < 6 && k < boat_STATES; k++)
+                value += moved[i][k] * change[j][k];
+            P[i][j] = P[j][i] = j < boat_PUSHES ? value : i < boat_PUSHES ? value * fading : value * fading * fading;
+        }
+        P[i][i] += i < boat_PUSHES ? dt * boat_squared(i < 6 ? s->jolt[i] : i < 8 ? s->current[1] : s->breeze[1])
+                                : boat_squared(boat_size(s, i)) * (1 - fading * fading);
+    }
+}
+
+/* Forgets what one state has to do with the others. */
+static void boat_forget(boat_estimator *e, int i, double size)
+{
+    for (int j = 0; j < boat_STATES; j++)
+        e->covariance[i][j] = e->covariance[j][i] = i == j ? size * size : 0;
+}
+
+/* Keeps the values, and lets the next readings replace them. */
+static void boat_restart(boat_estimator *e)
+{
+    for (int i = 0; i < boat_STATES; i++)
+        boat_forget(e, i, i < 3 ? 0 : boat_size(&e->setup, i));
+    for (int m = 0; m < 6; m++)
+        e->known[m] = e->doubts[m] = 0;
+    e->slopes_age = e->setup.response;
+}
+
+/* Without a compass, her heading is the angle between the way that the fixes went and the way that she sailed. */
+static void boat_find_heading(boat_estimator *e, const double fix[2])
+{
+    double *const x = e->now.x, way[2][2];
+    for (int m = 0; m < 2; m++) {
+        if (!e->known[m])
+            e->anchors[0][m] = fix[m], e->anchors[1][m] = x[m], e->known[m] = -1;
+        way[0][m] = fix[m] - e->anchors[0][m], way[1][m] = x[m] - e->anchors[1][m];
+        e->anchors[1][m] += fix[m] - x[m], x[m] = fix[m];
+    }
+    const double along = way[0][0] * way[1][0] + way[0][1] * way[1][1], across = way[0][1] * way[1][0] - way[0][0] * way[1][1];
+    if (sqrt(along * along + across * across) > boat_squared(e->setup.size[0] * e->setup.response + 5 * e->setup.noise[0]))
+        x[2] += atan2(across, along), e->known[2] = 1, boat_forget(e, 2, 0.3);
+}
+
+/* One reading, with its sensor's slopes by the states. Returns whether it is doubted. */
+static int boat_correct(boat_estimator *e, int m, double error, const double view[], double change[])
+{
+    double (*const P)[boat_STATES] = e->covariance, shared[boat_STATES], variance = 0;
+    for (int i = 0; i < boat_STATES; i++) {
+        shared[i] = 0;
+        for (int k = 0; k < boat_SEEN; k++)
+            shared[i] += P[i][k] * view[k];
+    }
+    for (int k = 0; k < boat_SEEN; k++)
+        variance += shared[k] * view[k], error -= view[k] * change[k];
+    variance = (variance > 0 ? variance : 0) + boat_squared(e->setup.noise[m]);
+    const int doubted = error * error > boat_gate * variance;
+    if (!doubted || !e->doubts[m])
+        e->doubted[m] = 0;
+    e->doubts[m] = doubted ? e->doubts[m] + (e->doubts[m] < boat_patience) : 0;
+    if (e->known[m] < 1 || (e->doubts[m] == boat_patience && 2 * e->doubted[m] > e->setup.response)) {
+        /* A first reading, or a step that lasts, moves its own state only. The weather is not to blame for it. */
+        change[m] += error, e->known[m] = 1, e->doubts[m] = 0;
+        boat_forget(e, m, e->setup.noise[m]);
+        return 0;
+    }
+    if (doubted) /* the further off, the less it pulls */
+        variance = error * error / boat_gate;
+    for (int i = 0; i < boat_STATES; i++) {
+        const double gain = shared[i] / variance;
+        change[i] += gain * error;
+        for (int j = 0; j <= i; j++)
+            P[j][i] = P[i][j] -= gain * shared[j];
+        P[i][i] = fabs(P[i][i]);
+    }
+    return doubted;
+}
+
+static int boat_measure(boat_estimator *e, const double measured[6])
+{
+    const boat_estimator_setup *const s = &e->setup;
+    double *const x = e->now.x, seen[2][6], views[6][boat_SEEN], change[boat_STATES];
+    int usable[6], doubts = 0;
+    for (int m = 0; m < 6; m++) {
+        usable[m] = boat_within(measured[m], m < 2 ? 1e8 : m < 3 ? 1e6 : 20 * s->size[m - 3]);
+        doubts |= (!usable[m] && !isnan(measured[m])) << m;
+    }
+    if (usable[2] && !e->known[2])
+        x[2] = measured[2] - s->compass[0];
+    else if (!e->known[2]) {
+        if (usable[0] && usable[1])
+            boat_find_heading(e, measured);
+        usable[0] = usable[1] = 0;
+    }
+    boat_sense(s, x, seen[0]);
+    for (int j = 0; j < boat_SEEN; j++) {
+        const double kept = x[j], nudge = 0.01 * (j < 6 ? boat_size(s, j) : s->size[0]);
+        if (j >= 2)
+            x[j] += nudge, boat_sense(s, x, seen[1]), x[j] = kept;
+        for (int m = 0; m < 6; m++)
+            views[m][j] = j < 2 ? (double)(m == j) : (seen[1][m] - seen[0][m]) / nudge;
+    }
+    for (int i = 0; i < boat_STATES; i++)
+        change[i] = 0;
+    for (int k = 2; k < 8; k++) { /* the heading first, since the antenna's place rests on it */
+        const int m = k % 6;
+        if (!usable[m])
+            continue;
+        const double apart = (m < 2 ? measured[m] - x[m] : measured[m]) - seen[0][m];
+        const double error = m == 2 ? remainder(apart, boat_turn) : apart;
+        if (boat_correct(e, m, error, views[m], change))
+            doubts |= 1 << m;
+        else
+            x[m] += apart - error; /* her heading counts whole turns as the compass does */
+    }
+    for (int i = 0; i < boat_STATES; i++)
+        x[i] += change[i];
+    return doubts;
+}
+
+/* The time that has really passed, or -1. Rows from behind the clock are passed over, until they outvote it. */
+static double boat_elapsed(boat_estimator *e, double dt)
+{
+    if (!boat_within(dt, 1e30))
+        return -1;
+    e->behind -= dt;
+    e->waited = e->stale_rows && dt > 0 ? e->waited + dt : 0;
+    if (e->behind > 0 && e->stale_rows++ < boat_patience)
+        return -1;
+    dt = e->behind > 0 ? e->waited : -e->behind;
+    e->behind = 0, e->stale_rows = 0;
+    return dt;
+}
+
+/* Fills the members that users read. A model that has diverged starts again at rest. */
+static void boat_publish(boat_estimator *e)
+{
+    double *const x = e->now.x, rates[6], sum = 0;
+    for (int i = 0; i < boat_STATES; i++)
+        sum += fabs(x[i]) + e->covariance[i][i];
+    if (!boat_within(sum, 1e36)) {
+        for (int i = 0; i < boat_STATES; i++)
+            x[i] = i < 3 ? e->state[i] : 0;
+        boat_restart(e);
+    }
+    boat_rates(&e->setup, &e->now, x, rates, e->load);
+    const double ahead = cos(x[2]), abeam = sin(x[2]), to = atan2(x[7], x[6]);
+    e->state[0] = x[0], e->state[1] = x[1], e->state[2] = x[2], e->state[5] = x[5];
+    e->state[3] = rates[0] * ahead + rates[1] * abeam, e->state[4] = rates[1] * ahead - rates[0] * abeam;
+    e->current[0] = sqrt(x[6] * x[6] + x[7] * x[7]), e->current[1] = to < 0 ? to + boat_turn : to;
+}
+
+const boat_estimator_setup boat_estimator_defaults = {
+    {0.03, 0.03, 0.01, 0.018, 0.005399999999999999, 0.003}, /* noise */
+    {0.003674234614174767, 0.003674234614174767, 0.0012247448713915891, 0.00220454076850486, 0.000661362230551458, 0.00036742346141747673}, /* jolt */
+    {0.06, 0.0002449489742783178}, /* current */
+    {0.41310816662637634, 0.016865070280187883}, /* breeze */
+    {0.8640000000000001, 0.41310816662637634, 0.11827704165659413}, /* push */
+    30.0, /* push_time */
+    {0.0, 0.0}, /* doubt */
+    0.3, /* push_share */
+    {0.4, 0.0}, /* windage */
+    {0.0, 0.0}, /* antenna */
+    {0.0, 0.0, 0.0, 0.0, 0.0, 0.0}, /* compass */
+    {{0.0, 0.0, 0.0}, {0.0, 0.0, 0.0}}, /* timing */
+    {30.0, 10000.0}, /* reach */
+    {0.6, 0.18, 0.1}, /* size */
+    6.0, /* response */
+    0.1, /* interval */
+};
+
+void boat_estimator_init(boat_estimator *e, const boat_estimator_setup *setup)
+{
+    const boat_estimator_setup own = setup ? *setup : boat_estimator_defaults; /* it may be e's own */
+    for (unsigned long i = 0; i < sizeof *e; i++)
+        ((unsigned char *)e)[i] = 0;
+    e->setup = own;
+    boat_restart(e);
+}
+
+int boat_estimator_update(boat_estimator *e, double dt, const double measured[6], const double order[],
+    const double wind[2])
+{
+    const boat_estimator_setup *const s = &e->setup;
+    if ((dt = e->started ? boat_elapsed(e, dt) : 0) < 0)
+        return 63;
+    if (dt > boat_longest_gap * s->response)
+        dt = 0, boat_restart(e);
+    for (long i = 0, count = boat_intervals(s, dt); i < count; i++) {
+        const double h = dt / (double)count;
+        boat_sail(s, &e->now, e->order, h);
+        if (8 * (e->slopes_age += h) > s->response)
+            boat_linearise(e);
+        boat_spread(e, h);
+    }
+    for (int m = 0; m < 6; m++)
+        e->doubted[m] += dt;
+    boat_take_orders(s, order, e->order);
+    for (int c = 0; !e->started && c < 2; c++)
+        e->now.control[c] = e->order[c];
+    e->started = 1;
+    if (wind && boat_within(wind[0], 100) && boat_within(wind[1], 1e6))
+        e->now.wind[0] = wind[0] * cos(wind[1]), e->now.wind[1] = wind[0] * sin(wind[1]);
+    const int doubts = measured ? boat_measure(e, measured) : 0;
+    boat_publish(e);
+    return doubts;
+}
+
+/* The model's own errors pass for some weather, which would mislead a forecast. Her speed over ground stays. */
+static void boat_discount(const boat_estimator_setup *s, double x[])
+{
+    double clarity = 0;
+    for (int i = 6; i < boat_PUSHES; i++)
+        clarity += s->doubt[i / 2 - 3] > 0 ? boat_squared(x[i] / s->doubt[i / 2 - 3]) : 1e6;
+    const double dropped = clarity > 1 ? 1 / (clarity * clarity) : 1, ahead = cos(x[2]), abeam = sin(x[2]);
+    x[3] += dropped * (x[6] * ahead + x[7] * abeam), x[4] += dropped * (x[7] * ahead - x[6] * abeam);
+    for (int i = 6; i < boat_STATES; i++)
+        x[i] *= i < boat_PUSHES ? 1 - dropped : s->push_share;
+}
+
+void boat_estimator_forecast(const boat_estimator *e, long rows, const double orders[], double dt, double out[])
+{
+    const boat_estimator_setup *const s = &e->setup;
+    const long count = dt < 1e6 * s->interval ? boat_intervals(s, dt) : 0;
+    struct boat_estimate then = e->now;
+    double order[2];
+    for (int c = 0; c < 2; c++)
+        order[c] = e->order[c];
+    boat_discount(s, then.x);
+    for (long row = 0; row < rows; row++, out += 6, orders += 2) {
+        boat_sense(s, then.x, out);
+        out[0] += then.x[0], out[1] += then.x[1];
+        boat_take_orders(s, orders, order);
+        for (long i = 0; i < count; i++)
+            boat_sail(s, &then, order, dt / (double)count);
+    }
+}

@@ -19,7 +19,7 @@
  *
  * Plain damping takes over from the model between 1.25 and 2.0 times these u, v and r: 0.6, 0.2, 0.1.
  *
- * No function allocates or keeps any state, so all may run on any thread.
+ * No function allocates or keeps any state of its own, so all may run on any thread.
  */
 #ifndef BOAT_H
 #define BOAT_H
@@ -71,6 +71,58 @@ typedef struct {
 /* The orders that reach the actuators after their dead times, of which this model has none.
  * Keep BOAT_NU lines for each ship, call this before each step, and pass `delayed` to boat_actuate. */
 void boat_delay(boat_delay_line lines[], const double order[], double dt, double delayed[]);
+
+/* How far the estimator trusts the sensors, the model and the weather, and what it knows of the installation.
+ * Levels are standard deviations. A jolt or a drift is that of a random walk after one second. */
+typedef struct {
+    double noise[6], jolt[6];      /* of one reading, and of the ship herself: x, y, psi, u, v, r */
+    double current[2], breeze[2];  /* the size and the drift of the current [m/s], and of an unlogged wind's force [N] */
+    double push[3], push_time;     /* X, Y and N that come and go, and the seconds in which they fade */
+    double doubt[2], push_share;   /* forecasts ignore a current and a breeze this small, and keep this share of a push */
+    double windage[2];             /* the unlogged wind's share in surge, and its lever in yaw [m] */
+    double antenna[2];             /* ahead of midship and to starboard [m] */
+    double compass[6];             /* its misalignment, four harmonics of deviation, and 1 if r is derived from it */
+    double timing[2][3];           /* each channel's lag, top rate and dead time */
+    double reach[2];               /* orders are cut to this size */
+    double size[3], response;      /* the usual u, v and r, and the seconds in which they change */
+    double interval;               /* the longest time over which the actuators are moved at once */
+} boat_estimator_setup;
+
+struct boat_estimate {
+    double x[13]; /* x, y, psi; u, v, r through the water; current and breeze, north and east; three pushes */
+    double control[2], wind[2];
+    boat_delay_line lines[2];
+};
+
+/* An extended Kalman filter on the model. Read the first three members; the others are its own. */
+typedef struct {
+    double state[6];   /* at midship and over ground; x, y and psi count from zero until each is first measured */
+    double current[2]; /* its speed, and where it goes */
+    double load[3];    /* the X, Y and N that neither the model nor the current explains */
+
+    boat_estimator_setup setup;
+    struct boat_estimate now;
+    double order[2], covariance[13][13], slopes[6][13], slopes_age;
+    double doubted[6], anchors[2][2], behind, waited;
+    int started, stale_rows, known[6], doubts[6];
+} boat_estimator;
+
+/* What the fit identified. To change a level, give boat_estimator_init a changed copy. */
+extern const boat_estimator_setup boat_estimator_defaults;
+
+/* Call it once, before all else. A NULL setup takes the defaults. */
+void boat_estimator_init(boat_estimator *e, const boat_estimator_setup *setup);
+
+/* Takes the readings of one moment, dt seconds after those of the last call. `measured` is x, y, psi, u, v and r as
+ * the ship's sensors report them, with NaN for what is not measured now. The orders hold from now on, and so does the
+ * true wind: its speed, and where it comes from. Orders or wind that are NULL or not finite stay as they were.
+ * Returns a bit for each reading that it doubts, from 1 for x to 32 for r, or 63 where the clock stands behind. */
+int boat_estimator_update(boat_estimator *e, double dt, const double measured[6], const double order[],
+    const double wind[2]);
+
+/* What the sensors will report under these orders, which are `rows` rows of channels, each held for dt seconds.
+ * `out` gets `rows` rows of x, y, psi, u, v and r. The first is now. */
+void boat_estimator_forecast(const boat_estimator *e, long rows, const double orders[], double dt, double out[]);
 
 #ifdef __cplusplus
 }

@@ -18,7 +18,8 @@ def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
     model = shipgen.load_model(FIRST / "model.json")
     saved = json.loads((FIRST / "model.json").read_text())
     assert model_document(model) == saved | {
-        "format": 2,
+        "format": 3,
+        "levels": {},
         "deviation": None,
         "structure": saved["structure"] | {"core": None},
         "lags": {name: lag | {"dead_time": 0} for name, lag in saved["lags"].items()},
@@ -31,7 +32,7 @@ def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
 
 def test_a_second_format_model_opens_whole_and_simulates_as_it_did():
     model = shipgen.load_model(SECOND / "model.json")
-    assert model_document(model) == json.loads((SECOND / "model.json").read_text())
+    assert model_document(model) == json.loads((SECOND / "model.json").read_text()) | {"format": 3, "levels": {}}
     assert model.ship == shipgen.load_ship(SECOND / "ship.toml")
     logs = shipgen.read_logs(model.ship, SECOND / "synthetic_log.csv")
     expected = [8.1243751823, -0.8604332979, -0.6135750676, 0.3620650509, 0.0442999934, -0.009591384]

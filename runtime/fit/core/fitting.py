@@ -25,6 +25,7 @@ from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.surroundings import timing_kind
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.model.envelope import widened
+from shipgen.model.levels import LEVEL_NAMES
 from shipgen.model.model import Model
 from shipgen.numerics.native import in_turn_or_together
 
@@ -50,7 +51,9 @@ def fit_core(structure: Structure, data: Dataset, options: Options) -> CoreFit:
     unknowns = Unknowns.of(core, data)
     starts, record = search(posed(unknowns, SEARCHED), data, options)
     sample = posed(unknowns, SETTLED)
-    sample, first = weather_or_calm(sample, likeliest(sample, data.ship.actuator, starts))
+    weathered = likeliest(sample, data.ship.actuator, starts)
+    levels = {name: value for name, value in sample.unknowns.named(weathered.guess).items() if name in LEVEL_NAMES}
+    sample, first = weather_or_calm(sample, weathered)
 
     options.progress("Fitting the ship, her sensors and the weather")
     problem = replace(posed(sample.unknowns, FINISHED), exact=True)
@@ -69,7 +72,7 @@ def fit_core(structure: Structure, data: Dataset, options: Options) -> CoreFit:
     parameters, linear = unknowns.values(*last.guess)[own], last.linear.first(len(among))
     refits = draw_refits(problem, last.guess, linear, among, options.seed)[:, own]
     envelope, core = widened(data.envelope, data.ship), replace(core, ship=data.ship)
-    model = Model(core, parameters, data.scales.step, data.calibration, envelope, refits=tuple(refits))
+    model = Model(core, parameters, data.scales.step, data.calibration, envelope, refits=tuple(refits), levels=levels)
 
     def without(fold: int) -> np.ndarray:
         if fold not in data.split.training:

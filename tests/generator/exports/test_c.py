@@ -13,7 +13,7 @@ from shipgen.numerics.signals import rotate
 
 STRICT = ["-O2", "-Wall", "-Wextra", "-pedantic", "-Werror"]
 LIBM = ("sin", "cos", "sincos", "sqrt", "atan2", "exp", "ceil", "remainder")
-TOOLCHAIN = ("__stack_chk_fail", "_GLOBAL_OFFSET_TABLE_")
+TOOLCHAIN = ("__stack_chk_fail", "_GLOBAL_OFFSET_TABLE_", "memcpy", "memset")  # even freestanding C needs the last two
 STATE, CONTROL, ENV = np.array([1, 2, 0.7, 0.35, 0.04, -0.02]), np.array([6, 0.2]), np.array([2, 1, 0.07, 2])
 DRIVER = """#include <stdio.h>
 #include "boat.h"

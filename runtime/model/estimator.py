@@ -1,0 +1,120 @@
+"""The live estimator: the exported C filter, from Python."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.model.levels import checked_levels, estimator_setup
+from shipgen.model.model import Model
+from shipgen.numerics.native import call
+
+
+class Estimator:
+    """Follows a ship and the weather from her sensors and orders.
+
+    Keywords replace the model's identified `levels`, such as `noise_position=0.5`.
+    """
+
+    def __init__(self, model: Model, **levels: float) -> None:
+        self.model, self._prefix, self._last = model, f"{model.ship.name}_estimator", math.nan
+        self._filter, self._levels, self._doubts = model.kernel.ffi.new(f"{self._prefix} *"), dict[str, float](), 0
+        call(model.kernel, f"{self._prefix}_init", self._filter, self._setup(levels))
+
+    def set_levels(self, **levels: float) -> None:
+        """From now on, as when a receiver loses its corrections."""
+        setup = self._setup(levels)
+        self._filter.setup = setup[0]
+
+    def _setup(self, levels: dict[str, float]) -> Any:
+        self._levels = self._levels | checked_levels(levels, "Estimator")
+        return self.model.kernel.ffi.new(f"{self._prefix}_setup *", estimator_setup(self.model, self._levels))
+
+    @property
+    def state(self) -> np.ndarray:
+        """x, y, psi, u, v and r at midship, over ground."""
+        return np.array(list(self._filter.state))
+
+    @property
+    def current(self) -> np.ndarray:
+        """Its speed, and where it goes."""
+        return np.array(list(self._filter.current))
+
+    @property
+    def load(self) -> np.ndarray:
+        """The X, Y and N that neither the model nor the current explains."""
+        return np.array(list(self._filter.load))
+
+    @property
+    def breeze(self) -> np.ndarray:
+        """The part of the load that keeps its direction as she turns, as an unlogged wind does: north and east."""
+        return np.array(list(self._filter.now.x[8:10]))
+
+    @property
+    def doubted(self) -> np.ndarray:
+        """Which of the last six readings it took for outliers. All, where the clock stood behind."""
+        return (self._doubts >> np.arange(6) & 1).astype(bool)
+
+    def update(self, t: float, measured: ArrayLike, orders: ArrayLike, wind: ArrayLike | None = None) -> None:
+        """`measured` is x, y, psi, u, v and r as her sensors report them, with NaN for what is not measured now.
+
+        The orders hold from `t` on, and so does the true wind: its speed, and where it comes from.
+        """
+        self.follow([t], *(None if row is None else [row] for row in (measured, orders, wind)))
+
+    def follow(self, t: Any, measured: Any, orders: Any, wind: Any = None) -> np.ndarray:
+        """`update` for each row of a log. Returns `state`, `current`, `load` and `breeze` in a row after each."""
+        times = np.asarray(t, float)
+        if times.ndim != 1:
+            raise ShipgenError(f"t needs one time for each row, but has the shape {times.shape}.")
+        tables = [
+            _table(np.full((len(times), width), np.nan) if values is None else values, width, name, len(times))
+            for values, width, name in (
+                (measured, 6, "measured"),
+                (orders, self._channels, "orders"),
+                (wind, 2, "wind"),
+            )
+        ]
+        known, intervals = np.abs(times) < 1e18, np.full(len(times), np.nan)
+        if known.any():
+            intervals[known] = np.diff(times[known], prepend=times[known][0] if math.isnan(self._last) else self._last)
+            self._last = times[known][-1]
+        out = np.empty((len(times), 13))
+        arguments = self.model.vector, self._filter, len(times), intervals, *tables, out
+        self._doubts = call(self.model.kernel, "estimate_all", *arguments)
+        return out
+
+    def forecast(self, orders: ArrayLike, dt: float) -> np.ndarray:
+        """What her sensors will report: a row of `measured` for each row of orders, of which the first is now."""
+        table = _table(orders, self._channels, "orders")
+        if not 0 < dt < 1e6 * self._filter.setup.interval:
+            raise ShipgenError(f"dt is {dt}. Give the seconds for which each row of orders holds.")
+        out = np.empty((len(table), 6))
+        call(self.model.kernel, f"{self._prefix}_forecast", self.model.vector, self._filter, len(table), table, dt, out)
+        return out
+
+    @property
+    def _channels(self) -> int:
+        return len(self.model.ship.channels)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The filter holds no pointers, so a copy or another process goes on from its bytes."""
+        return self.__dict__ | {"_filter": bytes(self.model.kernel.ffi.buffer(self._filter))}
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        self.__dict__.update(saved)
+        self._filter = self.model.kernel.ffi.new(f"{self._prefix} *")
+        self.model.kernel.ffi.buffer(self._filter)[:] = saved["_filter"]
+
+
+def _table(values: ArrayLike, width: int, name: str, rows: int | None = None) -> np.ndarray:
+    """C trusts these sizes, so they are checked here."""
+    try:
+        table = np.asarray(values, float)
+    except (TypeError, ValueError):
+        raise ShipgenError(f"{name} needs {width} numbers in each row, with NaN for what is not known.") from None
+    if table.ndim != 2 or table.shape[1] != width or rows not in (None, len(table)):
+        raise ShipgenError(f"{name} needs {width} values in each row, but the rows have the shape {table.shape}.")
+    return table

@@ -1,0 +1,92 @@
+"""From the fit's levels of noise and weather to those that a live estimator needs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from shipgen.logs.log import Stretch
+from shipgen.logs.scales import Scales, usual_interval
+from shipgen.model.levels import SENSED, usual_levels
+from shipgen.model.model import Model
+from shipgen.numerics.signals import integrate, rotate, smooth
+from shipgen.scores.forecasts import miss, regular_launches
+
+FORECAST = 5  # ship lengths
+SAMPLE = 400  # response times of the logs
+FINEST = 0.03  # of a usual sensor's noise
+DOUBTED = 3.0  # times the weather that the estimator finds in logs that have none
+PUSH_SHARES = (0.0, 0.3, 0.6)
+# She may meet more weather than her trials had, so these are at least half the usual ones.
+ANY_WEATHER = ("current_size", "current_drift", "breeze_size", "breeze_drift")
+
+
+def with_live_levels(model: Model, stretches: Sequence[Stretch], scales: Scales) -> Model:
+    usual = usual_levels(model)
+    levels = usual | model.levels | {"response": scales.response, "interval": usual_interval(stretches)}
+    levels |= {name: max(levels[name], usual[name] / 2) for name in ANY_WEATHER}
+    sample = _sample(stretches, SAMPLE * scales.response)
+    # The fit's noise is that of a mean over half a response time, and it reads no fixes.
+    readings = max(1.0, scales.response / 2 / levels["interval"])
+    for name, scatter in zip(SENSED, _scatters(sample, scales.response), strict=True):
+        name = f"noise_{name}"
+        levels[name] = max(model.levels.get(name, 0.0) * math.sqrt(readings), scatter, FINEST * usual[name])
+    levels["jolt_position"] = _wander(sample, scales.response, levels["noise_position"])
+    model = replace(model, levels=levels)
+    return replace(model, levels=levels | _trust(model, sample, FORECAST * scales.time))
+
+
+def _sample(stretches: Sequence[Stretch], seconds: float) -> list[Stretch]:
+    share = min(1.0, seconds / sum(stretch.duration for stretch in stretches))
+    chosen = [stretches[i] for i in np.linspace(0, len(stretches) - 1, math.ceil(share * len(stretches)), dtype=int)]
+    return [stretch.cut(0, max(2, round(seconds / stretch.dt))) for stretch in chosen]
+
+
+def _deviation(errors: np.ndarray) -> np.ndarray:
+    """A standard deviation that outliers leave alone."""
+    return np.asarray(np.quantile(np.abs(errors), 0.8, axis=0) / 1.2816)
+
+
+def _scatters(stretches: Sequence[Stretch], response: float) -> list[float]:
+    """Whatever is far quicker than the ship: noise and waves."""
+    quick = [
+        np.column_stack([column - smooth(column, max(3, round(response / 2 / own.dt))) for column in own.state.T])
+        for own in stretches
+    ]
+    x, y, *others = _deviation(np.concatenate(quick)).tolist()
+    return [(x + y) / 2, *others]
+
+
+def _wander(stretches: Sequence[Stretch], response: float, noise: float) -> float:
+    """How fast the fixes and the velocities part, as a random walk."""
+    steps = []
+    for own in stretches:
+        rows = min(max(1, round(response / own.dt)), len(own) - 1)
+        for place, rate in zip(own.state.T, rotate(*own.state.T[[3, 4, 2]]), strict=False):
+            apart = place - integrate(rate, own.dt)
+            steps.append((apart[rows:] - apart[:-rows]) / math.sqrt(rows * own.dt))
+    return math.sqrt(max(float(_deviation(np.concatenate(steps))) ** 2 - 2 * noise**2 / response, 0.0))
+
+
+def _trust(model: Model, stretches: Sequence[Stretch], seconds: float) -> dict[str, float]:
+    """A model's errors pass for weather. Forecasts along the logs show how much of what is found is worth keeping."""
+    launches = [launch for stretch in stretches for launch in regular_launches(model, stretch, seconds)]
+    if not launches:
+        return {}
+    found = [(own.estimator.current[0], math.hypot(*own.estimator.breeze)) for own in launches]
+    current, breeze = np.sqrt(np.mean(np.square(found), axis=0)).tolist()
+
+    def missed(choice: dict[str, float]) -> float:
+        total = 0.0
+        for launch in launches:
+            launch.estimator.set_levels(**choice)
+            total += miss(launch.forecast, launch.ahead.state)
+        return total
+
+    choices = [
+        {"current_doubt": doubted * current, "breeze_doubt": doubted * breeze, "push_share": share}
+        for doubted, share in product((DOUBTED, 0.0), PUSH_SHARES)
+    ]
+    return min(choices, key=missed)
