@@ -13,7 +13,7 @@ from common import print_table
 
 import shipgen
 from shipgen.fit.cma.global_search import EPOCH, GlobalSearch
-from shipgen.fit.core.fitting import fit_core
+from shipgen.fit.core.fitting import fit_core, fit_pilot
 from shipgen.fit.data import split
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.data.runs import find_runs, without_copies
@@ -46,7 +46,7 @@ class Problem:
 def least_squares_fit(structure: Structure, data: Dataset) -> tuple[Problem, np.ndarray]:
     """The core, then the polynomial along its path of ridges."""
     options = Options(method="gauss-newton")
-    core = fit_core(structure, data, options)
+    core = fit_core(structure, data, options, fit_pilot(structure, data, options))
     data = core.data
     path = RidgePath(structure, Simulator(load_extension("sensitivity", structure), data, data.envelope, None), core, 0)
     path.extend(options.progress)

@@ -29,7 +29,7 @@ int main(void)
         for (int i = 1; i < POINTS; i++) /* as if the levers stayed where they are */
             for (int c = 0; c < VECTWIN_NU; c++)
                 orders[i][c] = now[c];
-        vectwin_estimator_forecast(&estimator, POINTS, &orders[0][0], 5.0, &track[0][0]);
+        vectwin_estimator_forecast(&estimator, POINTS, &orders[0][0], NULL, 5.0, &track[0][0]);
 
         printf("%.2f %.3f %.3f", t, estimator.current[0], estimator.current[1]);
         for (int i = 0; i < POINTS; i++)

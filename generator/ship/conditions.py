@@ -32,7 +32,7 @@ def leaves(tree: Tree) -> list[float | str]:
     return [leaf for operand in tree[1:] for leaf in leaves(operand)] if isinstance(tree, tuple) else [tree]
 
 
-def _join(function: Any, trees: list[Tree]) -> Tree:
+def join(function: Any, trees: list[Tree]) -> Tree:
     return functools.reduce(lambda left, right: (function, left, right), trees)
 
 
@@ -40,14 +40,14 @@ def _truth(node: ast.expr, variables: Mapping[str, bool]) -> Tree:
     match node:
         case ast.BoolOp(kind, values):
             function = operator.and_ if isinstance(kind, ast.And) else operator.or_
-            return _join(function, [_truth(value, variables) for value in values])
+            return join(function, [_truth(value, variables) for value in values])
         case ast.UnaryOp(ast.Not(), operand):
             return operator.invert, _truth(operand, variables)
         case ast.Compare(left, kinds, rights) if all(type(kind) in _COMPARISONS for kind in kinds):
             sides = [_number(side, variables) for side in (left, *rights)]
             tests: list[Tree] = [(_COMPARISONS[type(kind)], sides[i], sides[i + 1]) for i, kind in enumerate(kinds)]
             if all(any(isinstance(leaf, str) for leaf in leaves(test)) for test in tests):
-                return _join(operator.and_, tests)
+                return join(operator.and_, tests)
     raise ShipgenError(f"a condition compares channels by <, <=, > or >=. Write it like {_EXAMPLE!r}.")
 
 

@@ -18,11 +18,11 @@ from shipgen.generator.common.schema import Table, check_version, read_toml, val
 from shipgen.generator.ship.channels import AXES, LOG_CHANNELS, VELOCITIES, Channel, Role
 from shipgen.generator.ship.conditions import parse_condition
 from shipgen.generator.ship.mmg_table import MmgTable
+from shipgen.generator.ship.row_filter import parse_row_filter
 from shipgen.generator.ship.term import parse_term
 
-SHIP_FORMAT = (
-    2  # 2 added fixed thrusters, an actuator's place, diameter and dead time, unpaired, model.core and lists of columns
-)
+# 2 added fixed thrusters, an actuator's place, diameter and dead time, unpaired, model.core and lists of columns.
+SHIP_FORMAT = 3  # 3 added log.keep
 WATER_DENSITY = 1000.0  # only for estimates of missing particulars
 GRAVITY = 9.81
 SAME_LINE = math.cos(math.radians(3))
@@ -223,6 +223,7 @@ class LogFormat(Table):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     time_format: str | None = None
+    keep: str | None = None
     columns: dict[
         str, Annotated[Column, BeforeValidator(lambda v: v if isinstance(v, dict | Column) else {"column": v})]
     ] = Field(default_factory=dict)
@@ -368,6 +369,11 @@ def _check_expressions(ship: Ship) -> None:
     ]
     if isinstance(model.submodels, tuple):
         written.append(("submodels", parse_condition, model.submodels))
+    try:
+        if ship.log.keep is not None:
+            parse_row_filter(ship.log.keep)
+    except ShipgenError as error:
+        raise ValueError(f"log.keep: {error}") from None
     for place, parse, texts in written:
         for number, text in enumerate(texts, 1):
             try:

@@ -38,7 +38,7 @@ def _load(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
     model = load_model(model_file)
     logs = read_logs(model.ship, paths) if paths else []
     for log in logs:
-        for warning in log.warnings:
+        for warning in log.all_warnings:
             warn(f"{log.name}: {warning}")
     if model.synthetic or any(log.synthetic for log in logs):
         warn(SYNTHETIC)
@@ -88,7 +88,9 @@ def evaluate(
     from shipgen.cli.summary import summarise_evaluation
     from shipgen.logs.checks.mass import mass_mistake
     from shipgen.logs.checks.mismatches import judge_set
+    from shipgen.scores.spells import described, without_spells
     from shipgen.scores.windows import holding, score, traces_and_scores
+    from shipgen.verdict.findings import spell_sentence
     from shipgen.verdict.judging import judge_logs
 
     flow = log_current(current)
@@ -113,6 +115,8 @@ def evaluate(
                 f"{own.name} is shorter than the window, and is not in the overall score.\n"
                 f"Over its own {own.window:.4g} s, its relative error is {own.relative_error:.3g}."
             )
+    if spells := described(without_spells(model, logs)):
+        warn(f"{spell_sentence(spells)} The scores include that time; [log] keep in the ship file can leave it out.")
     verdict = judge_logs(model, traces, scores.logs)
     if report:
         from shipgen.report.page import write_report
@@ -120,7 +124,7 @@ def evaluate(
         write_report(model, logs, report, traces)
     if as_json:
         synthetic = model.synthetic or any(log.synthetic for log in logs)
-        return say_json(asdict(scores) | {"verdict": verdict, "synthetic": synthetic})
+        return say_json(asdict(scores) | {"verdict": verdict, "spells": spells, "synthetic": synthetic})
     summarise_evaluation(scores, score(holding(traces)), verdict)
     if report:
         say(f"Report: {report}")

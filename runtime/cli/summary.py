@@ -9,6 +9,7 @@ from shipgen.cli.output import say, warn
 from shipgen.model.model import Model
 from shipgen.report import phrases
 from shipgen.report.findings import calibration_findings
+from shipgen.scores.spells import REASON
 from shipgen.scores.windows import Scores
 from shipgen.uncertainty import next_trials
 from shipgen.verdict.checks import likely_causes
@@ -34,9 +35,9 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     ]
 
 
-def _verdict(verdict: Mapping[str, Any]) -> list[str]:
+def _verdict(verdict: Mapping[str, Any], window: float) -> list[str]:
     regimes = aligned([["", "Status", "Rel. error", "Seconds"], *phrases.regime_rows(verdict)])
-    return [*wrapped(verdict["headline"]), "", *regimes]
+    return [*wrapped(verdict["headline"]), "", *regimes, *wrapped(phrases.weather_sentence(verdict, window))]
 
 
 def _scores(scores: Mapping[str, Any]) -> list[str]:
@@ -59,15 +60,16 @@ def results(model: Model, folder: Path) -> list[str]:
 
 
 def summarise_fit(model: Model, folder: Path) -> None:
-    """One screen. Failed checks always show; the lesser notes that do not fit are in the report."""
+    """One screen. Failed checks and spells always show; the lesser notes that do not fit are in the report."""
     verdict, ending = model.scores["verdict"], results(model, folder)
-    opening = [*_verdict(verdict), *_scores(model.scores), ""]
+    opening = [*_verdict(verdict, model.scores["validation"]["window"]), *_scores(model.scores), ""]
     say("\n".join(opening))
     room, left_out = LINES - len(opening) - len(ending) - 1, 0
+    always = [*likely_causes(verdict["checks"]), *(note for note in model.warnings if REASON in note)]
     doubted = [f"It is least certain when {condition}." for condition, _ in next_trials(model, 1)]
     for note in (*model.warnings, *calibration_findings(model), *doubted):
         lines = wrapped("Warning: " * (note in model.warnings) + note)
-        if len(lines) > room and note not in likely_causes(verdict["checks"]):
+        if len(lines) > room and note not in always:
             left_out += 1
             continue
         room -= len(lines)
@@ -83,7 +85,7 @@ def summarise_evaluation(scores: Scores, baseline: Scores, verdict: Mapping[str,
         [*phrases.score_row(own.name, vars(own)), f"{own.windows} × {own.window:.4g} s" if own.windows else "none"]
         for own in scores.logs
     ]
-    lines = [*_verdict(verdict), *_scores({"validation": vars(scores), "holding": vars(baseline)}), ""]
+    lines = [*_verdict(verdict, scores.window), *_scores({"validation": vars(scores), "holding": vars(baseline)}), ""]
     lines += ["RMSE: u {u:.3g} m/s, v {v:.3g} m/s, r {r:.3g} rad/s".format(**scores.rmse), ""]
     lines += aligned([["Log", *SCORE_HEADERS, "Windows"], *rows])
     for own in scores.logs:

@@ -10,10 +10,12 @@ from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.scores.bands import calibrate_bands
 from shipgen.scores.tuning import with_live_levels
-from shipgen.scores.windows import holding, score, trace_stretch
+from shipgen.scores.spells import described
+from shipgen.scores.windows import POOR, holding, score, trace_stretch
 from shipgen.verdict.checks import behaviour_checks, likely_causes
 from shipgen.verdict.findings import finding_warnings
-from shipgen.verdict.judging import POOR, judge
+from shipgen.verdict.judging import judge
+from shipgen.verdict.weather import with_weather
 
 
 def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str] = ()) -> Model:
@@ -24,28 +26,33 @@ def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str] = ()) ->
     held_out = {fold: split.stretches_in(fold) for fold in split.held_out}
     window = min(data.scales.window, max(s.duration for stretches in held_out.values() for _, s in stretches))
 
-    def traces(models: dict[int, Model]) -> list[Trace]:
+    def traces(models: dict[int, Model]) -> list[tuple[Trace, Model]]:
         return [
-            t for fold, own in held_out.items() for name, s in own for t in trace_stretch(models[fold], name, s, window)
+            (trace, models[fold])
+            for fold, own in held_out.items()
+            for name, stretch in own
+            for trace in trace_stretch(models[fold], name, stretch, window)
         ]
 
-    validation = traces({fold: model.with_parameters(parameters) for fold, parameters in without.items()})
+    fits = {fold: model.with_parameters(parameters) for fold, parameters in without.items()}
+    validation = with_weather(model, *zip(*traces(fits), strict=True))
     scores = {"validation": asdict(score(validation)), "holding": asdict(score(holding(validation)))}
     if data.ship.mmg:
-        scores["mmg"] = asdict(score(traces(dict.fromkeys(held_out, mmg_model(data.ship)))))
+        scores["mmg"] = asdict(score([trace for trace, _ in traces(dict.fromkeys(held_out, mmg_model(data.ship)))]))
     if model.refits:
         scores["bands"] = calibrate_bands(model, validation)
 
     checks = behaviour_checks(model, record["stress"]["diverged"])
     scores["verdict"] = judge(model, validation, checks)
 
+    record = record | {"spells": described(logs)}
     warnings = [*doubts, *likely_causes(checks), *finding_warnings(data.ship, record)]
     warnings += coverage_warnings(data.ship, split.stretches)
     warnings += [
-        f"{warning} ({sum(warning in log.warnings for log in logs)} of {len(logs)} logs)."
-        for warning in sorted({w for log in logs for w in log.warnings})
+        f"{warning} ({sum(warning in log.all_warnings for log in logs)} of {len(logs)} logs)."
+        for warning in sorted({w for log in logs for w in log.all_warnings})
     ]
-    if not scores["validation"]["relative_error"] < POOR:
+    if not scores["verdict"]["worst_error"] < POOR:
         warnings.append("For a better model, check the logs with 'shipgen inspect', and add livelier runs.")
     provenance = model.provenance | {
         "validation": split.method,

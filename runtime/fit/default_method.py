@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from shipgen.fit.cma.refinement import refine
-from shipgen.fit.core.fitting import CoreFit, fit_core
+from shipgen.fit.core.fitting import CoreFit, Pilot, fit_core
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.fit.least_squares.residuals import Simulator, typical
@@ -20,8 +20,8 @@ from shipgen.generator.toolchain.extension import load_extension
 from shipgen.maneuvers.behaviour import StressResult, calm_water_failures, stress
 
 
-def fit_default(structure: Structure, data: Dataset, options: Options) -> Outcome:
-    core = fit_core(structure, data, options)
+def fit_default(structure: Structure, data: Dataset, options: Options, pilot: Pilot) -> Outcome:
+    core = fit_core(structure, data, options, pilot)
     if structure.core:
         signs = {channel: core.model.coefficients[name] for channel, name in sign_names(data.ship).items()}
         structure = with_reversed(structure, [channel for channel, sign in signs.items() if sign < 0])

@@ -16,11 +16,11 @@ def kernels_needed(structure: Structure, options: Options) -> list[tuple[Kind, D
     core, cold = structure.core_alone, options.method == "cma"
     wanted: list[tuple[Kind, Dynamics, object]] = [
         ("filter", core, not cold),
+        ("simulator", structure if structure.core else core, not cold),
         ("sensitivity", structure, True),
         ("ranking", structure, cold),
         ("population", structure, cold or options.alpha),
-        ("simulator", core, not (cold or structure.core)),
-        ("simulator", structure, True),
+        ("simulator", structure, not structure.core),
         ("simulator", MmgStructure(structure.ship), structure.ship.mmg),
     ]
     return [(kind, own) for kind, own, needed in wanted if needed]

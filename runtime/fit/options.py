@@ -23,7 +23,7 @@ class Options:
     seconds: float | None = None  # for the cold search
     box: str = "auto"
     checkpoint: Path | None = None  # the cold search keeps its state here, and resumes from it
-    force: bool = False  # go on although the logs' channels disagree
+    force: bool = False  # take every log as it is, although its channels disagree or it has spells
     progress: Callable[[str], None] = lambda message: None
     save_best: Callable[[Model], object] = lambda model: None  # called during the cold search
 

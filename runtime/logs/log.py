@@ -50,6 +50,7 @@ class Log:
     synthetic: bool = False
     excerpt: Excerpt | None = None  # of a log in one file, so that a check can point to another column
     as_logged: bool = False  # take every cell as a reading, and all time as free motion
+    spells: tuple[Span, ...] = ()  # in which a fit found that she was not sailing on her orders
 
     @property
     def channel_names(self) -> list[str]:
@@ -75,6 +76,11 @@ class Log:
         return self.reading_notes + self._resampled.notes
 
     @property
+    def all_warnings(self) -> tuple[str, ...]:
+        """Those from reading it, and one for each stand-in for a sensor."""
+        return (*self.warnings, *dict.fromkeys(stretch.stand_in for stretch in self.stretches if stretch.stand_in))
+
+    @property
     def duration(self) -> float:
         return sum(stretch.duration for stretch in self.stretches)
 
@@ -86,12 +92,12 @@ class Log:
 
     @cached_property
     def _resampled(self) -> _Resampled:
-        moving = motion.motion_channels(self.channel_names)
+        moving = motion.usable_channels(self.channel_names)
         wind = motion.first_pair(self.channel_names, motion.WIND_PAIRS) if self.ship.wind else ()
         needed = [*moving, *wind, *self.ship.channel_names]
         repairs: Counter[str] = Counter()
         stretches: list[Stretch] = []
-        spans: list[Span] = []
+        spans: list[Span] = list(self.spells)
         for index, (part, faults, _) in enumerate(self._streams):
             if "psi" in part:
                 repairs["bad heading samples"] += int(bad_headings(samples_of(part, "psi")[1]).sum())
@@ -107,8 +113,8 @@ class Log:
                     repairs["uneven stretches by resampling"] += not np.isin(
                         times, part["t"][between(part["t"], span)]
                     ).all()
-                    free, moored = preparation.free_motion(preparation.stretch(times, needed))
-                    stretches, spans = stretches + free, spans + moored
+                    free, still = preparation.free_motion(preparation.stretch(times, needed), self.spells)
+                    stretches, spans = stretches + free, spans + still
         notes = [*dict.fromkeys(note for own in self._streams for note in own.notes), *self._span_notes(spans)]
         notes += [f"repaired {count} {what}" for what, count in repairs.items() if count]
         if len(stretches) != 1:

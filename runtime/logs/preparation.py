@@ -1,22 +1,24 @@
 """From one part's streams to stretches of free motion on an even grid."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from shipgen.generator.ship.description import Ship
-from shipgen.logs.cleaning import motion
+from shipgen.logs.cleaning import motion, unmeasured
 from shipgen.logs.cleaning.resampling import Resampler
 from shipgen.logs.cleaning.spans import Span
 from shipgen.logs.mapping.columns import Channels
-from shipgen.logs.mooring import moored_rows
+from shipgen.logs.stillness import still_rows
 from shipgen.logs.stretch import Stretch
-from shipgen.numerics.signals import rotate, without_spikes
+from shipgen.numerics.signals import rotate, runs_of, without_spikes
 
 SHORTEST_STRETCH = 5  # samples
 SLOWER = 1.5  # a stream with this many times fewer samples than the grid is differentiated on its own
 MARGIN = 8  # samples
+STILL = "moored, ashore or lying still"
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,17 @@ class Preparation:
         part, dt = self.resampler.part, (times[-1] - times[0]) / (len(times) - 1)
         fixes = [name for name in motion.first_pair(part, motion.POSITION_PAIRS) if len(self.resampler.times(name))]
         reckoned = bool(fixes) and fixes[0] not in needed
-        derived = [("psi",)] * ("r" not in part) + [tuple(fixes)] * (bool(fixes) and not reckoned)
+        derived = [("psi",)] * ("r" not in part and "psi" in part) + [tuple(fixes)] * (bool(fixes) and not reckoned)
         curved = () if self.as_logged else sum(derived, ())
         channels = {name: self.resampler.values_at(name, times, name in curved) for name in {*needed, *fixes}}
+        plain = dict(channels)
         for names in derived:
-            channels |= self._slow_rates(names, times, channels["psi"])
-        state = motion.states(self.ship, channels, dt, self.repairs)
+            channels |= self._slow_rates(names, times, channels.get("psi"))
+        state, stand_in = motion.states(self.ship, channels, dt, self.repairs, self.as_logged)
+        if not (stand_in or self.as_logged or "u" in needed) and unmeasured.is_course(self.ship, state):
+            del plain["psi"]
+            state, stand_in = motion.states(self.ship, plain, dt, Counter())
+            stand_in = unmeasured.ONLY_COURSE if stand_in == unmeasured.FROM_COURSE else stand_in
         if reckoned:
             motion.reckon_between(state, times, self.resampler.times(fixes[0]))
         cleaned = [without_spikes(column) for column in state[:, 3:].T]
@@ -50,9 +57,10 @@ class Preparation:
             wind=motion.true_wind(channels, state),
             part=self.number,
             derived_yaw_rate="r" not in part,
+            stand_in=stand_in,
         )
 
-    def _slow_rates(self, names: tuple[str, ...], times: np.ndarray, psi: np.ndarray) -> Channels:
+    def _slow_rates(self, names: tuple[str, ...], times: np.ndarray, psi: np.ndarray | None) -> Channels:
         """The velocities from a heading or from fixes that are slower than the grid, differentiated on their own."""
         own = self.resampler.grid(names, (times[0], times[-1]), self.name)
         if not 2 <= len(own) < len(times) / SLOWER:
@@ -65,14 +73,18 @@ class Preparation:
         rates = motion.rates(self.ship, slow, (own[-1] - own[0]) / (len(own) - 1), self.repairs)
         if "r" in rates:
             return {"r": np.interp(times, own, rates["r"])}
+        if psi is None:
+            return {name: np.interp(times, own, values) for name, values in rates.items()}
         # Between fixes, u and v change far less than the course.
         inside = (times[0] <= own) & (own <= times[-1])
         body = rotate(rates["x_dot"][inside], rates["y_dot"][inside], -np.interp(own[inside], times, psi))
         return {name: np.interp(times, own[inside], values) for name, values in zip("uv", body, strict=True)}
 
-    def free_motion(self, stretch: Stretch) -> tuple[list[Stretch], list[Span]]:
-        moored = [] if self.as_logged else moored_rows(self.ship, stretch)
-        edges = [0, *(edge for rows in moored for edge in rows), len(stretch)]
-        free = [stretch.cut(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a >= SHORTEST_STRETCH]
-        times = [(float(stretch.t[first]), float(stretch.t[stop - 1])) for first, stop in moored]
-        return free, [Span((), *own, "moored or ashore", False, stretch.part) for own in times]
+    def free_motion(self, stretch: Stretch, spells: Sequence[Span]) -> tuple[list[Stretch], list[Span]]:
+        """What is left without the spells and the time that she lay still, and the spans of that time."""
+        still = [] if self.as_logged else still_rows(self.ship, stretch)
+        spans = [Span((), float(stretch.t[a]), float(stretch.t[b - 1]), STILL, False, stretch.part) for a, b in still]
+        free = np.ones(len(stretch), bool)
+        for span in (span for span in (*spans, *spells) if span.part == stretch.part):
+            free &= (stretch.t < span.start) | (stretch.t > span.end)
+        return [stretch.cut(a, b) for a, b in zip(*runs_of(free), strict=True) if b - a >= SHORTEST_STRETCH], spans

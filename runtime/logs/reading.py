@@ -16,7 +16,8 @@ from shipgen.logs.formats.tables import open_sheets
 from shipgen.logs.joining import Run, group_into_runs, joined, nearness, with_one_source_each
 from shipgen.logs.log import Log
 from shipgen.logs.mapping import pace
-from shipgen.logs.mapping.columns import Channels, match_columns, missing_column
+from shipgen.logs.mapping.columns import Channels, match_columns, missing_column, quantities
+from shipgen.logs.mapping.keeping import kept_parts, tested_columns, untested
 from shipgen.logs.tables import Table, read_table
 
 EPOCH = 1e8  # s; later times are dates
@@ -40,7 +41,8 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
             remarks += [(sheet.source, note) for note in sheet.notes]
             matches = match_columns(ship, sheet)
             # Waypoints have an x and a y too, but no time.
-            if len(sheet) and matches.keys() - {"t"} and matches.keys() & {"t", *ship.channel_names}:
+            offers = matches.keys() - {"t"} or tested_columns(ship, sheet)
+            if len(sheet) and offers and matches.keys() & {"t", *ship.channel_names}:
                 tables.append(read_table(ship, source, sheet, matches))
                 continue
             unused.append(sheet.excerpt(HEADER_ROWS))
@@ -70,7 +72,8 @@ def _name(run: Run) -> str:
 def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Log:
     notes = notes + [note for table in run for note in table.notes]
     channels = run[0].channels if len(run) == 1 else joined(ship, run, notes)
-    warnings = _check_complete(ship, [*(table.excerpt.sheet for table in run), *unused], channels)
+    sheets = [*(table.excerpt.sheet for table in run), *unused]
+    warnings = _check_complete(ship, sheets, channels) + untested(ship, channels, sheets)
     tick = 1.0
     if all(table.bare_clock for table in run) and (unit := pace.tick_of(ship, channels)):
         tick = pace.TICKS[unit]
@@ -79,11 +82,15 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
     origin = float(np.floor(channels["t"].min())) if channels["t"].min() > EPOCH else 0.0
     if origin:
         channels = channels | {"t": np.round(channels["t"] - origin, 6)}
+    parts = kept_parts(ship, in_order(ship, channels, notes), origin, notes)
+    if not parts:  # it may be one run of many, so it stays as a log with nothing to use
+        parts = [{name: values[:1] for name, values in channels.items() if name in quantities(ship)}]
+        warnings.append("no row meets log.keep")
     return Log(
         ship=ship,
         name=_name(run),
         sources=tuple({id(table.source): table.source for table in run}.values()),
-        parts=tuple(in_order(ship, channels, notes)),
+        parts=tuple(parts),
         origin=origin,
         columns={name: place for table in run for name, place in table.columns.items()},
         reading_notes=tuple(notes),
@@ -103,9 +110,10 @@ def _check_complete(ship: Ship, sheets: list[Sheet], channels: Channels) -> list
         if name not in channels:
             raise missing(name)
     unfound = [name for name in ship.log.columns if name not in channels]
-    if not motion.motion_channels(channels):
-        name = next(name for name in [*unfound, "u", "v", "psi"] if name not in channels)
-        raise missing(name, "Motion needs u, v and r, or psi with one of u/v, x_dot/y_dot, sog/cog, x/y, lat/lon. ")
+    # A stand-in is for a sensor that she lacks, not for a column that was misspelt.
+    if not (motion.motion_channels(channels) or (motion.usable_channels(channels) and not {"v", "psi"} & {*unfound})):
+        name = next(name for name in [*unfound, "u", "psi"] if name not in channels)
+        raise missing(name, "Motion needs one of x/y, lat/lon, sog/cog and x_dot/y_dot, or u with psi or r. ")
     warnings = [f"no column for {', '.join(unfound)}, although the ship file maps it"] if unfound else []
     headers = {header for sheet in sheets for header in sheet.headers}
     for name, entry in ship.log.columns.items() if sheets[0].topic else ():
@@ -117,6 +125,6 @@ def _check_complete(ship: Ship, sheets: list[Sheet], channels: Channels) -> list
             if absent := [name for name in pair if name not in channels][: any(name in channels for name in pair)]:
                 raise missing(absent[0], "Wind needs both a speed and a direction. ")
         warnings.append("no wind columns, so calm air is assumed")
-    if ship.wind and wind == motion.WIND_PAIRS[0] and "psi" not in channels:
+    if ship.wind and wind == motion.WIND_PAIRS[0] and "psi" not in channels and "u" in motion.usable_channels(channels):
         raise missing("psi", "True wind needs the heading. ")
     return warnings

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from shipgen.logs.cleaning.unmeasured import FROM_GYRO
+
 SERIES = ("t", "state", "velocity", "controls", "wind")  # the fields of a stretch that have a row for each sample
 
 
@@ -19,6 +21,7 @@ class Stretch:
     wind: np.ndarray  # true speed, and where it comes from
     part: int = 0
     derived_yaw_rate: bool = False  # from the heading
+    stand_in: str = ""  # a warning of unmeasured.py, where her sway or her heading was not measured
 
     def __len__(self) -> int:
         return len(self.t)
@@ -27,6 +30,10 @@ class Stretch:
     def wind_vectors(self) -> np.ndarray:
         """North and east, towards where it comes from."""
         return self.wind[:, :1] * np.column_stack([np.cos(self.wind[:, 1]), np.sin(self.wind[:, 1])])
+
+    @property
+    def has_sway(self) -> bool:
+        return self.stand_in in ("", FROM_GYRO)
 
     @cached_property
     def dt(self) -> float:

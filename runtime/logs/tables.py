@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.log import Excerpt
 from shipgen.logs.mapping.columns import Channels, Match, is_dated, quantities, read_channels, unit_of
+from shipgen.logs.mapping.keeping import read_tests
 
 SYNTHETIC_COLUMN = "synthetic"
 EXCERPT_ROWS, EXCERPT_THINNING = 3_000, 4  # enough to tell which column is which, and small beside the channels
@@ -33,6 +36,8 @@ def read_table(ship: Ship, source: Any, sheet: Sheet, matches: dict[str, Match])
         places = [sheet.headers[at] if sheet.topic else sheet.describe(at) for at in match.parts or [match.column]]
         unit = None if match.parts else unit_of(sheet, match, kinds[name])
         columns[name] = ", ".join(places) + f" in {unit}" * bool(unit)
+    doubts = {name: matches[name].doubt for name in channels if name != "t"}
+    tests = {key: own[np.isfinite(times)] for key, own in read_tests(ship, sheet).items() if np.isfinite(own).any()}
     step = min(EXCERPT_THINNING, 1 + len(times) // EXCERPT_ROWS)
     first = max(0, (len(times) - step * EXCERPT_ROWS) // 2)
     rows = slice(first, first + step * EXCERPT_ROWS, step)
@@ -40,8 +45,8 @@ def read_table(ship: Ship, source: Any, sheet: Sheet, matches: dict[str, Match])
         source=source,
         label=sheet.source,
         topic=sheet.topic,
-        channels=channels,
-        doubts={name: matches[name].doubt for name in channels if name != "t"},
+        channels=channels | tests,
+        doubts=doubts | dict.fromkeys(tests, 0),
         columns=columns,
         notes=notes,
         synthetic=SYNTHETIC_COLUMN in sheet.headers,

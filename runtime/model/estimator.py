@@ -86,13 +86,17 @@ class Estimator:
         self._doubts = call(self.model.kernel, "estimate_all", *arguments)
         return out
 
-    def forecast(self, orders: ArrayLike, dt: float) -> np.ndarray:
-        """What her sensors will report: a row of `measured` for each row of orders, of which the first is now."""
+    def forecast(self, orders: ArrayLike, dt: float, wind: ArrayLike | None = None) -> np.ndarray:
+        """What her sensors will report: a row of `measured` for each row of orders, of which the first is now.
+
+        `wind` has as many rows. Without it, the present wind stays.
+        """
         table = _table(orders, self._channels, "orders")
+        inputs = len(table), table, None if wind is None else _table(wind, 2, "wind", len(table)), dt
         if not 0 < dt < 1e6 * self._filter.setup.interval:
             raise ShipgenError(f"dt is {dt}. Give the seconds for which each row of orders holds.")
         out = np.empty((len(table), 6))
-        call(self.model.kernel, f"{self._prefix}_forecast", self.model.vector, self._filter, len(table), table, dt, out)
+        call(self.model.kernel, f"{self._prefix}_forecast", self.model.vector, self._filter, *inputs, out)
         return out
 
     @property

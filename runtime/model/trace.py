@@ -1,6 +1,7 @@
 """A window of a log beside its prediction."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,11 @@ def error_weights(measured: np.ndarray, floor: np.ndarray | float = 0.0) -> np.n
     return np.where(spread > NO_SPREAD, np.maximum(spread, NO_SPREAD) ** -2.0, 0.0)
 
 
+class InWeather(NamedTuple):
+    forecast: np.ndarray  # in the weather that the rest of the run shows
+    gusts: np.ndarray  # by how much another window's gusts would change each state
+
+
 @dataclass(frozen=True, eq=False)
 class Trace:
     """One window, measured and simulated, both as the sensor sees it."""
@@ -22,15 +28,19 @@ class Trace:
     name: str
     measured: Stretch
     simulated: np.ndarray
+    in_weather: InWeather | None = None
 
     @property
     def errors(self) -> np.ndarray:
-        return self.simulated[:, 3:] - self.measured.state[:, 3:]
+        return self._measured_only(self.simulated[:, 3:] - self.measured.state[:, 3:])
 
     @property
     def changes(self) -> np.ndarray:
         """The errors of assuming that the first velocities hold."""
-        return self.measured.state[:, 3:] - self.measured.state[0, 3:]
+        return self._measured_only(self.measured.state[:, 3:] - self.measured.state[0, 3:])
+
+    def _measured_only(self, velocities: np.ndarray) -> np.ndarray:
+        return velocities if self.measured.has_sway else np.where([True, False, True], velocities, 0.0)
 
     @property
     def loss(self) -> float:

@@ -87,6 +87,16 @@ def without_jumps(positions: np.ndarray, floor: float) -> tuple[np.ndarray, int]
     return positions + np.concatenate([[0.0], np.cumsum(repaired - increments)]), count
 
 
+def without_false_fixes(positions: np.ndarray) -> np.ndarray:
+    """Brings back the few fixes that lie further off than she moves between two. Lasting steps stay."""
+    repaired, count = without_jumps(positions, 0.0)
+    if not count:
+        return positions
+    offsets = positions - repaired
+    astray = offsets - running_median(offsets, 5)
+    return np.where(np.abs(astray) > 3 * np.quantile(np.abs(np.diff(repaired)), 0.99), positions - astray, positions)
+
+
 def bad_headings(angles: np.ndarray) -> np.ndarray:
     """Samples far from their neighbours on the circle, as a logger makes when it averages across north."""
     if len(angles) < 8:

@@ -22,10 +22,12 @@ from shipgen.report import phrases, plots
 from shipgen.report.findings import calibration_findings
 from shipgen.report.images import svg_address
 from shipgen.report.physics import physical_picture
-from shipgen.scores.windows import evaluate, holding, score, trace_logs, trace_stretch
+from shipgen.scores.balance import balance
+from shipgen.scores.windows import error_shares, evaluate, holding, score, trace_logs, trace_stretch
 from shipgen.verdict.judging import judge_logs
+from shipgen.verdict.weather import calmed, with_weather
 
-MOST_STUDY_BARS = 12
+MOST_STUDY_BARS, MOST_SPELL_FIGURES = 12, 6
 
 
 def write_report(
@@ -59,10 +61,10 @@ def report_text(
         if ship.mmg and isinstance(model.structure, Structure):
             scores["mmg"] = asdict(evaluate(mmg_model(ship), logs, scores["validation"]["window"]))
     fitted_on = {log["name"] for log in model.provenance.get("logs", ())}
-    ranked = sorted(traces, key=lambda trace: np.nan_to_num(trace.loss, nan=np.inf))
-    shown = {"A typical window": ranked[len(ranked) // 2]} | (
-        {"The worst window": ranked[-1]} if len(ranked) > 1 else {}
-    )
+    traces = traces if all(trace.in_weather for trace in traces) else with_weather(model, traces)
+    ranked = [traces[index] for index in np.argsort(error_shares(calmed(model, traces).traces))]
+    shown = {"A typical window": ranked[len(ranked) // 2]}
+    shown |= {"The window that adds most to the error": ranked[-1]} if len(ranked) > 1 else {}
     shown |= {
         f"The worst {name.replace('_', ' ')} run, simulated whole": _worst_run(model, own)
         for name, own in (tests or {}).items()
@@ -89,6 +91,7 @@ def report_text(
         },
         errors=svg_address(plots.error_histograms(traces)),
         fitting=_fitting_figures(model),
+        spells=_spell_figures(model, logs),
         **_data(model, logs),
         physics=physical_picture(model, stretches_of(logs)),
         next_trials=uncertainty.next_trials(model),
@@ -103,6 +106,20 @@ def _worst_run(model: Model, logs: Sequence[Log]) -> Trace:
         trace for log in logs for own in log.stretches for trace in trace_stretch(model, log.name, own, own.duration)
     ]
     return max(runs, key=lambda trace: np.nan_to_num(score([trace]).relative_error, nan=np.inf))
+
+
+def _spell_figures(model: Model, logs: Sequence[Log]) -> dict[str, str]:
+    """Of those of these logs in which the fit found spells."""
+    figures = {}
+    for log in logs:
+        spells = [own for own in model.provenance.get("spells", ()) if own["log"] == log.name]
+        for part in sorted({own["part"] for own in spells}):
+            stretches = [stretch for stretch in log.stretches if stretch.part == part]
+            if stretches and len(figures) < MOST_SPELL_FIGURES:
+                times = [(own["start"], own["end"]) for own in spells if own["part"] == part]
+                figure = plots.spells(log.name, log.origin, stretches, [balance(model, s) for s in stretches], times)
+                figures[f"Spells in {log.name}" + f", part {part + 1}" * bool(part)] = svg_address(figure)
+    return figures
 
 
 def _fitting_figures(model: Model) -> dict[str, str]:

@@ -28,6 +28,18 @@ def regime_rows(verdict: Mapping[str, Any]) -> list[list[str]]:
     ]
 
 
+def weather_sentence(verdict: Mapping[str, Any], window: float) -> str:
+    """Empty where weather and noise made no difference to speak of, and for models of earlier releases."""
+    own = verdict.get("weather", {})
+    if not (own.get("with") or 0) > 1.2 * (own.get("without") or math.inf) + 0.01:
+        return ""
+    moved = f" The weather moved her {number(own['moved'], 2)} m in {window:.3g} s." if own["moved"] else ""
+    return (
+        f"That is without weather and noise, which raise the relative error from {number(own['without'], 2)} "
+        f"to {number(own['with'], 2)}.{moved}"
+    )
+
+
 def verdict_notes(model: Model) -> tuple[str, ...]:
     if not (verdict := model.scores.get("verdict")):
         return ()

@@ -1,6 +1,8 @@
 """Each function returns a matplotlib Figure, small enough to read on a phone."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,9 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from shipgen.generator.ship.description import Ship
+from shipgen.logs.log import Stretch
 from shipgen.maneuvers.pilot import Maneuver
 from shipgen.model.trace import Trace
 from shipgen.numerics.signals import rotate
+from shipgen.scores.balance import Balance
+from shipgen.scores.windows import score
 
 MEASURED, MODEL, OTHER = "#222222", "#0b6bcb", "#c2570c"
 DEGREES = 180 / np.pi
@@ -80,12 +85,23 @@ def tracks(ship: Ship, runs: Mapping[str, np.ndarray], title: str = "") -> Figur
 
 def window_track(ship: Ship, trace: Trace) -> Figure:
     origin = np.pad(trace.measured.state[0, :2], (0, 4))
-    return tracks(ship, {"measured": trace.measured.state - origin, "model": trace.simulated - origin}, trace.name)
+    runs = {"measured": trace.measured.state, "model": trace.simulated}
+    if (weathered := _in_weather(trace)) is not None:
+        runs["model in the run's weather"] = weathered
+    return tracks(ship, {label: states - origin for label, states in runs.items()}, trace.name)
+
+
+def _in_weather(trace: Trace) -> np.ndarray | None:
+    """Where that explains much of the error."""
+    if not trace.in_weather:
+        return None
+    plain, weathered = (score([replace(trace, simulated=own)]) for own in (trace.simulated, trace.in_weather.forecast))
+    return trace.in_weather.forecast if weathered.relative_error < 0.7 * plain.relative_error else None
 
 
 def time_history(trace: Trace, band: np.ndarray | None = None) -> Figure:
     figure, axes = new_figure(3, 3.9, f"Measured (black) and model (blue), L′ {trace.loss:.2g}")
-    t = _thin(trace.measured.t - trace.measured.t[0])
+    t, weathered = _thin(trace.measured.t - trace.measured.t[0]), _in_weather(trace)
     for column, (ax, (label, factor)) in enumerate(zip(axes, VELOCITY_LABELS, strict=True)):
         simulated = factor * _thin(trace.simulated[:, 3 + column])
         if band is not None:
@@ -93,8 +109,32 @@ def time_history(trace: Trace, band: np.ndarray | None = None) -> Figure:
             ax.fill_between(t, simulated - half, simulated + half, color=MODEL, alpha=0.15, linewidth=0)
         ax.plot(t, factor * _thin(trace.measured.state[:, 3 + column]), color=MEASURED, linewidth=0.9)
         ax.plot(t, simulated, color=MODEL, linewidth=1.3)
+        if weathered is not None:
+            ax.plot(t, factor * _thin(weathered[:, 3 + column]), color=OTHER, linewidth=1.1)
         ax.set_ylabel(label)
     axes[-1].set_xlabel("time [s]")
+    return figure
+
+
+def spells(
+    name: str,
+    origin: float,
+    stretches: Sequence[Stretch],
+    balances: Sequence[Balance | None],
+    times: Sequence[tuple[float, float]],
+) -> Figure:
+    """The speed, and the load that nothing explains, with the spells shaded. `times` are on the log's own clock."""
+    figure, (speed, load) = new_figure(2, 3.2, name)
+    known = [own for own in balances if own]
+    for stretch in stretches:
+        speed.plot(_thin(stretch.t), _thin(stretch.state[:, 3]), color=MEASURED, linewidth=0.9)
+    for own in known:
+        at_work = np.concatenate([one.at_work for one in known]).mean(axis=0) + 1e-300
+        load.stairs(np.sqrt(np.mean(own.unexplained**2 / at_work, axis=1)), own.edges, color=MODEL, baseline=None)
+    for ax, (start, end) in product((speed, load), times):
+        ax.axvspan(start - origin, end - origin, color=OTHER, alpha=0.15, linewidth=0)
+    speed.set_ylabel("u [m/s]")
+    load.set(ylabel="load / usual", xlabel=f"time after {origin:.0f} [s]" if origin else "time [s]", ylim=(0, None))
     return figure
 
 

@@ -61,6 +61,8 @@ def simulate(model: Model, log: Log, current: Current | str = STILL_WATER) -> Si
             start = _logged_state(take(part, rows))
             if start is None:
                 start = _derived_state(log, index, t, tables[-1][-1] if tables else None)
+            else:
+                start[:2] = _true_fix(log, index, t[0], start[:2])
             if tables:
                 start[2] += 2 * np.pi * np.nan_to_num(np.round((tables[-1][-1, 2] - start[2]) / (2 * np.pi)))
             flow = estimate_current(model, _nearest_stretch(log, index, t)) if isinstance(current, str) else current
@@ -91,10 +93,16 @@ def _logged_state(rows: Channels) -> np.ndarray | None:
     """The first value of each channel, untouched by later rows, where the log measures velocities itself."""
     first = {name: values[np.isfinite(values)][:1] for name, values in rows.items() if np.isfinite(values).any()}
     velocity = motion.body_velocity(first)
-    if velocity is None or "r" not in first:
+    if velocity is None or "r" not in first or ("psi" not in first and "u" not in first):
         return None
     track = motion.positions(first) or (np.zeros(1), np.zeros(1))
     return np.concatenate([*track, first.get("psi", np.zeros(1)), *velocity, first["r"]])
+
+
+def _true_fix(log: Log, part: int, time: float, logged: np.ndarray) -> np.ndarray:
+    """Reading may have brought a false first fix back."""
+    starts = [stretch.state[0, :2] for stretch in log.stretches if stretch.part == part and stretch.t[0] == time]
+    return starts[0] if starts and {"x", "y"} <= set(log.channel_names) else logged
 
 
 def _nearest_stretch(log: Log, part: int, t: np.ndarray) -> Stretch:

@@ -15,6 +15,7 @@ from shipgen.model.trace import NO_SPREAD, Trace
 
 Current = tuple[float, float]  # speed, and where it goes
 STILL_WATER: Current = (0.0, 0.0)
+POOR = 0.6  # a relative error
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,14 @@ def score(traces: Sequence[Trace]) -> Scores:
             windows=len(traces),
             window=float(f"{traces[0].measured.duration:.6g}"),
         )
+
+
+def error_shares(traces: Sequence[Trace]) -> np.ndarray:
+    """What each window adds to the relative error. Its own loss would be greatest where the ship lies still."""
+    with np.errstate(all="ignore"):
+        held = np.mean([np.mean(trace.changes**2, axis=0) for trace in traces], axis=0)
+        errors = np.array([np.mean(trace.errors**2, axis=0) for trace in traces])
+        return np.nan_to_num((errors / held)[:, held > NO_SPREAD**2].sum(axis=1), nan=np.inf)
 
 
 def _unscored(log: Log, traces: Sequence[Trace]) -> list[tuple[float, float]]:

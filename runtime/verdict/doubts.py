@@ -22,6 +22,18 @@ def actuators_hardly_moved(ship: Ship, traces: Sequence[Trace]) -> bool:
     return bool(np.all(high - low <= HARDLY * np.where(angles, USUAL_HELM, np.maximum(np.abs(low), np.abs(high)))))
 
 
+def hardly_used(ship: Ship, traces: Sequence[Trace]) -> list[str]:
+    """The channels of whose stated range the windows show under half. Going astern is a regime of its own."""
+    controls, found = np.concatenate([trace.measured.controls for trace in traces]), []
+    screws = {actuator.name for actuator in ship.of_kind("propeller", "cpp", "azimuth")}
+    for channel, values in zip(ship.channels, controls.T, strict=True):
+        low, high = channel.range or (values.min(), values.max())
+        if channel.role != "angle" and channel.actuator in screws and low < 0 < high:
+            low, high = (0, high) if values.sum() >= 0 else (low, 0)
+        found += [channel.name] * bool(np.ptp(np.clip(values, low, high)) < (high - low) / 2)
+    return found
+
+
 def doubts(ship: Ship, traces: Sequence[Trace]) -> list[str]:
     if actuators_hardly_moved(ship, traces):
         return ["the actuators hardly moved"]

@@ -1,13 +1,14 @@
 """Warnings of what a fit found that the ship file does not say, or says otherwise."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.surroundings import timing_kind
 
 Estimate = Mapping[str, Any]
+MOST_NAMED = 4
 SIDES = {"x": ("ahead of midship", "aft of midship"), "y": ("to starboard", "to port")}
 
 
@@ -19,12 +20,28 @@ def with_error(value: float, error: float | None) -> str:
     return " ± ".join(f"{round(number, digits):z,.{max(digits, 0)}f}" for number in (value, error))
 
 
+def spell_sentence(spells: Sequence[Mapping[str, Any]]) -> str:
+    several = len({spell["log"] for spell in spells}) > 1
+    times = [f"{own['start']:.0f} to {own['end']:.0f} s" + f" of {own['log']}" * several for own in spells[:MOST_NAMED]]
+    more = f" and {len(spells) - MOST_NAMED} more spells" * (len(spells) > MOST_NAMED)
+    where = f" of {spells[0]['log']}" * (not several)
+    return (
+        f"She was not sailing on her orders from {', '.join(times)}{more}{where}: no weather explains the load on her."
+    )
+
+
 def finding_warnings(ship: Ship, record: Mapping[str, Any]) -> list[str]:
     """`record` is that of the fit, as it goes into the model's provenance."""
     found, warnings = (
         record.get("findings", {}),
         [_contradiction(ship, row) for row in record.get("contradictions", ())],
     )
+    if spells := record.get("spells"):
+        warnings.insert(
+            0,
+            f"{spell_sentence(spells)} That time was left out. Were the motors disarmed or dead, or was she steered "
+            "by hand, towed or held? If a column shows when, name it in [log] keep.",
+        )
     if clock := found.get("clock"):
         warnings.append(
             f"The orders are stamped {with_error(abs(clock['value']), clock['error'])} s too "

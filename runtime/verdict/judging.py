@@ -9,11 +9,11 @@ from shipgen.logs.log import Log
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.scores.regimes import REGIMES, STOPPING, RegimeScore, score_regimes
-from shipgen.scores.windows import LogScores, score, trace_logs
-from shipgen.verdict.doubts import FEWEST_WINDOWS, actuators_hardly_moved, doubts
+from shipgen.scores.windows import POOR, LogScores, score, trace_logs
+from shipgen.verdict.doubts import FEWEST_WINDOWS, actuators_hardly_moved, doubts, hardly_used
+from shipgen.verdict.weather import calmed
 
-TESTED, PHYSICS, UNTESTED, FAILED = "tested", "from physics only", "untested", "failed"
-POOR = 0.6  # a relative error
+TESTED, PARTLY, PHYSICS, UNTESTED, FAILED = "tested", "partly tested", "from physics only", "untested", "failed"
 GRADES = ((0.15, "very well"), (0.3, "well"), (POOR, "roughly"))
 Verdict = dict[str, Any]
 
@@ -26,15 +26,22 @@ def judge(model: Model, traces: Sequence[Trace], checks: Mapping[str, bool], hel
     """`checks` says which behaviour checks pass. What its own logs leave untested rests on the model's prior."""
     physical = held_out and model.provenance.get("method") != "cma"
     subject = "the held-out runs" if held_out else "these logs"
-    idle = actuators_hardly_moved(model.ship, traces)
+    idle, narrow, calm = (
+        actuators_hardly_moved(model.ship, traces),
+        hardly_used(model.ship, traces),
+        calmed(model, traces),
+    )
     regimes = {
-        name: _regime(own, PHYSICS if physical else UNTESTED, idle)
-        for name, own in score_regimes(model, traces).items()
+        name: _regime(own._replace(relative_error=calm.excused(own.relative_error)), physical, idle, bool(narrow))
+        for name, own in score_regimes(model, calm.traces).items()
     }
     if not checks.get("coasts to rest", True):
         regimes[STOPPING]["status"] = FAILED
-    verdict = {"subject": subject, "worst_error": _or_worst(score(traces).relative_error), "regimes": regimes}
-    return _with_headline(verdict | {"doubts": doubts(model.ship, traces), "checks": dict(checks)})
+    error = calm.excused(score(calm.traces).relative_error)
+    verdict = {"subject": subject, "worst_error": _or_worst(error), "regimes": regimes, "hardly_used": narrow}
+    verdict["weather"] = {"with": score(traces).relative_error, "without": error, "moved": calm.moved}
+    verdict["sway_measured"] = any(trace.measured.has_sway for trace in traces)
+    return _with_headline(verdict | {"doubts": doubts(model.ship, calm.traces), "checks": dict(checks)})
 
 
 def judge_logs(model: Model, traces: Sequence[Trace], each: Sequence[LogScores] = ()) -> Verdict:
@@ -62,15 +69,17 @@ def _or_worst(error: float | None) -> float:
     return math.inf if error is None or math.isnan(error) else error
 
 
-def _regime(own: RegimeScore, otherwise: str, idle: bool) -> dict[str, Any]:
-    enough = own.windows >= FEWEST_WINDOWS and not idle
-    status = otherwise if not enough else TESTED if own.relative_error < POOR else FAILED
+def _regime(own: RegimeScore, physical: bool, idle: bool, narrow: bool) -> dict[str, Any]:
+    if enough := own.windows >= FEWEST_WINDOWS and not idle:
+        status = FAILED if not own.relative_error < POOR else PARTLY if narrow else TESTED
+    else:
+        status = PHYSICS if physical else UNTESTED
     return {"status": status} | own._replace(relative_error=own.relative_error if enough else math.nan)._asdict()
 
 
 def _worse_of(verdict: Verdict, other: Verdict) -> Verdict:
     def severity(regime: Mapping[str, Any]) -> tuple[int, float]:
-        rank = {FAILED: 2, TESTED: 1}.get(regime["status"], 0)
+        rank = {FAILED: 2, TESTED: 1, PARTLY: 1}.get(regime["status"], 0)
         return rank, _or_worst(regime["relative_error"]) if rank else 0.0
 
     regimes = {name: max(own, other["regimes"][name], key=severity) for name, own in verdict["regimes"].items()}
@@ -86,8 +95,9 @@ def _with_headline(verdict: Verdict) -> Verdict:
     regimes, subject = verdict["regimes"], verdict["subject"]
     named = {
         status: [name for name in REGIMES if name in regimes and regimes[name]["status"] == status]
-        for status in (TESTED, PHYSICS, UNTESTED, FAILED)
+        for status in (TESTED, PARTLY, PHYSICS, UNTESTED, FAILED)
     }
+    named[TESTED] = [name for name in REGIMES if name in named[TESTED] + named[PARTLY]]
     worst = max([verdict["worst_error"], *(regimes[name]["relative_error"] for name in named[TESTED])])
     broken = [check for check, passed in verdict["checks"].items() if not passed]
     if broken:
@@ -101,10 +111,13 @@ def _with_headline(verdict: Verdict) -> Verdict:
         sentences = [f"These logs cannot show how good this model is: {reason}."]
     else:
         sentences = [f"This model predicts {subject} {grade(worst)} in {_listed(named[TESTED])}."]
+        if named[PARTLY] and (narrow := verdict.get("hardly_used")):
+            sentences.append(f"That holds for their orders, which use under half the range of {_listed(narrow)}.")
     for status, words in (
         (FAILED, "It fails in {}."),
         (PHYSICS, "For {} it rests on physics only."),
         (UNTESTED, "The logs are too few to test {}."),
     ):
         sentences += [words.format(_listed(named[status]))] if named[status] else []
+    sentences += ["Sway was not measured, and is not judged."] * (not verdict.get("sway_measured", True))
     return verdict | {"headline": " ".join(sentences)}

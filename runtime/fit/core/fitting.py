@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from functools import partial
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from shipgen.fit.core.choices import likeliest, weather_or_calm
-from shipgen.fit.core.correction import corrected, find_weather
+from shipgen.fit.core.correction import Weather, corrected, find_weather
 from shipgen.fit.core.descent import Descent, descend
 from shipgen.fit.core.evidence import Evidence, plainest
 from shipgen.fit.core.findings import contradictions, findings
@@ -41,22 +41,43 @@ class CoreFit:
     record: dict[str, Any]
 
 
-def fit_core(structure: Structure, data: Dataset, options: Options) -> CoreFit:
-    """The core that belongs under this structure."""
-    core = structure.core_alone
-    kernel = load_extension("filter", core)
-    posed = partial(_posed, kernel, data, options)
+class Pilot(NamedTuple):
+    """The estimate from a sample of the logs."""
 
+    sample: Problem
+    descent: Descent
+    levels: dict[str, float]  # of noise and weather, also where the fit goes on in calm
+    record: dict[str, Any]
+
+    @property
+    def values(self) -> dict[str, float]:
+        return self.sample.unknowns.named(self.descent.guess)
+
+    def model(self, structure: Structure, data: Dataset) -> Model:
+        """The core, in a structure whose kernel the fit compiles anyway."""
+        data, values = corrected(data, self.values, Weather({}, {})), self.values
+        structure = replace(structure if structure.core else structure.core_alone, ship=data.ship)
+        parameters = np.array([values.get(name, 0.0) for name in structure.parameter_names])
+        envelope, levels = widened(data.envelope, data.ship), self.levels | {"response": data.scales.response}
+        return Model(structure, parameters, data.scales.step, data.calibration, envelope, levels=levels)
+
+
+def fit_pilot(structure: Structure, data: Dataset, options: Options) -> Pilot:
+    core = structure.core_alone
+    posed, unknowns = partial(_posed, load_extension("filter", core), data, options), Unknowns.of(core, data)
     options.progress("Searching for each actuator's sign and timing")
-    unknowns = Unknowns.of(core, data)
     starts, record = search(posed(unknowns, SEARCHED), data, options)
     sample = posed(unknowns, SETTLED)
     weathered = likeliest(sample, data.ship.actuator, starts)
-    levels = {name: value for name, value in sample.unknowns.named(weathered.guess).items() if name in LEVEL_NAMES}
-    sample, first = weather_or_calm(sample, weathered)
+    levels = {name: value for name, value in unknowns.named(weathered.guess).items() if name in LEVEL_NAMES}
+    return Pilot(*weather_or_calm(sample, weathered), levels, record)
 
+
+def fit_core(structure: Structure, data: Dataset, options: Options, pilot: Pilot) -> CoreFit:
+    """The core that belongs under this structure."""
+    core, (sample, first, levels, record) = structure.core_alone, pilot
     options.progress("Fitting the ship, her sensors and the weather")
-    problem = replace(posed(sample.unknowns, FINISHED), exact=True)
+    problem = replace(_posed(sample.kernel, data, options, sample.unknowns, FINISHED), exact=True)
     stated = stated_values(data.ship)
     problem, last = _finish(problem, _with_delay_in_clock(sample.unknowns, first.guess, stated), stated, structure)
 

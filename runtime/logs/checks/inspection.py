@@ -28,7 +28,7 @@ def inspect_logs(ship: Ship, logs: Sequence[Log]) -> dict[str, Any]:
                 "rows": sum(len(part["t"]) for part in log.parts),
                 "seconds": float(log.duration),
                 "rate": 1 / log.stretches[0].dt if log.stretches else None,
-                "notes": [*log.notes, *log.warnings],
+                "notes": [*log.notes, *log.all_warnings],
                 "spans": [_described(span, log.origin) for span in log.spans],
             }
             for log in logs

@@ -7,8 +7,9 @@ from collections.abc import Collection
 import numpy as np
 
 from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.logs.cleaning import unmeasured
 from shipgen.logs.mapping.columns import Channels
-from shipgen.numerics.signals import differentiate, integrate, rotate, without_jumps
+from shipgen.numerics.signals import differentiate, integrate, rotate, without_false_fixes, without_jumps
 
 EARTH_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 6.69437999e-3  # WGS 84
 VELOCITY_PAIRS = (("u", "v"), ("x_dot", "y_dot"), ("sog", "cog"))
@@ -26,6 +27,15 @@ def motion_channels(names: Collection[str]) -> tuple[str, ...]:
     turning = tuple(name for name in ("psi", "r") if name in names)
     enough = turning if moving == ("u", "v") else moving and "psi" in names
     return moving + turning if enough else ()
+
+
+def usable_channels(names: Collection[str]) -> tuple[str, ...]:
+    """Failing those, the channels that do with a stand-in for her heading or her sway."""
+    turning = tuple(name for name in ("psi", "r") if name in names)
+    if way := motion_channels(names) or first_pair(names, VELOCITY_PAIRS[1:] + POSITION_PAIRS):
+        return tuple(dict.fromkeys(way + turning))
+    speed = tuple(name for name in ("u", "sog") if name in names)[:1]
+    return speed + turning if speed and turning else ()
 
 
 def positions(channels: Channels) -> tuple[np.ndarray, np.ndarray] | None:
@@ -75,18 +85,49 @@ def reckon_between(state: np.ndarray, times: np.ndarray, fixes: np.ndarray) -> N
             state[:, axis] = sailed + np.interp(times, fixes, np.interp(fixes, times, state[:, axis] - sailed))
 
 
-def states(ship: Ship, channels: Channels, dt: float, repairs: Counter[str]) -> np.ndarray:
-    """x, y, psi, u, v and r on a uniform grid."""
+def states(
+    ship: Ship, channels: Channels, dt: float, repairs: Counter[str], as_logged: bool = False
+) -> tuple[np.ndarray, str]:
+    """x, y, psi, u, v and r on a uniform grid, and a warning if one of them is a stand-in."""
+    if not motion_channels(channels):
+        return _with_stand_in(ship, channels, dt, repairs)
     psi = channels["psi"] if "psi" in channels else integrate(channels["r"], dt)
     r = channels["r"] if "r" in channels else rates(ship, {"psi": psi}, dt, repairs)["r"]
     track, velocity = positions(channels), body_velocity(channels)
     if velocity is None:
-        moving = rates(ship, {name: channels[name] for name in first_pair(channels, POSITION_PAIRS)}, dt, repairs)
-        velocity = rotate(moving["x_dot"], moving["y_dot"], -psi)
+        way = _way(ship, channels, dt, repairs)
+        velocity = rotate(way.real, way.imag, -psi)
     if track is None:
         north, east = rotate(*velocity, psi)
         track = integrate(north, dt), integrate(east, dt)
-    return np.column_stack([*track, psi, *velocity, r])
+    elif not as_logged:
+        track = without_false_fixes(track[0]), without_false_fixes(track[1])
+    return np.column_stack([*track, psi, *velocity, r]), ""
+
+
+def _way(ship: Ship, channels: Channels, dt: float, repairs: Counter[str]) -> np.ndarray:
+    """Her velocity over ground, as north plus i times east."""
+    if {"sog", "cog"} <= channels.keys():
+        return channels["sog"] * np.exp(1j * channels["cog"])
+    if not {"x_dot", "y_dot"} <= channels.keys():
+        channels = rates(ship, {name: channels[name] for name in first_pair(channels, POSITION_PAIRS)}, dt, repairs)
+    return channels["x_dot"] + 1j * channels["y_dot"]
+
+
+def _with_stand_in(ship: Ship, channels: Channels, dt: float, repairs: Counter[str]) -> tuple[np.ndarray, str]:
+    if not first_pair(channels, VELOCITY_PAIRS[1:] + POSITION_PAIRS):
+        u = channels["u" if "u" in channels else "sog"]
+        r = channels["r"] if "r" in channels else rates(ship, channels, dt, repairs)["r"]
+        added, warning = {"u": u, "v": unmeasured.usual_sway(ship, u, r), "r": r}, unmeasured.NO_SWAY
+        return states(ship, channels | added, dt, repairs)[0], warning
+    way = _way(ship, channels, dt, repairs)
+    if "r" in channels:
+        psi, warning = unmeasured.heading_from_gyro(ship, way, channels["r"], dt), unmeasured.FROM_GYRO
+    else:
+        orders = np.column_stack([channels[name] for name in ship.channel_names])
+        psi, warning = unmeasured.heading_from_course(ship, way, orders, dt), unmeasured.FROM_COURSE
+    u, v = rotate(way.real, way.imag, -psi)
+    return states(ship, channels | {"psi": psi, "u": u, "v": v * ("r" in channels)}, dt, repairs)[0], warning
 
 
 def true_wind(channels: Channels, state: np.ndarray) -> np.ndarray:

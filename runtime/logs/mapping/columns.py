@@ -59,7 +59,7 @@ def match_columns(ship: Ship, sheet: Sheet) -> dict[str, Match]:
         if name in matches or (name in ship.log.columns and name not in entries and name != "t"):
             continue
         for spelling in (name, *TIME_NAMES) if name == "t" else (name,):
-            column = _find(sheet, spelling, quantity, {match.column for match in matches.values()})
+            column = find_column(sheet, spelling, quantity, {match.column for match in matches.values()})
             if column is not None:
                 matches[name] = Match(column, Column(column=spelling), BY_NAME)
                 break
@@ -80,7 +80,7 @@ def _match(sheet: Sheet, entry: Column, quantity: str) -> Match | None:
     if sheet.topic:
         columns = tuple(sheet.headers.index(str(one)) for one in wanted if one in sheet.headers)
     else:
-        columns = tuple(column for one in wanted if (column := _find(sheet, one, quantity)) is not None)
+        columns = tuple(column for one in wanted if (column := find_column(sheet, one, quantity)) is not None)
     return Match(columns[0], entry, 0, columns * several) if len(columns) == len(wanted) else None
 
 
@@ -115,7 +115,9 @@ def _uses_channel_names(ship: Ship, sheet: Sheet, entries: dict[str, Column], ma
     return any(name in own and (name in elsewhere or name not in mapped) for name in entries)
 
 
-def _find(sheet: Sheet, wanted: str | int, quantity: str, taken: frozenset[int] | set[int] = frozenset()) -> int | None:
+def find_column(
+    sheet: Sheet, wanted: str | int, quantity: str, taken: frozenset[int] | set[int] = frozenset()
+) -> int | None:
     if isinstance(wanted, int):
         return wanted - 1 if wanted <= sheet.width else None
 

@@ -1,0 +1,67 @@
+"""The load along a log that neither the model nor a steady weather explains."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from shipgen.logs.log import Stretch
+from shipgen.model.frames import to_midship
+from shipgen.model.levels import usual_levels
+from shipgen.model.model import Model
+from shipgen.numerics.signals import rotate, smooth
+
+ROWS = 6  # in a block of about one response time
+LASTING = 5  # blocks: errors last, so this many tell no more of the weather than one
+
+
+class Balance(NamedTuple):
+    """Of one stretch, by block and axis. Forces are given as the accelerations that they cause."""
+
+    edges: np.ndarray  # times
+    unexplained: np.ndarray
+    at_work: np.ndarray  # the mean squares of the hull's forces and of the actuators'
+
+
+def balance(model: Model, stretch: Stretch, late: float = 0.0) -> Balance | None:
+    """`late` is the error of the orders' clock. None for a stretch shorter than a block."""
+    levels, dt = usual_levels(model) | model.levels, stretch.dt
+    rows = np.arange(0, len(stretch), max(1, round(levels["response"] / ROWS / dt)))
+    if not len(rows := rows[: len(rows) // ROWS * ROWS]):
+        return None
+    logged = np.column_stack([stretch.state[:, :3], stretch.velocity])
+    midship, half = to_midship(logged, model.ship.sensor, model.calibration.compass), (rows[1] - rows[0]) * ROWS // 2
+    states = np.column_stack([midship[:, :3], *(smooth(column, half) for column in midship.T[3:])])[rows]
+    measured = np.column_stack([smooth(column, half, derivative=1)[rows] / dt for column in midship.T[3:]])
+    stamped = np.clip(rows + round(late / dt), 0, len(stretch) - 1)
+    positions = model.positions(stretch.controls, dt, start=stretch.state[0])[stamped]
+    sizes = np.repeat([levels["current_size"], levels["breeze_size"]], 2)
+
+    def accelerations(weather: np.ndarray, controls: np.ndarray = positions) -> np.ndarray:
+        north, east, *breeze = weather * sizes
+        current = np.tile([math.hypot(north, east), math.atan2(east, north)], (len(rows), 1))
+        load = breeze_load(levels, np.array([breeze]), states[:, 2])
+        return model.derivative(states, controls, np.hstack([stretch.wind[rows], current]), load)[:, 3:]
+
+    def means(values: np.ndarray) -> np.ndarray:
+        return np.asarray(values.reshape(-1, ROWS, 3).mean(axis=1))
+
+    # Gauss-Newton under Cauchy's weights, so that the weather is that of the time in which she sails freely.
+    weather = np.zeros(4)
+    for _ in range(4):
+        errors = means(measured - (base := accelerations(weather)))
+        slopes = np.stack([means(accelerations(weather + 0.1 * axis) - base) / 0.1 for axis in np.eye(4)], axis=-1)
+        scale = 1.5 * np.median(np.abs(errors), axis=0) + 1e-6 * np.abs(slopes).max() + 1e-12
+        weights = 1 / (LASTING * scale**2 * (1 + np.mean((errors / scale) ** 2, axis=1, keepdims=True) / 2))
+        matrix = np.einsum("ba,bai,baj->ij", weights, slopes, slopes) + np.eye(4)
+        weather = weather + np.linalg.solve(matrix, np.einsum("ba,bai,ba->i", weights, slopes, errors) - weather)
+    driven, coasting = accelerations(weather), accelerations(weather, 0 * positions)
+    edges = np.append(stretch.t[rows[::ROWS]], stretch.t[-1])
+    unexplained = means(measured - driven) * [1, stretch.has_sway, 1]
+    return Balance(edges, unexplained, means(coasting**2 + (driven - coasting) ** 2))
+
+
+def breeze_load(levels: dict[str, float], breezes: np.ndarray, headings: np.ndarray) -> np.ndarray:
+    """X, Y and N, from rows of an unlogged wind's force north and east."""
+    ahead, abeam = rotate(breezes[:, 0], breezes[:, 1], -headings)
+    return np.column_stack([levels["windage_ahead"] * ahead, abeam, levels["windage_arm"] * abeam])

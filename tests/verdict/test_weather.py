@@ -1,0 +1,97 @@
+"""The verdict tells the weather from the model, and never flatters."""
+
+from dataclasses import replace
+
+import fleet
+import numpy as np
+import pytest
+from fleet_fits import fit, true_error
+from support import SMALL_ENVELOPE, SMALL_FORCES, STATE, hand_model, make_ship, sail
+
+import shipgen
+from shipgen.report.phrases import weather_sentence
+from shipgen.scores.windows import error_shares, trace_logs
+from shipgen.verdict.judging import judge, judge_logs
+from shipgen.verdict.weather import with_weather
+
+SHIP = make_ship()
+TRUTH = hand_model(SHIP, SMALL_FORCES, envelope=SMALL_ENVELOPE)
+
+
+def on_a_river(speed=0.15, rows=4000):
+    frame = sail(TRUTH, rows)
+    frame["delta"] = np.repeat(np.resize([0.6, 0.5, 0.0, 0.6, -0.6], rows // 400), 400)
+    states = TRUTH.run([0, 0, 0, 0.3, 0, 0], frame[["n", "delta"]].to_numpy(), (0, 0, speed, 2.0), 0.1)
+    states += np.random.default_rng(0).standard_normal(states.shape) * [0.01, 0.01, 0.002, 0.004, 0.004, 0.002]
+    return frame.assign(**dict(zip(STATE, states.T, strict=True)))
+
+
+def test_a_good_model_on_a_river_is_praised_and_the_weather_is_told_apart():
+    logs = shipgen.read_logs(SHIP, on_a_river())
+    model = shipgen.identify(SHIP, logs)
+    verdict = model.scores["verdict"]
+    assert "very well" in verdict["headline"] and "fails" not in verdict["headline"]
+    assert model.scores["validation"]["relative_error"] == verdict["weather"]["with"] > 0.4
+    assert "The weather moved her" in weather_sentence(verdict, model.window)
+    assert shipgen.evaluate(model, logs).relative_error > 0.4
+    assert "very well" in judge_logs(model, trace_logs(model, logs))["headline"]
+
+
+@pytest.mark.parametrize("number", [0, 3])
+def test_no_reading_inside_a_window_reaches_its_weather(number):
+    traces = trace_logs(TRUTH, shipgen.read_logs(SHIP, on_a_river()))
+    own = traces[number].measured
+    spoiled = replace(own, state=own.state + 0.05 * (np.arange(len(own)) > 0)[:, None])
+    changed = [replace(trace, measured=spoiled) if trace.measured is own else trace for trace in traces]
+    before, after = (with_weather(TRUTH, one) for one in (traces, changed))
+    assert np.array_equal(before[number].in_weather.forecast, after[number].in_weather.forecast)
+    assert not np.allclose(before[number + 1].in_weather.forecast, after[number + 1].in_weather.forecast)
+
+
+@pytest.fixture(scope="module")
+def in_the_field():
+    vessel = fleet.Vessel("tug", 1)
+    log, unseen = fleet.logs(vessel, "field")
+    return vessel, log, unseen, fit(vessel, log)
+
+
+def test_in_gusts_and_waves_it_reports_the_true_error(in_the_field):
+    vessel, _, unseen, model = in_the_field
+    verdict = model.scores["verdict"]
+    assert verdict["worst_error"] == pytest.approx(true_error(vessel, model, unseen), abs=0.05)
+    assert verdict["weather"]["with"] > 0.25 and not model.provenance["spells"]
+
+
+def test_a_wrong_sign_earns_no_praise(in_the_field):
+    vessel, log, _, model = in_the_field
+    for name in vessel.names:
+        traces = trace_logs(model, shipgen.read_logs(model.ship, log.assign(**{name: -log[name]})))
+        assert "well" not in judge_logs(model, traces)["headline"]
+
+
+@pytest.mark.parametrize("orders", ["unrelated", "idle"])
+def test_orders_that_explain_nothing_earn_no_praise(orders):
+    vessel = fleet.Vessel("single_screw", 1)
+    log, other = fleet.logs(vessel, "field")
+    log[vessel.names] = other[vessel.names].to_numpy()[: len(log)] if orders == "unrelated" else [0.5, 0.0]
+    headline = fit(vessel, log).scores["verdict"]["headline"]
+    assert "well" not in headline and "roughly" not in headline
+
+
+def test_orders_from_a_small_part_of_their_range_test_a_regime_only_partly():
+    frame = sail(TRUTH, 3000)
+    orders = frame[["n", "delta"]].to_numpy() * [0.2, 1] + [6, 0]
+    states = TRUTH.run([0, 0, 0, 0.3, 0, 0], orders, dt=0.1)
+    frame[[*STATE, "n", "delta"]] = np.hstack([states, orders])
+    verdict = judge(TRUTH, trace_logs(TRUTH, shipgen.read_logs(SHIP, frame)), {})
+    assert verdict["regimes"]["cruising"]["status"] == "partly tested"
+    assert "very well in cruising" in verdict["headline"] and "half the range of n." in verdict["headline"]
+
+
+def test_the_window_that_matters_is_not_one_in_which_she_lies_still():
+    frame = sail(TRUTH, 1000)
+    traces = trace_logs(TRUTH, shipgen.read_logs(SHIP, frame))
+    still = replace(traces[0].measured, state=1e-6 * np.random.default_rng(0).standard_normal((200, 6)))
+    traces[0] = replace(traces[0], measured=still, simulated=np.full((200, 6), 1e-3))
+    traces[3] = replace(traces[3], simulated=traces[3].simulated + 0.02)
+    assert np.argmax([trace.loss for trace in traces]) == 0 and error_shares(traces).argmax() == 3
