@@ -9,8 +9,8 @@ from shipgen.logs.log import Log
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.scores.bands import calibrate_bands
-from shipgen.scores.tuning import with_live_levels
 from shipgen.scores.spells import described
+from shipgen.scores.tuning import with_live_levels
 from shipgen.scores.windows import POOR, holding, score, trace_stretch
 from shipgen.verdict.checks import behaviour_checks, likely_causes
 from shipgen.verdict.findings import finding_warnings

@@ -37,7 +37,8 @@ def still_rows(ship: Ship, stretch: Stretch) -> list[tuple[int, int]]:
 
 def _stays(length: float, stretch: Stretch, block: int) -> bool:
     """Thrusters that keep station change all the time, and her heading with them. That does show how she moves."""
-    low, high = np.quantile(stretch.state[:, :3], [0.05, 0.95], axis=0)
+    poses = stretch.state[: len(stretch) // block * block, :3].reshape(-1, block, 3)
+    low, high = np.quantile(poses.mean(axis=1), [0.05, 0.95], axis=0)
     changes = np.abs(stretch.controls[block:] - stretch.controls[:-block]) > 0.03 * np.abs(stretch.controls).max(axis=0)
     swing = STATION_SWING if changes.any(axis=1).mean() > 0.5 else SWING
     return bool(math.hypot(*(high - low)[:2]) < REACH * length and high[2] - low[2] < swing)

@@ -1,5 +1,6 @@
 """The live estimator: the exported C filter, from Python."""
 
+import copy
 import math
 from typing import Any
 
@@ -10,6 +11,7 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.model.levels import checked_levels, estimator_setup
 from shipgen.model.model import Model
 from shipgen.numerics.native import call
+from shipgen.numerics.signals import rotate
 
 
 class Estimator:
@@ -98,6 +100,15 @@ class Estimator:
         out = np.empty((len(table), 6))
         call(self.model.kernel, f"{self._prefix}_forecast", self.model.vector, self._filter, *inputs, out)
         return out
+
+    def assuming(self, current: ArrayLike, breeze: ArrayLike) -> "Estimator":
+        """A copy in another `current` and `breeze`, with her velocity over ground as it is."""
+        other, (speed, to), state = copy.copy(self), np.asarray(current, float), self.state
+        water = state[3:5] - rotate(speed, 0.0, to - state[2])
+        other._filter.now.x[3:5] = water.tolist()
+        other._filter.now.x[6:10] = [speed * math.cos(to), speed * math.sin(to), *np.asarray(breeze, float).tolist()]
+        other._filter.current = [speed, to % math.tau]
+        return other
 
     @property
     def _channels(self) -> int:

@@ -56,8 +56,12 @@ def usual_levels(model: ModelRecord) -> dict[str, float]:
     return {name: float(value) for name, value in levels.items()} | {"response": time, "interval": model.max_step}
 
 
+def levels_of(model: ModelRecord) -> dict[str, float]:
+    return usual_levels(model) | model.levels
+
+
 def estimator_setup(model: ModelRecord, given: Mapping[str, float] | None = None) -> EstimatorSetup:
-    levels = usual_levels(model) | model.levels | dict(given or {})
+    levels = levels_of(model) | dict(given or {})
     compass, sensor = model.calibration.compass, model.ship.sensor
     reaches = REACH * np.abs(model.control_ranges).max(axis=1)
     angles = [channel.role == "angle" for channel in model.ship.channels]

@@ -7,7 +7,7 @@ import numpy as np
 
 from shipgen.logs.log import Stretch
 from shipgen.model.frames import to_midship
-from shipgen.model.levels import usual_levels
+from shipgen.model.levels import levels_of
 from shipgen.model.model import Model
 from shipgen.numerics.signals import rotate, smooth
 
@@ -20,12 +20,14 @@ class Balance(NamedTuple):
 
     edges: np.ndarray  # times
     unexplained: np.ndarray
-    at_work: np.ndarray  # the mean squares of the hull's forces and of the actuators'
+    undriven: np.ndarray  # what would be unexplained if the actuators did nothing
+    hull: np.ndarray  # the mean square of the hull's forces
+    at_work: np.ndarray  # that, and the mean square of the actuators'
 
 
 def balance(model: Model, stretch: Stretch, late: float = 0.0) -> Balance | None:
     """`late` is the error of the orders' clock. None for a stretch shorter than a block."""
-    levels, dt = usual_levels(model) | model.levels, stretch.dt
+    levels, dt = levels_of(model), stretch.dt
     rows = np.arange(0, len(stretch), max(1, round(levels["response"] / ROWS / dt)))
     if not len(rows := rows[: len(rows) // ROWS * ROWS]):
         return None
@@ -57,8 +59,8 @@ def balance(model: Model, stretch: Stretch, late: float = 0.0) -> Balance | None
         weather = weather + np.linalg.solve(matrix, np.einsum("ba,bai,ba->i", weights, slopes, errors) - weather)
     driven, coasting = accelerations(weather), accelerations(weather, 0 * positions)
     edges = np.append(stretch.t[rows[::ROWS]], stretch.t[-1])
-    unexplained = means(measured - driven) * [1, stretch.has_sway, 1]
-    return Balance(edges, unexplained, means(coasting**2 + (driven - coasting) ** 2))
+    unexplained, undriven = (means(measured - own) * [1, stretch.has_sway, 1] for own in (driven, coasting))
+    return Balance(edges, unexplained, undriven, means(coasting**2), means(coasting**2 + (driven - coasting) ** 2))
 
 
 def breeze_load(levels: dict[str, float], breezes: np.ndarray, headings: np.ndarray) -> np.ndarray:

@@ -19,6 +19,7 @@ TAILS = 8  # of Student's t
 RESTLESS = 0.3  # the share of the quick scatter around a block, by which that block's own load is doubted
 SWITCH = 5.0  # the log-odds against a spell's start, and against its end
 ROUNDS = 4
+MOST_MOTION = 0.8
 
 
 def without_spells(model: Model, logs: Sequence[Log], late: float = 0.0) -> list[Log]:
@@ -32,7 +33,8 @@ def without_spells(model: Model, logs: Sequence[Log], late: float = 0.0) -> list
     spells: list[list[Span]] = [[] for _ in logs]
     if balances:
         at_work = np.sqrt(np.concatenate([own.at_work for *_, own in balances]).mean(axis=0)) + 1e-12
-        flags = _flagged([np.nan_to_num(own.unexplained / at_work) for *_, own in balances])
+        loads = [np.nan_to_num(np.stack([own.unexplained, own.undriven]) / at_work) for *_, own in balances]
+        flags = _flagged(loads, np.concatenate([own.hull for *_, own in balances]) @ at_work**-2)
         for (number, part, own), flagged in zip(balances, flags, strict=True):
             # A spell may begin anywhere in the block before its first, and end in the one after its last.
             for first, stop in zip(
@@ -52,16 +54,26 @@ def described(logs: Sequence[Log]) -> list[dict[str, Any]]:
     ]
 
 
-def _flagged(loads: list[np.ndarray]) -> list[np.ndarray]:
-    """The usual load is first that of the median block, and then that of all blocks outside the spells."""
-    everything = np.concatenate(loads)
-    usual = 1.5 * np.median(np.abs(everything), axis=0)
+def _flagged(loads: list[np.ndarray], motion: np.ndarray) -> list[np.ndarray]:
+    """Each stretch's loads are those with and without the actuators, by block and axis.
+
+    The usual load is that outside the spells, starting from that of the quietest blocks. Spells that hold nearly all
+    of her motion show a model that has learnt from the wrong part of the logs. It can still tell dead actuators.
+    """
+    everything = np.concatenate(loads, axis=1)[0]
+    usual = np.quantile(np.abs(everything), 0.25, axis=0) / 0.32  # as for a Gaussian
     for _ in range(ROUNDS):
-        flags = [_spells(own, usual) for own in loads]
-        if (flagged := np.concatenate(flags)).all() or not flagged.any():
-            return [np.zeros_like(own) for own in flags]
+        flagged = np.concatenate(flags := [_spells(own, usual) for own in loads])
+        if flagged.all() or not flagged.any():
+            break
         usual = np.sqrt(np.mean(everything[~flagged] ** 2, axis=0))
-    return flags
+
+    def plausible(flags: list[np.ndarray]) -> bool:
+        return bool(motion[np.concatenate(flags)].sum() <= MOST_MOTION * motion.sum())
+
+    if not plausible(flags):
+        flags = [_likeliest(np.subtract(*np.log(np.sum(own**2, axis=2) + SPELL**2))) for own in loads]
+    return flags if plausible(flags) else [np.zeros_like(own) for own in flags]
 
 
 def _spells(loads: np.ndarray, usual: np.ndarray) -> np.ndarray:
@@ -73,17 +85,19 @@ def _spells(loads: np.ndarray, usual: np.ndarray) -> np.ndarray:
 
 
 def _odds(loads: np.ndarray, usual: np.ndarray, restless: float) -> np.ndarray:
-    """The log-odds of each block for a spell. Even in one, the load is as usual half of the time, and in any axis."""
-    padded = np.pad(loads, ((1, 1), (0, 0)), "edge")
-    lasting = (padded[:-2] + 2 * loads + padded[2:]) / 4
-    quick = np.pad((loads - lasting) ** 2, ((2, 2), (0, 0)), "edge")
-    variance = usual**2 + FLAW**2 + restless * np.mean([quick[i : i + len(loads)] for i in range(5)], axis=0)
-    sailing, spell = (
-        -np.log(own) / 2 - (TAILS + 1) / 2 * np.log1p(lasting**2 / own / TAILS)
-        for own in (variance, variance + SPELL**2)
-    )
-    by_axis = np.logaddexp(spell - sailing, 0) - np.log(2)
-    return np.asarray(np.logaddexp(by_axis.sum(axis=1), 0) - np.log(2))
+    """The log-odds of each block for a spell. In one, her actuators are dead, or some axes are loaded, or neither."""
+    padded = np.pad(loads, ((0, 0), (1, 1), (0, 0)), "edge")
+    driven, undriven = (padded[:, :-2] + 2 * loads + padded[:, 2:]) / 4
+    quick = np.pad((loads[0] - driven) ** 2, ((2, 2), (0, 0)), "edge")
+    variance = usual**2 + FLAW**2 + restless * np.mean([quick[i : i + len(driven)] for i in range(5)], axis=0)
+
+    def likelihood(load: np.ndarray, added: float = 0.0) -> np.ndarray:
+        return -np.log(variance + added) / 2 - (TAILS + 1) / 2 * np.log1p(load**2 / (variance + added) / TAILS)
+
+    sailing = likelihood(driven)
+    loaded = np.sum(np.logaddexp(likelihood(driven, SPELL**2) - sailing, 0) - np.log(2), axis=1)
+    dead = np.sum(likelihood(undriven) - sailing, axis=1)
+    return np.asarray(np.logaddexp(np.logaddexp(loaded, dead), 0) - np.log(3))
 
 
 def _likeliest(odds: np.ndarray) -> np.ndarray:

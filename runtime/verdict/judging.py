@@ -37,9 +37,14 @@ def judge(model: Model, traces: Sequence[Trace], checks: Mapping[str, bool], hel
     }
     if not checks.get("coasts to rest", True):
         regimes[STOPPING]["status"] = FAILED
-    error = calm.excused(score(calm.traces).relative_error)
+    error = calm.excused(calm.error)
     verdict = {"subject": subject, "worst_error": _or_worst(error), "regimes": regimes, "hardly_used": narrow}
-    verdict["weather"] = {"with": score(traces).relative_error, "without": error, "moved": calm.moved}
+    verdict["weather"] = {
+        "with": score(traces).relative_error,
+        "without": error,
+        "gusts": calm.gusts,
+        "moved": calm.moved,
+    }
     verdict["sway_measured"] = any(trace.measured.has_sway for trace in traces)
     return _with_headline(verdict | {"doubts": doubts(model.ship, calm.traces), "checks": dict(checks)})
 

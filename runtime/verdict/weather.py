@@ -10,16 +10,16 @@ import numpy as np
 
 from shipgen.logs.log import Stretch
 from shipgen.model.estimator import Estimator
-from shipgen.model.levels import usual_levels
+from shipgen.model.levels import levels_of
 from shipgen.model.model import Model
 from shipgen.model.trace import InWeather, Trace
 from shipgen.numerics.signals import smooth
 from shipgen.scores.balance import breeze_load
 from shipgen.scores.windows import POOR, score
 
-LATER_WINDOWS = 3  # that show the weather of a run's first
-LONG_GAP = 1e9  # s: the estimator keeps only the weather
-# The estimator's breeze lags the gusts and smooths them, so it shows about half their variance. The fleet gave this.
+RESTART = 60  # response times: after such a gap, the estimator keeps only the weather
+SETTLED = 2  # windows, after which the estimator knows the weather as well as it will
+# The estimator's breeze lags the gusts and smooths them, and so shows about half of their size. The fleet gave this.
 UNSEEN_GUSTS = 2.0
 MOST_EXCUSED = 0.9  # of a small error's variance
 
@@ -34,41 +34,49 @@ def with_weather(model: Model, traces: Sequence[Trace], fits: Sequence[Model] | 
 
 
 def _chains(traces: Sequence[Trace]) -> Iterator[list[int]]:
-    """Windows that follow each other without a gap."""
+    """The windows of each run, in order."""
+    places = [(trace.name, trace.measured.part, trace.measured.t[0]) for trace in traces]
     chain: list[int] = []
-    for index in sorted(
-        range(len(traces)), key=lambda at: (traces[at].name, traces[at].measured.part, traces[at].measured.t[0])
-    ):
-        last, own = traces[chain[-1] if chain else index], traces[index]
-        follows = abs(own.measured.t[0] - last.measured.t[-1] - own.measured.dt) < own.measured.dt / 2
-        if chain and not (follows and (own.name, own.measured.part) == (last.name, last.measured.part)):
-            yield chain
-            chain = []
+    for index in sorted(range(len(traces)), key=places.__getitem__):
+        if chain:
+            last = traces[chain[-1]].measured
+            if places[index][:2] != places[chain[-1]][:2] or places[index][2] <= last.t[-1]:
+                yield chain
+                chain = []
         chain.append(index)
     yield chain
 
 
-def _follow(estimator: Estimator, window: Stretch, rows: slice, shift: float = 0.0) -> np.ndarray:
-    measured = window.state if window.has_sway else window.state * [np.nan, np.nan, 1, 1, np.nan, 1]
-    return estimator.follow(window.t[rows] + shift, measured[rows], window.controls[rows], window.wind[rows])
+def _pass(windows: list[Stretch], fits: list[Model], rows: int) -> Iterator[tuple[Estimator, np.ndarray]]:
+    """For each window in turn: the estimator after so many of its rows, and the breeze along it."""
+    estimator = Estimator(fits[0], push_share=0.0)  # pushes are mostly the model's own errors
+    clock, last, restart = 0.0, windows[0].t[0], RESTART * levels_of(fits[0])["response"]
+    for window, fit in zip(windows, fits, strict=True):
+        gap = abs(window.t[0] - last)
+        clock += gap if gap < 1.5 * window.dt else max(gap, restart)
+        measured = window.state if window.has_sway else window.state * [np.nan, np.nan, 1, 1, np.nan, 1]
+        series = clock + window.t - window.t[0], measured, window.controls, window.wind
+        estimator.model, clock, last = fit, series[0][-1], window.t[-1]
+        early, start = estimator.follow(*(own[:rows] for own in series)), copy.copy(estimator)
+        yield start, np.vstack([early, estimator.follow(*(own[rows:] for own in series))])[:, -2:]
 
 
 def _along(windows: list[Stretch], fits: list[Model]) -> list[InWeather]:
-    """A window starts with the weather of those before it. The first has none, and takes that of the next few."""
-    estimator = Estimator(fits[0], push_share=0.0)  # pushes are mostly the model's own errors
-    starts, breezes = [copy.copy(estimator)], []
-    for window in windows[1 : 1 + LATER_WINDOWS]:
-        _follow(starts[0], window, slice(None), -LONG_GAP)
-    _follow(starts[0], windows[0], slice(1))
-    for window, fit in zip(windows, fits, strict=True):
-        estimator.model = fit
-        first = _follow(estimator, window, slice(1))
-        starts += [copy.copy(estimator)] * bool(breezes)
-        breezes.append(np.vstack([first, _follow(estimator, window, slice(1, None))])[:, -2:])
-    found, settled = [], breezes[1:]  # in the first window, the estimator is still finding the breeze
+    """A window's weather is the mean of what one pass knows at its start, and another pass soon after its end.
+
+    The second takes the windows from the last to the first, so neither has seen this one.
+    """
+    starts, breezes = zip(*_pass(windows, fits, 1), strict=True)
+    ends = [end for end, _ in _pass(windows[:0:-1], fits[:0:-1], 1 + len(windows[0]) // 4)][::-1] if fits[1:] else []
+    found = []
     for index, (start, window) in enumerate(zip(starts, windows, strict=True)):
+        if ends[index:]:
+            both, weights = (start, ends[index]), np.minimum([index, len(ends) - index], SETTLED)
+            flow = np.average([own.current[0] * np.exp(1j * own.current[1]) for own in both], weights=weights)
+            start = start.assuming((abs(flow), np.angle(flow)), np.average([own.breeze for own in both], 0, weights))
         forecast = start.forecast(window.controls, window.dt, window.wind)
-        others = [own for number, own in enumerate(settled, 1) if number != index]
+        # In the first window, the estimator is still finding the breeze.
+        others = [own for number, own in enumerate(breezes) if number not in (0, index)]
         gusts = [_gusted(start, window, forecast, others[(index + skip) % len(others)]) for skip in (1, 4) if others]
         found.append(InWeather(forecast, np.sqrt(np.mean(np.square(gusts), axis=0)) if gusts else 0 * forecast))
     return found
@@ -77,8 +85,11 @@ def _along(windows: list[Stretch], fits: list[Model]) -> list[InWeather]:
 def _gusted(start: Estimator, window: Stretch, forecast: np.ndarray, breezes: np.ndarray) -> np.ndarray:
     """How this window would change if the breeze varied in it as it did in another."""
     model = start.model
-    levels, env = usual_levels(model) | model.levels, np.hstack([window.wind, np.tile(start.current, (len(window), 1))])
-    positions, changes = model.positions(window.controls, window.dt), np.resize(breezes - breezes[0], (len(window), 2))
+    levels, env = levels_of(model), np.hstack([window.wind, np.tile(start.current, (len(window), 1))])
+    positions, changes = (
+        model.positions(window.controls, window.dt),
+        np.resize(breezes - breezes[[0, -1]].mean(axis=0), (len(window), 2)),
+    )
     steady, gusty = (
         model.run(start.state, positions, env, window.dt, breeze_load(levels, start.breeze + own, forecast[:, 2]))
         for own in (0 * changes, changes)
@@ -88,35 +99,38 @@ def _gusted(start: Estimator, window: Stretch, forecast: np.ndarray, breezes: np
 
 class Calmed(NamedTuple):
     traces: list[Trace]
-    gusts: float  # the share of their errors' variance that gusts within the windows are expected to cause
-    moved: float  # metres, in a window
+    error: float
+    gusts: float = 0.0  # the relative error that gusts within the windows are expected to cause
+    moved: float = 0.0  # metres, in a window
 
     def excused(self, error: float) -> float:
         """A relative error without the gusts' part. The larger it is, the less is excused, and a poor one not at all."""
-        return error * math.sqrt(1 - MOST_EXCUSED * self.gusts * max(0.0, 1 - (error / POOR) ** 2))
+        share = min(self.gusts / self.error, 1.0) ** 2 if self.gusts and self.error else 0.0
+        return error * math.sqrt(1 - MOST_EXCUSED * share * max(0.0, 1 - min(error / POOR, 1.0) ** 2))
 
 
 def calmed(model: Model, traces: Sequence[Trace]) -> Calmed:
-    """Weather counts only if it helps over all the windows, and gusts only if they helped on the model's own logs."""
+    """The weather counts only if it helps over all the windows."""
     with np.errstate(all="ignore"):
         traces = traces if all(trace.in_weather for trace in traces) else with_weather(model, traces)
-        weathers = [trace.in_weather for trace in traces if trace.in_weather]
-        response = (usual_levels(model) | model.levels)["response"]
+        pairs = [(trace, trace.in_weather) for trace in traces if trace.in_weather]
+        response = levels_of(model)["response"]
         plain = [_without_noise(trace, trace.simulated, response) for trace in traces]
-        fair = [_without_noise(trace, own.forecast, response) for trace, own in zip(traces, weathers, strict=True)]
-        if not (error := score(fair).relative_error) < score(plain).relative_error:
-            return Calmed(plain, 0.0, 0.0)
-        moved = [
-            np.hypot(*(own.forecast - trace.simulated)[-1, :2]) for trace, own in zip(traces, weathers, strict=True)
-        ]
+        fair = [_without_noise(trace, own.forecast, response) for trace, own in pairs]
+        if not (error := score(fair).relative_error) < (in_calm := score(plain).relative_error):
+            return Calmed(plain, in_calm)
+        moved = float(np.mean([np.hypot(*(own.forecast - trace.simulated)[-1, :2]) for trace, own in pairs]))
         gusted = [
-            replace(trace, simulated=trace.measured.state + own.gusts)
-            for trace, own in zip(fair, weathers, strict=True)
+            replace(one, simulated=one.measured.state + own.gusts) for one, (_, own) in zip(fair, pairs, strict=True)
         ]
-        share = UNSEEN_GUSTS * np.square(np.divide(score(gusted).relative_error, error))
-        return Calmed(
-            fair, float(np.nan_to_num(min(share, 1.0))) * (model.levels.get("breeze_doubt") == 0), float(np.mean(moved))
-        )
+        return Calmed(fair, error, min(_most_gusts(model), UNSEEN_GUSTS * score(gusted).relative_error), moved)
+
+
+def _most_gusts(model: Model) -> float:
+    """A model's errors pass for gusts too. So none count beyond those of its own logs, in which weather proved real."""
+    if model.levels.get("breeze_doubt") != 0:
+        return 0.0
+    return float(model.scores.get("verdict", {}).get("weather", {}).get("gusts", math.inf) or 0.0)
 
 
 def _without_noise(trace: Trace, simulated: np.ndarray, response: float) -> Trace:

@@ -62,10 +62,11 @@ def test_a_spell_is_found_in_weather():
     assert true_error(VESSEL, model, UNSEEN) < 0.12
 
 
-def test_where_she_is_disarmed_for_most_of_the_log_the_rest_is_kept():
-    model = fit(VESSEL, with_spell(0.3, 0.9, np.zeros_like, rough=True))
-    expect_named(model, 0.3, 0.9)
-    assert true_error(VESSEL, model, UNSEEN) < 0.2
+@pytest.mark.parametrize("rough", [False, True])
+def test_where_she_is_disarmed_for_most_of_the_log_the_rest_is_kept(rough):
+    model = fit(VESSEL, with_spell(0.3, 0.9, np.zeros_like, rough=rough))
+    assert model.provenance["logs"][0]["seconds"] == pytest.approx(0.4 * SECONDS, rel=0.1)
+    assert true_error(VESSEL, model, UNSEEN) < 0.12
 
 
 @pytest.mark.parametrize("lengths", [12, 300])

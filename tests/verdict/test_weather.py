@@ -30,11 +30,12 @@ def test_a_good_model_on_a_river_is_praised_and_the_weather_is_told_apart():
     logs = shipgen.read_logs(SHIP, on_a_river())
     model = shipgen.identify(SHIP, logs)
     verdict = model.scores["verdict"]
-    assert "very well" in verdict["headline"] and "fails" not in verdict["headline"]
+    true = shipgen.evaluate(model, shipgen.read_logs(SHIP, on_a_river(0.0))).relative_error
+    assert "well" in verdict["headline"] and verdict["worst_error"] == pytest.approx(true, abs=0.05)
     assert model.scores["validation"]["relative_error"] == verdict["weather"]["with"] > 0.4
     assert "The weather moved her" in weather_sentence(verdict, model.window)
     assert shipgen.evaluate(model, logs).relative_error > 0.4
-    assert "very well" in judge_logs(model, trace_logs(model, logs))["headline"]
+    assert "well" in judge_logs(model, trace_logs(model, logs))["headline"]
 
 
 @pytest.mark.parametrize("number", [0, 3])
@@ -60,6 +61,16 @@ def test_in_gusts_and_waves_it_reports_the_true_error(in_the_field):
     verdict = model.scores["verdict"]
     assert verdict["worst_error"] == pytest.approx(true_error(vessel, model, unseen), abs=0.05)
     assert verdict["weather"]["with"] > 0.25 and not model.provenance["spells"]
+
+
+@pytest.mark.parametrize(("names", "factor"), [("thrust", 0.7), ("thrust", 0.45), ("N_", 2), ("X_", 2)])
+def test_the_weather_does_not_hide_a_wrong_model(in_the_field, names, factor):
+    vessel, log, unseen, model = in_the_field
+    wrong = model.with_parameters(
+        [value * factor ** name.startswith(names) for name, value in model.coefficients.items()]
+    )
+    verdict = judge_logs(wrong, trace_logs(wrong, shipgen.read_logs(model.ship, log)))
+    assert verdict["worst_error"] > true_error(vessel, wrong, unseen) / 1.5
 
 
 def test_a_wrong_sign_earns_no_praise(in_the_field):
