@@ -12,10 +12,10 @@ import shipgen
 from shipgen.logs.log import Log
 from shipgen.maneuvers.pilot import FULL_SCALE_RUDDER_RATE
 from shipgen.maneuvers.standard import zigzag
-from shipgen.scores.regimes import score_regimes
 from shipgen.scores.replay import write_csv
 from shipgen.scores.windows import trace_logs
 from shipgen.uncertainty import band_coverage
+from shipgen.verdict.judging import PARTLY, TESTED, judge_logs
 
 
 def refits_over_model(case: Case) -> float:
@@ -29,14 +29,14 @@ def coverage() -> None:
     rows, worse = [], []
     for case in (*SHIPS, *NARROW):
         traces, name = trace_logs(case.model, case.check_logs, case.window), f"{case.name}, {case.fitted_to}"
-        verdict, found = case.model.scores["verdict"]["regimes"], score_regimes(case.model, traces)
+        verdict, found = case.model.scores["verdict"]["regimes"], judge_logs(case.model, traces)["regimes"]
         ratios = {
-            regime: found[regime].relative_error / own["relative_error"]
+            regime: found[regime]["relative_error"] / own["relative_error"]
             for regime, own in verdict.items()
-            if own["status"] == "tested" and found[regime].windows >= 5
+            if own["status"] in (TESTED, PARTLY) and found[regime]["windows"] >= 5
         }
         worse += [
-            [name, regime, verdict[regime]["relative_error"], found[regime].relative_error]
+            [name, regime, verdict[regime]["relative_error"], found[regime]["relative_error"]]
             for regime, ratio in ratios.items()
             if ratio > 1.5
         ]

@@ -159,7 +159,8 @@ int main(void) {
         boat_estimator_update(&e, row[0], row + 1, row + 7, NULL);
     }
     boat_estimator_update(&e, 0, NULL, NULL, NULL);
-    boat_estimator_forecast(&e, 20, plan[0], NULL, (REAL)1e30, out[0]), boat_estimator_forecast(&e, 20, plan[0], plan[0], 1, out[0]);
+    boat_estimator_forecast(&e, 20, plan[0], NULL, (REAL)1e30, out[0]);
+    boat_estimator_forecast(&e, 20, plan[0], plan[0], 1, out[0]);
     for (int i = 0; i < 6; i++) printf("%.17g %.17g ", (double)e.state[i], (double)out[19][i]);
 }"""
 

@@ -104,7 +104,7 @@ class Calmed(NamedTuple):
     moved: float = 0.0  # metres, in a window
 
     def excused(self, error: float) -> float:
-        """A relative error without the gusts' part. The larger it is, the less is excused, and a poor one not at all."""
+        """A relative error without the gusts' part. The larger it is, the less is excused, and a poor one never."""
         share = min(self.gusts / self.error, 1.0) ** 2 if self.gusts and self.error else 0.0
         return error * math.sqrt(1 - MOST_EXCUSED * share * max(0.0, 1 - min(error / POOR, 1.0) ** 2))
 

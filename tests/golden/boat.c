@@ -782,6 +782,12 @@ static void boat_take_orders(const boat_estimator_setup *s, const double order[]
             held[c] = boat_within(order[c], s->reach[c]) ? order[c] : order[c] > 0 ? s->reach[c] : -s->reach[c];
 }
 
+static void boat_take_wind(const double wind[2], double held[2])
+{
+    if (wind && boat_within(wind[0], 100) && boat_within(wind[1], 1e6))
+        held[0] = wind[0] * cos(wind[1]), held[1] = wind[0] * sin(wind[1]);
+}
+
 /* The size of each state from psi on, before anything is measured. */
 static double boat_size(const boat_estimator_setup *s, int i)
 {
@@ -835,11 +841,16 @@ static void boat_forget(boat_estimator *e, int i, double size)
         e->covariance[i][j] = e->covariance[j][i] = i == j ? size * size : 0;
 }
 
-/* Keeps the values, and lets the next readings replace them. */
-static void boat_restart(boat_estimator *e)
+/* Keeps the values, and lets the next readings replace the ship's. The weather has had so many seconds to change. */
+static void boat_restart(boat_estimator *e, double seconds)
 {
-    for (int i = 0; i < boat_STATES; i++)
-        boat_forget(e, i, i < 3 ? 0 : boat_size(&e->setup, i));
+    for (int i = 0; i < boat_STATES; i++) {
+        const double size = i < 3 ? 0 : boat_size(&e->setup, i), drift = i < 8 ? e->setup.current[1] : e->setup.breeze[1];
+        if (i < 6 || i >= boat_PUSHES || !(seconds < 1e6 * e->setup.response))
+            boat_forget(e, i, size);
+        else
+            e->covariance[i][i] += drift * drift * seconds < size * size ? drift * drift * seconds : size * size;
+    }
     for (int m = 0; m < 6; m++)
         e->known[m] = e->doubts[m] = 0;
     e->slopes_age = e->setup.response;
@@ -959,7 +970,7 @@ static void boat_publish(boat_estimator *e)
     if (!boat_within(sum, 1e36)) {
         for (int i = 0; i < boat_STATES; i++)
             x[i] = i < 3 ? e->state[i] : 0;
-        boat_restart(e);
+        boat_restart(e, INFINITY);
     }
     boat_rates(&e->setup, &e->now, x, rates, e->load);
     const double ahead = cos(x[2]), abeam = sin(x[2]), to = atan2(x[7], x[6]);
@@ -993,7 +1004,7 @@ void boat_estimator_init(boat_estimator *e, const boat_estimator_setup *setup)
     for (unsigned long i = 0; i < sizeof *e; i++)
         ((unsigned char *)e)[i] = 0;
     e->setup = own;
-    boat_restart(e);
+    boat_restart(e, INFINITY);
 }
 
 int boat_estimator_update(boat_estimator *e, double dt, const double measured[6], const double order[],
@@ -1003,7 +1014,7 @@ int boat_estimator_update(boat_estimator *e, double dt, const double measured[6]
     if ((dt = e->started ? boat_elapsed(e, dt) : 0) < 0)
         return 63;
     if (dt > boat_longest_gap * s->response)
-        dt = 0, boat_restart(e);
+        boat_restart(e, dt), dt = 0, e->started = 0;
     for (long i = 0, count = boat_intervals(s, dt); i < count; i++) {
         const double h = dt / (double)count;
         boat_sail(s, &e->now, e->order, h);
@@ -1015,10 +1026,9 @@ int boat_estimator_update(boat_estimator *e, double dt, const double measured[6]
         e->doubted[m] += dt;
     boat_take_orders(s, order, e->order);
     for (int c = 0; !e->started && c < 2; c++)
-        e->now.control[c] = e->order[c];
+        e->now.control[c] = e->order[c], e->now.lines[c].count = 0;
     e->started = 1;
-    if (wind && boat_within(wind[0], 100) && boat_within(wind[1], 1e6))
-        e->now.wind[0] = wind[0] * cos(wind[1]), e->now.wind[1] = wind[0] * sin(wind[1]);
+    boat_take_wind(wind, e->now.wind);
     const int doubts = measured ? boat_measure(e, measured) : 0;
     boat_publish(e);
     return doubts;
@@ -1036,7 +1046,8 @@ static void boat_discount(const boat_estimator_setup *s, double x[])
         x[i] *= i < boat_PUSHES ? 1 - dropped : s->push_share;
 }
 
-void boat_estimator_forecast(const boat_estimator *e, long rows, const double orders[], double dt, double out[])
+void boat_estimator_forecast(const boat_estimator *e, long rows, const double orders[],
+    const double winds[], double dt, double out[])
 {
     const boat_estimator_setup *const s = &e->setup;
     const long count = dt < 1e6 * s->interval ? boat_intervals(s, dt) : 0;
@@ -1049,6 +1060,7 @@ void boat_estimator_forecast(const boat_estimator *e, long rows, const double or
         boat_sense(s, then.x, out);
         out[0] += then.x[0], out[1] += then.x[1];
         boat_take_orders(s, orders, order);
+        boat_take_wind(winds ? winds + 2 * row : 0, then.wind);
         for (long i = 0; i < count; i++)
             boat_sail(s, &then, order, dt / (double)count);
     }

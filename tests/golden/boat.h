@@ -121,8 +121,10 @@ int boat_estimator_update(boat_estimator *e, double dt, const double measured[6]
     const double wind[2]);
 
 /* What the sensors will report under these orders, which are `rows` rows of channels, each held for dt seconds.
- * `out` gets `rows` rows of x, y, psi, u, v and r. The first is now. */
-void boat_estimator_forecast(const boat_estimator *e, long rows, const double orders[], double dt, double out[]);
+ * `winds` are as many rows of the true wind, or NULL for the present one. `out` gets `rows` rows of x, y, psi,
+ * u, v and r. The first is now. */
+void boat_estimator_forecast(const boat_estimator *e, long rows, const double orders[],
+    const double winds[], double dt, double out[]);
 
 #ifdef __cplusplus
 }

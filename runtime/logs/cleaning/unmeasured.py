@@ -41,9 +41,10 @@ def heading_from_gyro(ship: Ship, way: np.ndarray, r: np.ndarray, dt: float) -> 
     rows = slice(None, None, 1 + len(r) // 4000)
     hats = np.column_stack([np.interp(np.arange(len(r))[rows], knots, own) for own in np.eye(len(knots))])
     body = way * np.exp(-1j * (turned + offset))
-    # Her drift grows with the turn, by a factor that is fitted too, so that turning one way does not pass for an offset.
+    # Her drift grows with the turn by a fitted factor, so that turning one way does not pass for an offset.
     table = np.column_stack([hats, (drift * np.sign(body.real))[rows]])
-    target, weight = (offset + wrap(2 * np.angle(body)) / 2)[rows], np.abs(body.real[rows]) + 1e-3 * speed.max() + 1e-12
+    target = (offset + wrap(2 * np.angle(body)) / 2)[rows]
+    weight = np.abs(body.real[rows]) + 1e-3 * speed.max() + 1e-12
     values = np.linalg.lstsq(table * weight[:, None], target * weight)[0]
     return np.asarray(turned + np.interp(np.arange(len(r)), knots, values[:-1]))
 
