@@ -18,7 +18,7 @@ Logs = Annotated[list[Path], Argument(metavar="LOG...", help="Log files, or fold
 Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
 BuildFolder = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Default: build/NAME.")]
 AsJson = Annotated[bool, Option("--json", help="Print only JSON.")]
-Force = Annotated[bool, Option("--force", help="Go on although the logs' channels disagree.")]
+Force = Annotated[bool, Option("--force", help="Go on although the logs' channels disagree, and keep any spells.")]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same result.")]
 LogCurrent = Annotated[
     str | None, Option(metavar="SPEED,TO|estimate", help="A steady current in m/s and degrees, or fit one to each run.")

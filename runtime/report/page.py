@@ -110,7 +110,7 @@ def _worst_run(model: Model, logs: Sequence[Log]) -> Trace:
 
 def _spell_figures(model: Model, logs: Sequence[Log]) -> dict[str, str]:
     """Of those of these logs in which the fit found spells."""
-    figures = {}
+    figures: dict[str, str] = {}
     for log in logs:
         spells = [own for own in model.provenance.get("spells", ()) if own["log"] == log.name]
         for part in sorted({own["part"] for own in spells}):

@@ -26,7 +26,7 @@ MOST_EXCUSED = 0.9  # of a small error's variance
 
 def with_weather(model: Model, traces: Sequence[Trace], fits: Sequence[Model] | None = None) -> list[Trace]:
     """Each with its `in_weather`, in the same order. `fits` are the models that predicted them, if not `model`."""
-    found = {}
+    found: dict[int, InWeather] = {}
     for chain in _chains(traces):
         windows = [traces[index].measured for index in chain]
         found |= dict(zip(chain, _along(windows, [fits[index] if fits else model for index in chain]), strict=True))

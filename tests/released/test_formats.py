@@ -41,6 +41,16 @@ def test_a_second_format_model_opens_whole_and_simulates_as_it_did():
     assert widths[-1] == pytest.approx([0.0075961985, 0.0015899407, 0.0031337296], abs=1e-9)
 
 
+def test_a_third_format_model_opens_whole_and_simulates_as_it_did():
+    model = shipgen.load_model(THIRD / "model.json")
+    assert model_document(model) == json.loads((THIRD / "model.json").read_text())
+    assert model.ship == shipgen.load_ship(THIRD / "ship.toml")
+    (log,) = shipgen.read_logs(model.ship, SECOND / "synthetic_log.csv")
+    assert log.duration == pytest.approx(280)
+    expected = [8.1178705236, -0.8877265292, -0.618894704, 0.3622761653, 0.0444298694, -0.0099808667]
+    assert shipgen.simulate(model, log).states[100] == pytest.approx(expected, abs=1e-9)
+
+
 @pytest.mark.parametrize(
     ("folder", "generations"), [(FIRST, [0, 200, 203]), (SECOND, [0, 25, 28]), (THIRD, [0, 25, 28])]
 )
