@@ -90,11 +90,11 @@ def without_jumps(positions: np.ndarray, floor: float) -> tuple[np.ndarray, int]
 def without_false_fixes(positions: np.ndarray) -> np.ndarray:
     """Brings back the few fixes that lie further off than she moves between two. Lasting steps stay."""
     repaired, count = without_jumps(positions, 0.0)
-    if not count:
+    if not count or not (step := np.quantile(np.abs(np.diff(repaired)), 0.99)) > 1e-9:
         return positions
     offsets = positions - repaired
     astray = offsets - running_median(offsets, 5)
-    return np.where(np.abs(astray) > 3 * np.quantile(np.abs(np.diff(repaired)), 0.99), positions - astray, positions)
+    return np.where(np.abs(astray) > 3 * step, positions - astray, positions)
 
 
 def bad_headings(angles: np.ndarray) -> np.ndarray:

@@ -64,9 +64,10 @@ def test_a_misspelt_column_is_no_missing_sensor():
 
 
 @pytest.mark.parametrize("names", [("x", "y", "psi"), ("x", "y", "psi", "u", "v", "r")])
-def test_a_false_fix_starts_no_simulation_and_no_window(names):
+def test_a_false_fix_starts_no_simulation(names):
     frame = only(*names).copy()
     frame.loc[[0, 700, 701], ["x", "y"]] += 5 * VESSEL.length
     log = read(frame)
-    assert np.abs(log.stretches[0].state[:, :2] - LOG[["x", "y"]].to_numpy()).max() < 0.1 * VESSEL.length
+    astray = np.abs(log.stretches[0].state[:, :2] - LOG[["x", "y"]].to_numpy()).max(axis=1) > 0.1 * VESSEL.length
+    assert np.flatnonzero(astray).tolist() == [700, 701] * ("u" in names)
     assert np.abs(shipgen.simulate(shipgen.mmg_model(log.ship), log).states[0, :2]).max() < 0.1 * VESSEL.length

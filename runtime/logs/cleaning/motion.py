@@ -94,6 +94,8 @@ def states(
     psi = channels["psi"] if "psi" in channels else integrate(channels["r"], dt)
     r = channels["r"] if "r" in channels else rates(ship, {"psi": psi}, dt, repairs)["r"]
     track, velocity = positions(channels), body_velocity(channels)
+    # Beside logged velocities, scores compare with the fixes as they are. But a false one starts no run.
+    mended = len(psi) if velocity is None else 1
     if velocity is None:
         way = _way(ship, channels, dt, repairs)
         velocity = rotate(way.real, way.imag, -psi)
@@ -101,7 +103,8 @@ def states(
         north, east = rotate(*velocity, psi)
         track = integrate(north, dt), integrate(east, dt)
     elif not as_logged:
-        track = without_false_fixes(track[0]), without_false_fixes(track[1])
+        x, y = (np.append(without_false_fixes(axis)[:mended], axis[mended:]) for axis in track)
+        track = x, y
     return np.column_stack([*track, psi, *velocity, r]), ""
 
 
