@@ -26,11 +26,8 @@ _LOADED: dict[Path, ModuleType] = {}
 
 
 def load_extension(kind: Kind, dynamics: Dynamics, flags: Sequence[str] = ()) -> ModuleType:
-    """The key covers all that the source is made from, so that a hit needs neither sympy nor Jinja."""
     all_flags = [*_flags(kind), *flags]
-    made_from = _made_from(kind, dynamics), all_flags, compiler.fingerprint()
-    name = f"{dynamics.ship.name}_{kind}_{cache_key(made_from)}"
-    path = cache_folder() / (name + sysconfig.get_config_var("EXT_SUFFIX"))
+    name, path = _place(kind, dynamics, all_flags)
     with _BUILDING.setdefault(path, threading.Lock()):
         if path not in _LOADED:
             if not _is_whole(path):
@@ -38,6 +35,19 @@ def load_extension(kind: Kind, dynamics: Dynamics, flags: Sequence[str] = ()) ->
             _LOADED[path] = _import(name, path)
             mark_used(path)
     return _LOADED[path]
+
+
+def claim_unbuilt(kind: Kind, dynamics: Dynamics) -> "threading.Lock | None":
+    """The lock of a kernel that nobody has built or is building. Loading it waits until the caller releases that."""
+    path = _place(kind, dynamics, _flags(kind))[1]
+    lock = _BUILDING.setdefault(path, threading.Lock())
+    return lock if not _is_whole(path) and lock.acquire(blocking=False) else None
+
+
+def _place(kind: Kind, dynamics: Dynamics, flags: Sequence[str]) -> tuple[str, Path]:
+    """The key covers all that the source is made from, so that a hit needs neither sympy nor Jinja."""
+    name = f"{dynamics.ship.name}_{kind}_{cache_key((_made_from(kind, dynamics), flags, compiler.fingerprint()))}"
+    return name, cache_folder() / (name + sysconfig.get_config_var("EXT_SUFFIX"))
 
 
 def kernel_source(kind: Kind, dynamics: Dynamics) -> str:

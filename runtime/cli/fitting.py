@@ -41,10 +41,11 @@ def identify(
     from shipgen.cli.summary import summarise_fit
     from shipgen.fit import identification
     from shipgen.fit.cma.strategy import import_lean_pycma
-    from shipgen.fit.kernels import compiling
+    from shipgen.fit.kernels import kernels_needed
     from shipgen.fit.options import Options
     from shipgen.generator.common.files import require_not_input, require_writable
     from shipgen.generator.ship.description import load_ship
+    from shipgen.generator.toolchain.aside import building_aside
     from shipgen.logs.reading import read_logs
     from shipgen.report.results import MODEL, REPORT, place_for_unfinished, write_results
     from shipgen.study.plan import StudyData, synthetic_data
@@ -67,7 +68,7 @@ def identify(
     }
     options |= {"generations": generations, "seconds": seconds, "box": box, "checkpoint": folder / "checkpoint.npz"}
     identification.require_feasible(ship, Options(**options))  # so that a mistake shows before the logs are read
-    with progress() as step, compiling(ship, Options(**options)):
+    with progress() as step, building_aside(kernels_needed(ship, Options(**options))):
         if method != "gauss-newton":
             import_lean_pycma()
         step("Reading the logs" if names else "No logs were given: simulating synthetic trials")

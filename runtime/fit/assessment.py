@@ -18,7 +18,7 @@ from shipgen.verdict.judging import judge
 from shipgen.verdict.weather import with_weather
 
 
-def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str] = ()) -> Model:
+def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str], threads: int | None) -> Model:
     """Held-out windows are scored as a new log would be: by a fit that never saw them, and with no current known."""
     model, data, without, record = outcome
     split = data.split
@@ -35,7 +35,8 @@ def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str] = ()) ->
         ]
 
     fits = {fold: model.with_parameters(parameters) for fold, parameters in without.items()}
-    validation = with_weather(model, *zip(*traces(fits), strict=True))
+    windows, predictors = zip(*traces(fits), strict=True)
+    validation = with_weather(model, windows, predictors, threads)
     scores = {"validation": asdict(score(validation)), "holding": asdict(score(holding(validation)))}
     if data.ship.mmg:
         scores["mmg"] = asdict(score([trace for trace, _ in traces(dict.fromkeys(held_out, mmg_model(data.ship)))]))

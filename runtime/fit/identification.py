@@ -69,7 +69,7 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
             pilot, data, everything = _sailing_freely(structure, data, logs, validation, chosen)
             outcome = fit_default(structure, data, chosen, pilot)
         chosen.progress("Assessing the model")
-        return assess(outcome, everything, judgement.warnings(chosen.force))
+        return assess(outcome, everything, judgement.warnings(chosen.force), chosen.threads)
 
 
 def _split(ship: Ship, logs: Sequence[Log], validation: Sequence[Log], paper: bool) -> tuple[splits.Split, Scales]:

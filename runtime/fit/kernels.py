@@ -8,11 +8,11 @@ from shipgen.fit.options import Options
 from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.terms.structure import Structure
-from shipgen.generator.toolchain.extension import Kind, kernel_source, load_extension
+from shipgen.generator.toolchain.extension import Kind, load_extension
 
 
-def kernels_needed(structure: Structure, options: Options) -> list[tuple[Kind, Dynamics]]:
+def kernels_needed(ship: Ship, options: Options) -> list[tuple[Kind, Dynamics]]:
+    structure = choose_structure(ship, options.method)
     core, cold = structure.core_alone, options.method == "cma"
     wanted: list[tuple[Kind, Dynamics, object]] = [
         ("filter", core, not cold),
@@ -29,11 +29,9 @@ def kernels_needed(structure: Structure, options: Options) -> list[tuple[Kind, D
 @contextlib.contextmanager
 def compiling(ship: Ship, options: Options) -> Iterator[None]:
     """A kernel that fails here fails again where it is used, and is reported there."""
-    kernels = kernels_needed(choose_structure(ship, options.method), options)
-    kernel_source(*kernels[0])  # so that the compiler starts before other work competes with sympy for Python
     compiler = ThreadPoolExecutor(2)
     try:
-        for kernel in kernels:
+        for kernel in kernels_needed(ship, options):
             compiler.submit(load_extension, *kernel)
         yield
     finally:

@@ -1,6 +1,7 @@
 """Windows with the weather and the noise taken out. No window's weather rests on a reading from inside it."""
 
 import copy
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,6 +14,7 @@ from shipgen.model.estimator import Estimator
 from shipgen.model.levels import levels_of
 from shipgen.model.model import Model
 from shipgen.model.trace import InWeather, Trace
+from shipgen.numerics.native import in_parallel
 from shipgen.numerics.signals import smooth
 from shipgen.scores.balance import breeze_load
 from shipgen.scores.windows import POOR, score
@@ -24,12 +26,14 @@ UNSEEN_GUSTS = 2.0
 MOST_EXCUSED = 0.9  # of a small error's variance
 
 
-def with_weather(model: Model, traces: Sequence[Trace], fits: Sequence[Model] | None = None) -> list[Trace]:
+def with_weather(model: Model, traces: Sequence[Trace], fits: Sequence[Model] = (), threads: int | None = 1) -> list[Trace]:
     """Each with its `in_weather`, in the same order. `fits` are the models that predicted them, if not `model`."""
-    found: dict[int, InWeather] = {}
-    for chain in _chains(traces):
-        windows = [traces[index].measured for index in chain]
-        found |= dict(zip(chain, _along(windows, [fits[index] if fits else model for index in chain]), strict=True))
+
+    def along(chain: list[int]) -> list[InWeather]:
+        return _along([traces[index].measured for index in chain], [fits[index] if fits else model for index in chain])
+
+    chains = list(_chains(traces))
+    found = dict(zip(itertools.chain(*chains), itertools.chain(*in_parallel(along, chains, threads)), strict=True))
     return [replace(trace, in_weather=found[index]) for index, trace in enumerate(traces)]
 
 
