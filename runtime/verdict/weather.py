@@ -26,7 +26,9 @@ UNSEEN_GUSTS = 2.0
 MOST_EXCUSED = 0.9  # of a small error's variance
 
 
-def with_weather(model: Model, traces: Sequence[Trace], fits: Sequence[Model] = (), threads: int | None = 1) -> list[Trace]:
+def with_weather(
+    model: Model, traces: Sequence[Trace], fits: Sequence[Model] = (), threads: int | None = 1
+) -> list[Trace]:
     """Each with its `in_weather`, in the same order. `fits` are the models that predicted them, if not `model`."""
 
     def along(chain: list[int]) -> list[InWeather]:

@@ -16,5 +16,5 @@ def test_a_kernel_is_built_here_only_if_the_other_process_fails(tmp_path, monkey
     monkeypatch.setattr(extension, "_build", lambda *arguments: builds.append(build(*arguments)))
     kernel = "simulator", MmgStructure(make_ship())
     with building_aside([kernel]):
-        assert extension.load_extension(*kernel).lib.boat_step
+        assert extension.load_extension(*kernel).lib.boat_estimator_init
     assert len(builds) == built_here
