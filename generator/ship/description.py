@@ -125,6 +125,7 @@ class SensorPlace(Table):
     misalignment: Number | None = None  # degrees that the compass reads too high; identified where left out
 
 
+_PLACE_WORDS = "(bow|fore|fwd|front)|stern|aft|rear", "(port|left)|stbd|star(?!t)|right"  # each at the start of a word
 _KEYS_OF_KIND = {
     "stall": {"rudder"},
     "behind": {"rudder"},
@@ -173,6 +174,13 @@ class Actuator(Table):
     def direction(self) -> float:
         """Of the force of a positive order, in radians from ahead, with any angle channel at zero."""
         return math.pi / 2 if self.kind == "tunnel" else math.radians(self.angle or 0.0)
+
+    @property
+    def named_place(self) -> tuple[int, int]:
+        """The signs of x and y that its name suggests; 0 for none."""
+        words = re.sub("(?<=[a-z])(?=[A-Z])", "_", self.name).lower()
+        ends, sides = (re.search(f"(?<![a-z])(?:{pattern})", words) for pattern in _PLACE_WORDS)
+        return (1 if ends[1] else -1) if ends else 0, (-1 if sides[1] else 1) if sides else 0
 
     @property
     def is_lateral(self) -> bool:

@@ -10,9 +10,6 @@ from shipgen.cli.arguments import AsJson, Folder, Logs, Seed, SetCurrent, ShipFi
 from shipgen.cli.output import say, say_json, table
 from shipgen.generator.common.errors import ShipgenError
 
-AGREE = "The channels agree wherever they can be compared."
-AGREE_IN_MOST = "The channels agree in most runs, so the mapping seems right."
-
 
 def init(
     paths: Logs,
@@ -33,7 +30,7 @@ def init(
     for flag, value, unit in (("--length", length, "metres"), ("--mass", mass, "kilograms")):
         if value is not None and not 0 < value < math.inf:
             raise ShipgenError(f"{flag} {value:g}: give a positive number of {unit}.")
-    draft = guess_ship(paths)
+    draft = guess_ship(paths, length)
     write_atomically(output, ship_file(draft, name or output.stem, length, mass))
     rows = [[channel, guess.series.label, guess.unit or "", guess.doubt] for channel, guess in draft.guesses.items()]
     table("Found", ["Channel", "Read from", "As", "To check"], rows)
@@ -55,10 +52,10 @@ def inspect(
     report: Annotated[Path | None, Option(metavar="FILE", help="Also draw the logs on an HTML page.")] = None,
 ) -> None:
     """Show what is read from logs, and check it. Exits with 2 on a mismatch."""
+    from shipgen.cli.inspection import inspection_lines
     from shipgen.generator.ship.description import load_ship
     from shipgen.logs.checks.inspection import inspect_logs
     from shipgen.logs.reading import read_logs
-    from shipgen.report.phrases import SYNTHETIC, range_rows
 
     ship = load_ship(ship_file)
     logs = read_logs(ship, paths)
@@ -70,25 +67,7 @@ def inspect(
     if as_json:
         say_json(found)
     else:
-        table(
-            "Columns",
-            ["Channel", "Read from"],
-            [[name, "; ".join(places)] for name, places in found["columns"].items()],
-        )
-        rows = [
-            [log["name"], log["rows"], log["seconds"], log["rate"], "; ".join(log["notes"])] for log in found["logs"]
-        ]
-        table("Logs", ["", "Rows", "Seconds", "Hz", "Dropped, repaired or assumed"], rows)
-        if found["ranges"]:
-            table("Coverage", ["", "From", "To", "Unit"], range_rows(ship, found["ranges"]))
-            table("Quadrants", ["", "Seconds"], found["quadrants"].items())
-        say()
-        for line in [SYNTHETIC] * found["synthetic"] + found["overlaps"] + found["warnings"]:
-            say(line)
-        for mismatch in found["mismatches"]:
-            say(f"MISMATCH in {mismatch}")
-        if not found["mismatches"]:
-            say(AGREE_IN_MOST if found["left_out"] else AGREE)
+        say("\n".join(inspection_lines(ship, found)))
         if report:
             say(f"Report: {report}")
     if found["mismatches"]:

@@ -5,11 +5,14 @@ import functools
 import json
 import re
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+COLUMNS = 80
 
 
 def _printable(text: str) -> str:
@@ -40,6 +43,22 @@ def say_json(document: Any) -> None:
     from shipgen.model.saving import finite_json
 
     print(json.dumps(finite_json(document), indent=1))
+
+
+def wrapped(text: str) -> list[str]:
+    return textwrap.wrap(text, COLUMNS)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The first column gives way where the rest would not fit."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    first = min(first, COLUMNS - sum(widths) - 2 * len(widths))
+    return [
+        "  ".join(
+            [label.ljust(first) if len(label) <= first else "…" + label[1 - first :], *map(str.rjust, cells, widths)]
+        )
+        for label, *cells in rows
+    ]
 
 
 def table(title: str, headers: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:

@@ -1,11 +1,10 @@
 """What a fit or an evaluation found, in 80 columns."""
 
-import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from shipgen.cli.output import say, warn
+from shipgen.cli.output import aligned, say, warn, wrapped
 from shipgen.model.model import Model
 from shipgen.report import phrases
 from shipgen.report.findings import calibration_findings
@@ -14,25 +13,9 @@ from shipgen.scores.windows import Scores
 from shipgen.uncertainty import next_trials
 from shipgen.verdict.checks import likely_causes
 
-COLUMNS, LINES = 80, 23  # one line is left for the prompt
+LINES = 23  # one line is left for the prompt
 SCORE_HEADERS = ["Loss L′", "Rel. error", "Position [m]"]
 MOST_SPANS = 3
-
-
-def wrapped(text: str) -> list[str]:
-    return textwrap.wrap(text, COLUMNS)
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    """The first column gives way where the rest would not fit."""
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    first = min(first, COLUMNS - sum(widths) - 2 * len(widths))
-    return [
-        "  ".join(
-            [label.ljust(first) if len(label) <= first else "…" + label[1 - first :], *map(str.rjust, cells, widths)]
-        )
-        for label, *cells in rows
-    ]
 
 
 def _verdict(verdict: Mapping[str, Any], window: float) -> list[str]:

@@ -83,9 +83,10 @@ def with_one_source_each(run: Run) -> Run:
 
 def _ambiguous(name: str, one: Table, other: Table) -> ShipgenError:
     if one.topic and other.topic and one.label == other.label:
+        first, second = (own.columns[name].split(" in ")[0] for own in (one, other))
         return ShipgenError(
-            f"{one.label}: both {one.topic} and {other.topic} give {name}. Say in [log.columns] which counts, "
-            f'such as {name} = "{one.columns[name].split(" in ")[0]}".'
+            f"{one.label}: both {first} and {second} give {name}. "
+            f'Say in [log.columns] which counts, such as {name} = "{second}".'
         )
     return ShipgenError(
         f"{one.label} and {other.label} cover the same time and both hold {name}. Give each run "

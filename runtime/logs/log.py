@@ -124,12 +124,11 @@ class Log:
         return _Resampled(tuple(stretches), tuple(spans), tuple(notes))
 
     def _span_notes(self, spans: list[Span]) -> Iterator[str]:
+        start = self.parts[0]["t"][0]
         for reason, repaired in dict.fromkeys((span.reason, span.repaired) for span in spans):
             own = [span for span in spans if (span.reason, span.repaired) == (reason, repaired)]
             names = ", ".join(dict.fromkeys(name for span in own for name in span.channels)) or "the ship"
-            times = list(
-                dict.fromkeys(f"{s.start + self.origin:.1f} to {s.end + self.origin:.1f} s" for s in _apart(own))
-            )
+            times = list(dict.fromkeys(f"{s.start - start:.1f} to {s.end - start:.1f} s" for s in _apart(own)))
             where = ", ".join(times[:MOST_NAMED]) + f" and {len(times) - MOST_NAMED} more" * (len(times) > MOST_NAMED)
             yield f"{names}: {reason} from {where}; {'bridged' if repaired else 'left out as a gap'}"
 

@@ -16,7 +16,7 @@ from shipgen.logs.formats.tables import open_sheets
 from shipgen.logs.joining import Run, group_into_runs, joined, nearness, with_one_source_each
 from shipgen.logs.log import Log
 from shipgen.logs.mapping import pace
-from shipgen.logs.mapping.columns import Channels, match_columns, missing_column, quantities
+from shipgen.logs.mapping.columns import Channels, causes, is_meant, match_columns, missing_column, quantities
 from shipgen.logs.mapping.keeping import kept_parts, tested_columns, untested
 from shipgen.logs.tables import Table, read_table
 
@@ -30,7 +30,10 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
     unused: list[Sheet] = []
     remarks: list[tuple[str, str]] = []
     empty: list[NoRows] = []
-    for number, source in enumerate(list_sources(paths), 1):
+    sources = list_sources(paths)
+    files = [str(source) for source in sources if isinstance(source, Path)]
+    by_folder = [name for name, own in ship.log.columns.items() if not any(is_meant(own, file) for file in files)]
+    for number, source in enumerate(sources, 1):
         try:
             sheets = open_sheets(source, ship.log, f"DataFrame {number}")
         except NoRows as error:
@@ -39,18 +42,28 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
             continue
         for sheet in sheets:
             remarks += [(sheet.source, note) for note in sheet.notes]
-            matches = match_columns(ship, sheet)
+            matches = match_columns(ship, sheet, by_folder)
             # Waypoints have an x and a y too, but no time.
             offers = matches.keys() - {"t"} or tested_columns(ship, sheet)
             if len(sheet) and offers and matches.keys() & {"t", *ship.channel_names}:
                 tables.append(read_table(ship, source, sheet, matches))
                 continue
             unused.append(sheet.excerpt(HEADER_ROWS))
-            remarks += [(sheet.source, f"passed over {Path(sheet.source).name}, which holds no channel over time")] * (
-                not sheet.topic
-            )
+            if not sheet.topic:
+                lack = (
+                    f"{len(sheet):,} rows of {', '.join(matches)}, but no time of that length"
+                    if offers
+                    else "no channel over time"
+                )
+                remarks.append(
+                    (
+                        sheet.source,
+                        f"passed over {Path(sheet.source).name}{' in part' * (len(sheets) > 1)}, which holds {lack}",
+                    )
+                )
     if not tables:
-        raise missing_column(ship, unused, ship.channel_names[0]) if unused or not empty else empty[0]
+        told = [note for _, note in remarks]
+        raise missing_column(ship, unused, ship.channel_names[0], "", told) if unused or not empty else empty[0]
     runs = group_into_runs(ship, tables)
     notes: list[list[str]] = [[] for _ in runs]
     for label, note in dict.fromkeys(remarks):
@@ -73,7 +86,7 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
     notes = notes + [note for table in run for note in table.notes]
     channels = run[0].channels if len(run) == 1 else joined(ship, run, notes)
     sheets = [*(table.excerpt.sheet for table in run), *unused]
-    warnings = _check_complete(ship, sheets, channels) + untested(ship, channels, sheets)
+    warnings = _check_complete(ship, sheets, channels, notes) + untested(ship, channels, sheets)
     tick = 1.0
     if all(table.bare_clock for table in run) and (unit := pace.tick_of(ship, channels)):
         tick = pace.TICKS[unit]
@@ -82,7 +95,7 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
     origin = float(np.floor(channels["t"].min())) if channels["t"].min() > EPOCH else 0.0
     if origin:
         channels = channels | {"t": np.round(channels["t"] - origin, 6)}
-    parts = kept_parts(ship, in_order(ship, channels, notes), origin, notes)
+    parts = kept_parts(ship, in_order(ship, channels, notes), notes)
     if not parts:  # it may be one run of many, so it stays as a log with nothing to use
         parts = [{name: values[:1] for name, values in channels.items() if name in quantities(ship)}]
         warnings.append("no row meets log.keep")
@@ -100,11 +113,11 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
     )
 
 
-def _check_complete(ship: Ship, sheets: list[Sheet], channels: Channels) -> list[str]:
+def _check_complete(ship: Ship, sheets: list[Sheet], channels: Channels, notes: list[str]) -> list[str]:
     """Raises for what no run can do without, and returns warnings for the rest."""
 
     def missing(name: str, need: str = "") -> ShipgenError:
-        return missing_column(ship, sheets, name, need)
+        return missing_column(ship, sheets, name, need, notes)
 
     for name in ship.channel_names:
         if name not in channels:
@@ -113,9 +126,14 @@ def _check_complete(ship: Ship, sheets: list[Sheet], channels: Channels) -> list
     # A stand-in is for a sensor that she lacks, not for a column that was misspelt.
     if not (motion.motion_channels(channels) or (motion.usable_channels(channels) and not {"v", "psi"} & {*unfound})):
         name = next(name for name in [*unfound, "u", "psi"] if name not in channels)
-        raise missing(name, "Motion needs one of x/y, lat/lon, sog/cog and x_dot/y_dot, or u with psi or r. ")
+        need = "Motion needs one of x/y, lat/lon, sog/cog and x_dot/y_dot, or u with psi or r. "
+        if sheets[0].topic and not unfound:
+            raise ShipgenError(
+                f"{sheets[0].source}: no valid standard message gives her way. {need}Map them in [log.columns].{causes(notes)}"
+            )
+        raise missing(name, need * (not unfound))
     warnings = [f"no column for {', '.join(unfound)}, although the ship file maps it"] if unfound else []
-    headers = {header for sheet in sheets for header in sheet.headers}
+    headers = {own for one in sheets for header in one.headers for own in (header, header.replace(one.instrument, ""))}
     for name, entry in ship.log.columns.items() if sheets[0].topic else ():
         if name in channels and isinstance(entry.column, str) and ":" in entry.column and entry.column not in headers:
             warnings.append(f"no column {entry.column!r}, so {name} comes from a standard message")

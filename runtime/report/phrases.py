@@ -28,6 +28,14 @@ def regime_rows(verdict: Mapping[str, Any]) -> list[list[str]]:
     ]
 
 
+def comparisons(found: Mapping[str, Any]) -> list[str]:
+    """What an inspection found to agree, and what it could not compare."""
+    agree = "In most runs, these agree" if found["left_out"] else "These agree"
+    return [f"{agree}: {'; '.join(found['agreed'])}."] * bool(found["agreed"]) + [
+        f"Not compared: {line}." for line in found["not_compared"]
+    ]
+
+
 def weather_sentence(verdict: Mapping[str, Any], window: float) -> str:
     """Empty where weather and noise made no difference to speak of, and for models of earlier releases."""
     own = verdict.get("weather", {})

@@ -7,7 +7,6 @@ import numpy as np
 
 from shipgen.fit.core.correction import Weather
 from shipgen.fit.core.evidence import DOUBT, Evidence
-from shipgen.fit.core.generic import named_place
 from shipgen.fit.core.surroundings import stated_values
 from shipgen.fit.data.dataset import Dataset
 from shipgen.generator.ship.description import Ship
@@ -36,7 +35,7 @@ def contradictions(ship: Ship, unbound: Evidence, last: Evidence) -> list[dict[s
         if name in unbound.names and name not in DEVIATION and unbound.against({name: value}) > CONTRADICTING
     ]
     for actuator in ship.actuator:
-        for axis, side in zip("xy", named_place(actuator), strict=True):
+        for axis, side in zip("xy", actuator.named_place, strict=True):
             name, stated = name_of(axis, actuator), getattr(actuator, axis)
             off = last.values[name] - (stated or 0.0)
             wrong = side * off < 0 if stated is None else abs(off) > DOUBT * ship.hull.length

@@ -1,7 +1,6 @@
 """What is believed of the core before the fit: generic values for a ship of this size, speed and layout."""
 
 import math
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,6 @@ from shipgen.generator.terms.structure import INERTIAS, WIND
 
 CENTRE_SPREAD = 0.12  # ship lengths: users seldom say where the antenna is
 USUAL_SLIP = 0.4  # the share of the bollard thrust that a screw has lost at its steady speed
-PLACE_WORDS = "(bow|fore|fwd|front)|stern|aft|rear", "(port|left)|stbd|star(?!t)|right"  # each at the start of a word
 
 
 class Belief(NamedTuple):
@@ -159,13 +157,6 @@ def _rudder(ship: Ship, speed: float) -> Beliefs:
     }
 
 
-def named_place(actuator: Actuator) -> tuple[int, int]:
-    """The signs of x and y that its name suggests; 0 for none."""
-    words = re.sub("(?<=[a-z])(?=[A-Z])", "_", actuator.name).lower()
-    ends, sides = (re.search(f"(?<![a-z])(?:{pattern})", words) for pattern in PLACE_WORDS)
-    return (1 if ends[1] else -1) if ends else 0, (-1 if sides[1] else 1) if sides else 0
-
-
 def _place(ship: Ship, actuator: Actuator) -> Beliefs:
     """Users' sides and ends are often not the documented ones, so these are only leanings."""
     length, names = ship.hull.length, [one.name for one in ship.actuator]
@@ -173,13 +164,13 @@ def _place(ship: Ship, actuator: Actuator) -> Beliefs:
     fellows = len(ship.of_kind(actuator.kind)) - paired
     if actuator.kind in ("propeller", "cpp", "rudder"):
         x = Belief(-0.47 * length, 0.05 * length)
-    elif end := named_place(actuator)[0]:
+    elif end := actuator.named_place[0]:
         x = Belief(end * 0.35 * length, 0.3 * length)
     elif fellows > 1 or actuator.kind == "thruster":
         x = Belief(0.0, 0.35 * length)
     else:
         x = Belief((0.35 if actuator.kind == "tunnel" else -0.35) * length, 0.3 * length)
     side = np.sign(names.index(actuator.name) - names.index(ship.partner(actuator)))
-    side = (named_place(actuator)[1] or side) * paired
+    side = (actuator.named_place[1] or side) * paired
     lateral = 0.15 if paired or actuator.kind == "thruster" else 0.05 if fellows > 1 else 0.005
     return {"x": x, "y": Belief(0.3 * ship.hull.section[0] * float(side), lateral * length)}

@@ -1,159 +1,74 @@
-"""Every ordinary mistake in a column mapping, as the change that would undo it. The simplest come first."""
+"""The difference between a log's mapping and a better one, as what to change in the ship file."""
 
 import math
-import re
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
-import numpy as np
-
-from shipgen.generator.ship.description import GRAVITY
-from shipgen.logs.checks.frames import frame_changes
-from shipgen.logs.cleaning import motion
-from shipgen.logs.formats.units import DEGREE, KNOT
+from shipgen.generator.ship.channels import LOG_CHANNELS
+from shipgen.generator.ship.description import Column
+from shipgen.logs.judge.proposals import Mapping
+from shipgen.logs.judge.series import Guess
 from shipgen.logs.log import Log
-from shipgen.logs.mapping.columns import Channels
-from shipgen.numerics.signals import rotate, wrap
 
-LEAST_TURN = 0.5  # rad; a column that hardly moves would agree with anything as a heading
-LEAST_CHANGE = 0.05  # of its size; a steady column would agree with any steady run
-SHORTEST_INTERVAL = 5e-4  # s; no ship is logged faster
-SPARE = "#"  # before the number of a column that is offered beside the channels
-CONVERTED = re.compile(r"deg|°|kn|kt", re.IGNORECASE)
-OTHERS_EAST_NORTH_UP = (
-    " If x is north already, the other channels are east-north-up: set scale = -1 for psi, v and r, "
-    "and offset = -90 (-1.5708 for radians) for psi."
-)
-ALL_BUT_THE_COMPASS = (
-    " If psi is a compass heading, the other channels are east-north-up: exchange the columns of x and y "
-    "(and of x_dot and y_dot), and set scale = -1 for v and r."
-)
-WRONG_UNITS = {
-    "speed": (
-        ("knots", "kn", KNOT),
-        ("km/h", "km/h", 1 / 3.6),
-        ("feet per second", "ft/s", 0.3048),
-        ("cm/s", "cm/s", 0.01),
-        ("mm/s", "mm/s", 1e-3),
-    ),
-    "rate": (
-        ("degrees per second, not radians", "deg/s", DEGREE),
-        ("degrees per minute, not radians", "deg/min", DEGREE / 60),
-    ),
-    "angle": (("degrees, not radians", "deg", DEGREE),),
-    "length": (
-        ("feet", "ft", 0.3048),
-        ("centimetres", "cm", 0.01),
-        ("millimetres", "mm", 1e-3),
-        ("kilometres", "km", 1e3),
-    ),
-    "time": (
-        ("milliseconds", "ms", 1e-3),
-        ("microseconds", "us", 1e-6),
-        ("nanoseconds", "ns", 1e-9),
-        ("minutes", "min", 60.0),
-    ),
-}
+WORDS = {"deg": "degrees", "deg/s": "degrees per second", "deg/min": "degrees per minute", "kn": "knots", "ft": "feet"}
+WORDS |= {"rad": "radians", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "min": "minutes"}
+AXES = {"u": "body", "x_dot": "earth"}
 
 
-class Cure(NamedTuple):
-    message: str
-    apply: Callable[[Channels], Channels]
-    one_of_many: bool = False  # from a list so long that some entry comes near by chance
-    replaces: str = ""  # the channel that it takes from another column
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return " and ".join(filter(None, [", ".join(others), last]))
 
 
-def cures(log: Log, channels: Channels) -> Iterator[Cure]:
-    pair = motion.first_pair(channels, motion.VELOCITY_PAIRS)
-    yield from _frame_cures(channels, pair)
-    yield from _unit_cures(log, channels, pair[:1] if pair == ("sog", "cog") else pair)
-    yield from _sign_cures(channels, ("r",), ("psi",), *((name,) for name in pair), ("y",))
-    yield from (Cure(*change) for change in frame_changes(channels))
-    yield from _sign_cures(channels, ("psi", "r"))
-    yield from _column_cures(log, channels, pair)
-
-
-def _sign_cures(channels: Channels, *groups: tuple[str, ...]) -> Iterator[Cure]:
-    for names in groups:
-        if set(names) <= channels.keys():
-            yield Cure(f"the sign of {' and '.join(names)} seems flipped. Set scale = -1.", partial(_scaled, names, -1))
-
-
-def _scaled(names: Sequence[str], factor: float, channels: Channels) -> Channels:
-    return channels | {name: channels[name] * factor for name in names}
-
-
-def _copied(name: str, source: str, factor: float, channels: Channels) -> Channels:
-    return channels | {name: channels[source] * factor}
-
-
-def _unit_cures(log: Log, channels: Channels, speeds: tuple[str, ...]) -> Iterator[Cure]:
-    # Shrinking a sound heading to nothing would hide any other mistake, so it must first look like degrees.
-    psi, dt = channels["psi"], float(np.median(np.diff(channels["t"])))
-    briskness = np.quantile(np.abs(wrap(np.diff(psi))), 0.9) / dt * math.sqrt(log.ship.hull.length / GRAVITY)
-    like_degrees = briskness > 0.15 or np.abs(psi).max() > 2.1 * np.pi
-    angles = (("psi",), ("cog",), ("psi", "cog"), ("psi", "r"), ("psi", "r", "cog"), ("lat", "lon"))
-    groups = [("rate", ("r",)), ("speed", speeds), *(("angle", names) for names in angles)]
-    for quantity, names in [*groups, ("length", ("x", "y")), ("time", ("t",))]:
-        if not names or not set(names) <= channels.keys():
-            continue
-        subject = f"{' and '.join(names)} {'seem' if len(names) > 1 else 'seems'} to be in"
-        for words, unit, factor in WRONG_UNITS[quantity]:
-            if quantity == "time" and dt * factor < SHORTEST_INTERVAL:
-                continue
-            if like_degrees or "psi" not in names:
-                setting = f'unit = "{unit}"' + " (deg/s for r)" * ("r" in names[1:])
-                yield Cure(f"{subject} {words}. Set {setting}.", partial(_scaled, names, factor), True)
-            if factor in (DEGREE, KNOT) and all(_has_unit(log, name) for name in names):
-                yield Cure(f"{subject} SI units already. Remove the unit.", partial(_scaled, names, 1 / factor), True)
-
-
-def _has_unit(log: Log, name: str) -> bool:
-    """False where the channel is known to have been read as it stands."""
-    return name in log.ship.log.columns or bool(CONVERTED.search(log.columns.get(name, "")))
-
-
-def _column_cures(log: Log, channels: Channels, pair: tuple[str, ...]) -> Iterator[Cure]:
-    spare = [key for key, values in channels.items() if key.startswith(SPARE) and _changes(values)]
-    for name in (name for name in ("r", "psi", *pair) if name in channels):
-        usual = {"r": ("deg/s", DEGREE), "psi": ("deg", DEGREE), "cog": ("deg", DEGREE)}.get(name, ("kn", KNOT))
-        for column, (unit, factor), sign in product(spare, (("", 1.0), usual), (1, -1)):
-            if name == "psi" and np.ptp(channels[column]) * factor < LEAST_TURN:
-                continue
-            number = column.removeprefix(SPARE)
-            entry = f"column = {number}" + f', unit = "{unit}"' * bool(unit) + ", scale = -1" * (sign < 0)
-            found = f"it is read from {log.columns[name]}, but column {number} matches"
-            message = f"{name} seems to be the wrong column: {found}. Set {name} = {{ {entry} }}."
-            yield Cure(message, partial(_copied, name, column, sign * factor), True, name)
-
-
-def _changes(values: np.ndarray) -> bool:
-    low, high = np.quantile(values, [0.02, 0.98])
-    return bool(high - low > LEAST_CHANGE * max(abs(low), abs(high)))
-
-
-def _frame_cures(channels: Channels, pair: tuple[str, ...]) -> Iterator[Cure]:
-    def turned(names: tuple[str, ...], sense: int) -> Callable[[Channels], Channels]:
-        return lambda c: c | dict(zip(names, rotate(c[names[0]], c[names[1]], sense * c["psi"]), strict=True))
-
-    def swapped(one: str, other: str) -> Callable[[Channels], Channels]:
-        return lambda c: c | {one: c[other], other: c[one]}
-
-    if pair == ("u", "v"):
-        message = "u and v seem to be in the earth frame, not the body frame. Map them as x_dot and y_dot."
-        yield Cure(message, turned(pair, -1))
-    if pair == ("x_dot", "y_dot"):
-        yield Cure(
-            "x_dot and y_dot seem to be in the body frame, not the earth frame. Map them as u and v.", turned(pair, 1)
+def cure_in_words(log: Log, old: Mapping, new: Mapping, tick: str) -> str:
+    new = {name: new[name] for name in LOG_CHANNELS if name in new}
+    sentences = [f't seems to be in {WORDS[tick]}. Set unit = "{tick}".' for _ in tick[:1]]
+    sentences += _moves(log, old, new)
+    own = {name: guess for name, guess in new.items() if guess.series.column in old}
+    for unit in dict.fromkeys(guess.unit for guess in own.values() if guess.unit):
+        names = [name for name, guess in own.items() if guess.unit == unit]
+        sentences.append(
+            f'{listed(names)} seem{"s" * (len(names) < 2)} to be in {WORDS.get(unit, unit)}. Set unit = "{unit}".'
         )
-    for one, other in (("x", "y"), ("lat", "lon"), ("u", "v"), ("x_dot", "y_dot")):
-        if {one, other} <= channels.keys():
-            message = f"{one} and {other} seem to be swapped. Exchange their columns."
-            yield Cure(message + OTHERS_EAST_NORTH_UP * (one == "x"), swapped(one, other))
-    yield Cure(
-        "psi seems to count anticlockwise from east. Set scale = -1, and offset = -90 (-1.5708 for radians)."
-        + ALL_BUT_THE_COMPASS * ("x" in channels),
-        lambda c: c | {"psi": math.pi / 2 - c["psi"]},
-    )
+    settings = {name: _setting(log, guess) for name, guess in own.items()}
+    if (psi := own.get("psi")) and psi.offset:
+        degrees = round(math.degrees(psi.offset * psi.factor("angle")))
+        fault = (
+            "count anticlockwise from east, as in east-north-up"
+            if (psi.scale, degrees) == (-1, -90)
+            else f"be {abs(degrees)}° off"
+        )
+        sentences.append(f"psi seems to {fault}. Set {settings.pop('psi')}.")
+    for setting in filter(None, dict.fromkeys(settings.values())):
+        names = [name for name in settings if settings[name] == setting]
+        frame = ", as with y to port" * (len(names) > 1)
+        sentences.append(f"the sign of {listed(names)} seems flipped{frame}. Set {setting}.")
+    return " Also, ".join(sentences)
+
+
+def _moves(log: Log, old: Mapping, new: Mapping) -> Iterator[str]:
+    moved = {name: guess.series.column for name, guess in new.items() if guess.series.column != name}
+    for name, source in moved.items():
+        if isinstance(source, int):
+            guess = new[name]
+            entry = f"column = {source}" + f', unit = "{guess.unit}"' * bool(guess.unit)
+            entry += f", offset = {guess.offset:g}" * bool(guess.offset) + ", scale = -1" * (guess.scale < 0)
+            found = f"the wrong column: it is read from {log.columns[name]}, but" if name in old else "logged too:"
+            yield f"{name} seems to be {found} column {source} matches. Set {name} = {{ {entry} }}."
+    sources = {name: source for name, source in moved.items() if isinstance(source, str)}
+    if {name for name in sources if sources.get(sources[name]) == name} == sources.keys() != set():
+        frame = ", as in east-north-up" * ("x" in sources)
+        yield f"{listed(sources)} seem to be swapped{frame}. Exchange their columns."
+    elif sources:
+        frames = [
+            f"in the {AXES[key]} frame, not the {AXES[own]} frame"
+            for key, own in sources.items()
+            if {key, own} == AXES.keys()
+        ]
+        yield f"{listed(sources.values())} seem to be {(frames or ['misnamed'])[0]}. Map them as {listed(sources)}."
+
+
+def _setting(log: Log, guess: Guess) -> str:
+    """On top of what the ship file sets already."""
+    entry = log.ship.log.columns.get(str(guess.series.column), Column(column=""))
+    scale = [f"scale = {entry.scale * guess.scale:g}"] * (guess.scale != 1)
+    return " and ".join(scale + [f"offset = {entry.offset + guess.offset / entry.scale:g}"] * bool(guess.offset))

@@ -1,111 +1,123 @@
-"""What is wrong in one run, named by trying cures until its channels agree."""
+"""What is wrong in one run: the judge scores its mapping, and looks for a better one if that makes no ship."""
 
 import math
-from collections.abc import Callable, Collection
-from functools import partial
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.generator.ship.description import GRAVITY
-from shipgen.logs.checks.comparable import Comparable, comparable
-from shipgen.logs.checks.consistency import Disagreement, disagreement, heading_error
-from shipgen.logs.checks.cures import Cure, cures
-from shipgen.logs.checks.plausibility import FASTEST
-from shipgen.logs.cleaning import motion
+from shipgen.logs.checks.columns import channel_series, spare_series
+from shipgen.logs.checks.cures import cure_in_words
+from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
+from shipgen.logs.judge.kinematics import MOVING, SIDEWAYS, TURNING, Candidate, Kinematics
+from shipgen.logs.judge.legs import Legs, weights
+from shipgen.logs.judge.proposals import Mapping
+from shipgen.logs.judge.search import AGREES, judged, search
+from shipgen.logs.judge.series import Guess
 from shipgen.logs.log import Log
-from shipgen.logs.mapping.columns import Channels
+from shipgen.logs.mapping.clock import STEPS, usual_step
+from shipgen.logs.mapping.coordinates import RADIANS
+from shipgen.numerics.signals import noise_level
 
-MISMATCH = 0.4  # a disagreement above this needs an explanation
-SUSPECT = 0.2  # above this, a cure that removes most of it proves a mistake
-CURED = 0.4  # the share of a disagreement that a cure may leave
-CLOSE = 0.25  # what a cure from a long list may leave, as some entry of it always comes near
-COMPASS_WANDER = math.radians(6)
-MOST_CURES = 4
-TURNING, MOVING = ("r",), ("u", "v", "x_dot", "y_dot", "sog")
+SUSPECT = {TURNING: 0.2, MOVING: 0.1, SIDEWAYS: 0.45}  # above these misfits, a cure that removes most proves a mistake
+GROSS = {TURNING: 0.4, MOVING: 0.8}  # and above these, a run is wrong even without a cure
+CURED = 0.4  # the share of a misfit that a cure may leave
+STRAIGHT, COMPASS_ERROR = 0.1, 0.25  # on a leg that turns less, a compass can cause such a misfit
+LEAST_ERRORS = {TURNING: math.radians(6), MOVING: 0.08}  # over a leg, in radians and ship lengths
+WANDER = math.radians(1)
+TICKS = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
+OTHER_TICK, MIRRORED = 1.0, 2.0  # the cost of another unit of time; by how much a mirror image may cost more
+UNEXPLAINED = {
+    TURNING: "r does not match the change of psi. One of them is faulty, or the wrong column.",
+    MOVING: "the velocities do not match the change of position. Check their columns, and that x is north and y east.",
+}
 
 
 class Finding(NamedTuple):
     message: str
-    probe: Callable[[Channels], Channels]  # a run that this change spoils shows that the mapping is right
-    explained: bool = False
+    aspect: str
+    cure: Mapping | None = None
+    tick: str = ""
     gross: bool = True
 
 
-class Diagnosis(NamedTuple):
-    compared: Comparable | None
-    findings: list[Finding]
-    remark: str | None = None  # on an error that is too small to be a mistake
-
-
-def stilled(names: Collection[str], channels: Channels) -> Channels:
-    return channels | {name: 0 * channels[name] for name in names if name in channels}
-
-
-def diagnose(log: Log, trusted: Collection[str] = ()) -> Diagnosis:
-    """`trusted` are the messages of cures that other runs have proved."""
-    compared, length = comparable(log), log.ship.hull.length
-    if compared is None or max(left := disagreement(compared.channels, length, compared.stride)) < SUSPECT:
-        return Diagnosis(compared, [])
-    gross = max(left) > MISMATCH
-    channels, stride = (gross and comparable(log, spare=True)) or compared
-    measure = partial(disagreement, length=length, stride=stride)
-    findings: list[Finding] = []
-    while max(left) > SUSPECT and len(findings) < MOST_CURES:
-        trials = [(measure(cure.apply(channels)), cure) for cure in cures(log, channels)]
-        helpful = [
-            (after, cure)
-            for after, cure in trials
-            if sum(after) < sum(left)
-            and (mended := _mended(left, after, cure))
-            and (cure.message in trusted or _convincing(cure.apply(channels), mended, measure, length))
+class Diagnosis:
+    def __init__(self, log: Log) -> None:
+        self.log, self.series = log, channel_series(log)
+        used = ("psi", "r", *first_pair(self.series, POSITION_PAIRS), *first_pair(self.series, VELOCITY_PAIRS))
+        self.mapping = {
+            name: Guess(self.series[name], form=RADIANS * (name in ("lat", "lon")))
+            for name in used
+            if name in self.series
+        }
+        self.legs = self._legs("")
+        self.misfits = judged(self.legs, self.mapping).misfits
+        errors = {key: self._error(key) for key, most in GROSS.items() if self.misfits.get(key, 0.0) > most}
+        suspect = any(self.misfits.get(aspect, 0.0) > least for aspect, least in SUSPECT.items())
+        self.findings = (self._cures() if suspect else []) or [
+            Finding(UNEXPLAINED[aspect], aspect) for aspect, error in errors.items() if error > LEAST_ERRORS[aspect]
         ]
-        if not helpful:
-            break
-        # Cures are listed simplest first, and a later one must do clearly better to be named instead.
-        least = min(sum(after) for after, _ in helpful)
-        best = [trial for trial in helpful if sum(trial[0]) <= 1.2 * least + 0.02]
-        left, cure = next((trial for trial in best if trial[1].message in trusted), best[0])
-        channels = cure.apply(channels)
-        probe = partial(stilled, (cure.replaces,)) if cure.replaces else cure.apply
-        findings.append(Finding(cure.message, probe, True, gross))
-    remark = None
-    if left.turning > MISMATCH:
-        if (error := heading_error(channels, length, stride)) < COMPASS_WANDER:
-            remark = (
+        self.remark = ""  # on an error that is too small to be a mistake
+        if not self.findings and (error := errors.get(TURNING, 0.0)) > WANDER:
+            self.remark = (
                 f"psi and r differ by about {math.degrees(error):.1f}°, as when a compass wanders or a gyro drifts."
             )
-        else:
-            message = "r does not match the change of psi. One of them is faulty, or the wrong column."
-            findings.append(Finding(message, partial(stilled, TURNING)))
-    if left.moving > 2 * MISMATCH:
-        message = (
-            "the velocities do not match the change of position. Check their columns, and that x is north and y east."
-        )
-        findings.append(Finding(message, partial(stilled, MOVING)))
-    return Diagnosis(compared, findings, remark)
+
+    def _legs(self, tick: str) -> Legs:
+        series = [guess.series for guess in self.mapping.values()]
+        return Legs(series, TICKS.get(tick, 1.0), self.log.ship.hull.length)
+
+    def _error(self, aspect: str) -> float:
+        """Over a lively leg, beyond what noise explains."""
+        kinematics = Kinematics(self.legs, {})
+        steps_of, size = (kinematics.turn, 1.0) if aspect == TURNING else (kinematics.way, self.log.ship.hull.length)
+        pose = {name: guess for name, guess in self.mapping.items() if name in ("psi", "x", "y", "lat", "lon")}
+        errors = steps_of(pose) - steps_of(self.mapping)
+        noise = noise_level(np.cumsum(errors[np.isfinite(errors)]))
+        return (weights(errors.sum(axis=1))[1] - 3 * noise) / size
+
+    def _cures(self) -> list[Finding]:
+        columns, step = [guess.series for guess in self.mapping.values()], usual_step(self.legs.t.ravel())
+        if self.misfits.get(MOVING, 1.0) < SUSPECT[MOVING]:  # sway is so like the yaw rate that it could pass for it
+            columns = [replace(one, header="v [m/s]") if one.header == "v" else one for one in columns]
+        gross = max(self.misfits.get(aspect, 0.0) for aspect in GROSS) > GROSS[TURNING]
+        ranked = {"": search(columns + (spare_series(self.log) if gross else []), self.legs)}
+        for tick in (tick for tick, size in TICKS.items() if gross and STEPS[0] <= step * size <= STEPS[1]):
+            ranked[tick] = search(columns, self._legs(tick))
+        tick = min(ranked, key=lambda own: ranked[own][0].cost + OTHER_TICK * bool(own))
+        best, *others = ranked[tick]
+        if not (aspect := self._mended(best)) or not (
+            words := cure_in_words(self.log, self.mapping, best.guesses, tick)
+        ):
+            return []
+        # Where two frames are mixed, only latitudes tell which of them is the wrong one.
+        mixed = any(guess.scale < 0 for guess in best.guesses.values()) or "swapped" in words
+        for one in (one for one in others if mixed and "x" in one.guesses and one.cost < best.cost + MIRRORED):
+            if _hand(one) == -_hand(best) and one.guesses.keys() == best.guesses.keys() and self._mended(one):
+                words += f" If these are right as they are, the others are not: {cure_in_words(self.log, self.mapping, one.guesses, tick)}"
+                break
+        return [Finding(words, aspect, best.guesses, tick, self.misfits[aspect] > SUSPECT[TURNING])]
+
+    def _mended(self, cured: Candidate) -> str:
+        """The comparison that a cure makes right, if any."""
+        straight = weights(Kinematics(self.legs, {}).turn(self.mapping).sum(axis=1))[1] < STRAIGHT
+        least = SUSPECT | {MOVING: COMPASS_ERROR} if straight else dict(SUSPECT)
+        old, new = (own.get("psi") for own in (self.mapping, cured.guesses))
+        crabs = any(one.kind not in ("propeller", "cpp", "rudder") for one in self.log.ship.actuator)
+        if not new or (crabs and old == replace(new, offset=0.0)):  # her trial may have been sideways
+            del least[SIDEWAYS]
+        befores = {aspect: own for aspect, own in self.misfits.items() if own > least.get(aspect, math.inf)}
+        return next((key for key, own in befores.items() if cured.misfits.get(key, 1.0) < min(CURED * own, AGREES)), "")
+
+    def refutes(self, finding: Finding) -> bool:
+        """Whether this sound run would have shown the mistake. A straight one says nothing on the sign of r."""
+        before = self.misfits.get(finding.aspect, 1.0)
+        if not finding.cure or not all(guess.series.column in self.series for guess in finding.cure.values()):
+            return before < AGREES
+        cure = {name: replace(own, series=self.series[str(own.series.column)]) for name, own in finding.cure.items()}
+        after = judged(self._legs(finding.tick), cure).misfits.get(finding.aspect, 0.0)
+        return after > SUSPECT[finding.aspect] and before < CURED * after
 
 
-def refutes(compared: Comparable, finding: Finding, length: float) -> bool:
-    """Whether a sound run would have shown the mistake. A straight one says nothing on the sign of r."""
-    try:
-        changed = finding.probe(compared.channels)
-    except KeyError:  # it lacks the channel
-        return False
-    before, after = (disagreement(own, length, compared.stride) for own in (compared.channels, changed))
-    return any(new > SUSPECT and old < CURED * new for old, new in zip(before, after, strict=True))
-
-
-def _mended(before: Disagreement, after: Disagreement, cure: Cure) -> list[int]:
-    most = CLOSE if cure.one_of_many else MISMATCH
-    return [i for i, old in enumerate(before) if old > SUSPECT and after[i] < min(CURED * old, most)]
-
-
-def _convincing(cured: Channels, mended: list[int], measure: Callable[[Channels], Disagreement], length: float) -> bool:
-    """Channels that were shrunk to nothing agree too, and so may ones that make the ship fly."""
-    velocity = motion.body_velocity(cured)
-    too_fast = velocity and np.quantile(np.hypot(*velocity), 0.95) > FASTEST * math.sqrt(GRAVITY * length)
-    if too_fast and mended == [1]:
-        return False
-    without = measure(stilled(TURNING + MOVING, cured))
-    return any(without[aspect] > 2 * MISMATCH for aspect in mended)
+def _hand(candidate: Candidate) -> float:
+    return candidate.guesses["psi"].scale if "psi" in candidate.guesses else math.nan

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from shipgen.generator.ship.description import Ship
+from shipgen.logs.checks.agreement import agreement
 from shipgen.logs.checks.coverage import coverage_warnings, logged_values, quadrant_seconds
 from shipgen.logs.checks.mismatches import judge_set
 from shipgen.logs.checks.overlap import CONTAINED, find_overlaps
@@ -19,6 +20,7 @@ def inspect_logs(ship: Ship, logs: Sequence[Log]) -> dict[str, Any]:
             columns.setdefault(name, {})[place] = None
     values = logged_values(ship, stretches) if stretches else {}
     judgement = judge_set(logs)
+    agreed, uncompared, warnings = agreement(judgement.runs)
     coverage = coverage_warnings(ship, stretches) if stretches else ["No log has a stretch long enough to use."]
     return {
         "columns": {name: list(places) for name, places in columns.items()},
@@ -35,7 +37,9 @@ def inspect_logs(ship: Ship, logs: Sequence[Log]) -> dict[str, Any]:
         ],
         "ranges": {name: (float(series.min()), float(series.max())) for name, series in values.items()},
         "quadrants": quadrant_seconds(ship, stretches) if stretches else {},
-        "warnings": [*judgement.warnings(), *coverage],
+        "warnings": [*judgement.warnings(), *warnings, *coverage],
+        "agreed": agreed,
+        "not_compared": uncompared,
         "overlaps": [
             f"{logs[shorter].name} overlaps {logs[longer].name} in {share:.0%} of its rows. "
             + ("It is left out of fits." if share > CONTAINED else "A split never parts them.")

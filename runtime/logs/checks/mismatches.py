@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.logs.checks.diagnosis import MOVING, TURNING, Diagnosis, Finding, diagnose, refutes, stilled
+from shipgen.logs.checks.diagnosis import Diagnosis, Finding
 from shipgen.logs.checks.mass import mass_mistake
 from shipgen.logs.checks.plausibility import implausible_inputs, implausible_motion, is_ordinary
+from shipgen.logs.judge.kinematics import MOVING, TURNING
 from shipgen.logs.log import Log
 
 MOST_SHOWN = 8
@@ -28,6 +30,7 @@ class Judgement(NamedTuple):
     mismatches: list[Mismatch]  # these stop a fit
     odd: list[tuple[Log, str]]  # runs that are grossly wrong where most are right, and how
     remarks: list[tuple[Log, str]]  # on runs that are still of use
+    runs: list[Diagnosis]
 
     def warnings(self, force: bool = False) -> list[str]:
         """With `force`, for a fit that takes every log as it is."""
@@ -60,11 +63,13 @@ def require_consistent(logs: Sequence[Log]) -> Judgement:
     return judgement
 
 
+@np.errstate(all="ignore")  # columns are tried as what they are not
 def judge_set(logs: Sequence[Log]) -> Judgement:
     """A fault is a run's own if the sound runs that would have shown it last longer than the faulty ones."""
-    runs = dict(zip(logs, _diagnoses(logs), strict=True))
+    runs = {log: Diagnosis(log) for log in logs}
     motion = {log: run.findings or _implausible(log) for log, run in runs.items()}
     inputs = {log: implausible_inputs(log) for log in runs}
+    cured = any(finding.cure for own in motion.values() for finding in own)
     faulty = _seconds(log for log in runs if motion[log])
     outvoted: dict[str, bool] = {}
     stopping: dict[str, list[str]] = {}
@@ -73,11 +78,8 @@ def judge_set(logs: Sequence[Log]) -> Judgement:
     for log in runs:
         for finding in motion[log]:
             if finding.message not in outvoted:
-                outvoted[finding.message] = faulty < _seconds(
-                    other
-                    for other, run in runs.items()
-                    if run.compared and not motion[other] and refutes(run.compared, finding, other.ship.hull.length)
-                )
+                against = _seconds(other for other, run in runs.items() if not motion[other] and run.refutes(finding))
+                outvoted[finding.message] = faulty < against
         for name, message in inputs[log].items():
             if message not in outvoted:
                 against = _seconds(other for other in runs if name not in inputs[other] and is_ordinary(other, name))
@@ -85,30 +87,19 @@ def judge_set(logs: Sequence[Log]) -> Judgement:
         found = [(finding.message, finding.gross) for finding in motion[log]]
         for message, gross in [*found, *((message, True) for message in inputs[log].values())]:
             if not outvoted[message]:
-                stopping.setdefault(message, []).append(log.name)
+                if not cured or message in inputs[log].values() or any(own.cure for own in motion[log]):
+                    stopping.setdefault(message, []).append(log.name)
             else:
                 # A change of the mapping would spoil the other runs, so only the finding is passed on.
                 (odd if gross else remarks).append((log, message.split(". ")[0] + "."))
     masses = dict.fromkeys(filter(None, (mass_mistake(log.ship.hull) for log in runs)))
     mismatches = [Mismatch(message, ()) for message in masses]
-    return Judgement(mismatches + [Mismatch(text, tuple(names)) for text, names in stopping.items()], odd, remarks)
-
-
-def _diagnoses(logs: Sequence[Log]) -> list[Diagnosis]:
-    """A run that is too quiet to prove a cure may still take the one that the others prove."""
-    runs = [diagnose(log) for log in logs]
-    proved = {finding.message for run in runs for finding in run.findings if finding.explained}
-    return [
-        diagnose(log, proved) if proved and (run.remark or not all(f.explained for f in run.findings)) else run
-        for log, run in zip(logs, runs, strict=True)
-    ]
+    mismatches += [Mismatch(text, tuple(names)) for text, names in stopping.items()]
+    return Judgement(mismatches, odd, remarks, list(runs.values()))
 
 
 def _implausible(log: Log) -> list[Finding]:
-    return [
-        Finding(message, partial(stilled, TURNING if name == "r" else MOVING))
-        for name, message in implausible_motion(log).items()
-    ]
+    return [Finding(message, TURNING if name == "r" else MOVING) for name, message in implausible_motion(log).items()]
 
 
 def _seconds(logs: Iterable[Log]) -> float:

@@ -101,7 +101,7 @@ def _unpack(path: Path, kind: str, target: Path, allowance: Allowance) -> bool:
     try:
         if kind == "gzip":
             with gzip.open(path) as stream:
-                return _copy(stream, target, allowance)
+                return copy_within(stream, target, allowance)
         names: list[str] = []
         whole = (_unzip if kind == "zip" else _untar)(path, target, allowance, names)
     except ShipgenError:
@@ -124,7 +124,7 @@ def _unzip(path: Path, folder: Path, allowance: Allowance, names: list[str]) -> 
             names.append(member.filename)
             if not member.is_dir() and _is_wanted(member.filename):
                 with archive.open(member) as stream:
-                    whole &= _copy(stream, folder / _relative(member.filename), allowance)
+                    whole &= copy_within(stream, folder / _relative(member.filename), allowance)
     return whole
 
 
@@ -133,7 +133,7 @@ def _untar(path: Path, folder: Path, allowance: Allowance, names: list[str]) -> 
         for member in archive:
             names.append(member.name)
             if member.isfile() and _is_wanted(member.name):
-                if not _copy(archive.extractfile(member), folder / _relative(member.name), allowance):
+                if not copy_within(archive.extractfile(member), folder / _relative(member.name), allowance):
                     return False
             elif member.offset_data + member.size > path.stat().st_size:
                 return False
@@ -150,7 +150,7 @@ def _is_wanted(name: str) -> bool:
     return looks_like_log(path) or path.name == BAG_INDEX or path.name.endswith(BAG_PARTS)
 
 
-def _copy(stream: Any, target: Path, allowance: Allowance) -> bool:
+def copy_within(stream: Any, target: Path, allowance: Allowance) -> bool:
     """Whether it was whole. Counts as it goes, since an archive's own sizes may be false."""
     allowance.spend(members=1)
     target.parent.mkdir(parents=True, exist_ok=True)

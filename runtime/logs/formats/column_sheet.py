@@ -1,7 +1,7 @@
 """A sheet whose columns are arrays already."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -38,21 +38,3 @@ class ColumnSheet(Sheet):
         if all(self.columns[column].dtype.kind in "fiub" for column in columns):
             return np.column_stack([self.columns[column] for column in columns]).astype(float)
         return super().numbers(columns, lenient)
-
-
-def topic_sheet(
-    source: str,
-    topic: str,
-    t: np.ndarray,
-    fields: Mapping[str, np.ndarray],
-    standard: Mapping[str, np.ndarray],
-    rank: int = 0,
-) -> ColumnSheet:
-    """`t` is in seconds. `fields` are as recorded, and `standard` are converted. All have a value for each time."""
-    names = [*fields, *(f"@{name}" for name in standard)]
-    sheet = ColumnSheet(
-        source, ["t", *(f"{topic}:{name}" for name in names)], [t, *fields.values(), *standard.values()]
-    )
-    sheet.topic, sheet.rank = topic, rank
-    sheet.standard = {name: column for column, name in enumerate(standard, 1 + len(fields))}
-    return sheet

@@ -6,55 +6,62 @@ pymavlink says how each type of field is stored. The records are found here, sin
 import re
 import struct
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError, import_extra
-from shipgen.generator.common.files import check_size
-from shipgen.generator.common.limits import MAX_LOG_BYTES
-from shipgen.logs.formats.column_sheet import topic_sheet
+from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.sheet import Sheet, check_row_count
+from shipgen.logs.formats.topics import TRUNCATED, Columns, Topic
 
+# A vane without an anemometer gives no wind.
+MEANINGS = table("""
+XKF1 NKF1 EKF1 | x y                 | PN PE      | m     |
+XKF1 NKF1 EKF1 | x_dot y_dot         | VN VE      | m/s   |
+XKF1 NKF1 EKF1 | psi                 | Yaw        | deg   |
+ATT            | psi                 | Yaw        | deg   |
+POS            | lat lon             | Lat Lng    | deg   | Lat != 0
+GPS GPS2       | lat lon             | Lat Lng    | deg   | Status >= 3
+GPS GPS2       | sog                 | Spd        | m/s   | Status >= 3
+GPS GPS2       | cog                 | GCrs       | deg   | Status >= 3
+IMU            | r                   | GyrZ+_bias | rad/s |
+WIND           | apparent_wind_speed | SpdApp     | m/s   | _anemometer
+WIND           | apparent_wind_from  | DrApp      | deg   | _anemometer
+WIND           | wind_speed          | SpdTru     | m/s   | _anemometer
+WIND           | wind_from           | DrTru      | deg   | _anemometer
+""")
 SYNC, FMT = b"\xa3\x95", 128
 FMT_RECORD = struct.Struct("<3xBB4s16s64s")
-TRUNCATED = "{} is truncated or damaged; every whole message in it was read."
-RANKS = {"XKF1": 0, "NKF1": 1, "EKF1": 2, "ATT": 3, "POS": 4, "GPS": 5, "IMU": 6, "WIND": 7}
 NO_SERIES = ("FMT", "FMTU", "UNIT", "MULT", "PARM", "MSG", "FILE")
-_LATER_INSTANCE = 10  # added to the rank for each, so that only a failed first sensor gives way
-
-Columns = dict[str, np.ndarray]
 Codes = Mapping[str, tuple[str, float | None, Any]]  # for each format character: struct's code, and a factor
 
 
 def read_dataflash(path: Path) -> list[Sheet]:
     """One sheet for each type of message, and for each instance of it: GPS, GPS[1]."""
     codes = import_extra("pymavlink.DFReader", "ardupilot").FORMAT_TO_STRUCT
-    check_size(path, MAX_LOG_BYTES)
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise ShipgenError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    data = path.read_bytes()
     with np.errstate(all="ignore"):  # damaged bytes make signalling NaNs
         parse = _binary if SYNC + bytes([FMT]) in data else _text
         tables, names, whole = parse(path, data, codes)
         marked = _instance_positions(tables.get("FMTU", {}), names)
-        sheets = [
-            sheet
-            for name, table in sorted(tables.items())
-            if name not in NO_SERIES
-            for sheet in _sheets(path, name, table, marked.get(name))
-        ]
-    if not sheets:
+        series = {name: own for name, own in sorted(tables.items()) if name not in NO_SERIES}
+        topics = [topic for name, own in series.items() for topic in _topics(name, own, marked.get(name))]
+    if not topics:
         raise ShipgenError(
             f"{path}: no ArduPilot DataFlash messages with a time were found. Download the .BIN log from the autopilot "
-            "again; a ground station's .tlog is another format."
+            "again."
         )
-    for sheet in sheets:
-        sheet.notes = () if whole else (TRUNCATED.format(path.name),)
-    return sheets
+    for topic in topics:
+        if topic.kind == "WIND":
+            topic.fields["_anemometer"] = np.full(len(topic.t), float(np.any(topic.fields.get("SpdApp", 0))))
+        # Each core of the filter states the bias of its own gyro, in degrees per second.
+        for core in (one for one in topics if one.kind in ("NKF1", "XKF1") and "GZ" in one.fields):
+            if topic.kind == "IMU" and topic.later == core.later:
+                topic.fields["_bias"] = -np.radians(np.interp(topic.t, core.t, core.fields["GZ"]))
+    return sheets_of(path, topics, MEANINGS, [TRUNCATED.format(path.name)] * (not whole), filled=False)
 
 
 def _decode(text: bytes) -> str:
@@ -147,48 +154,17 @@ def _instance_positions(units: Columns, names: dict[int, str]) -> dict[str, int]
     return {names[n]: ids.index(b"#") for n, ids in pairs if n in names and isinstance(ids, bytes) and b"#" in ids}
 
 
-def _sheets(path: Path, name: str, table: Columns, marked: int | None) -> list[Sheet]:
-    fields = {label: values for label, values in table.items() if values.dtype.kind == "f"}
+def _topics(name: str, columns: Columns, marked: int | None) -> Iterator[Topic]:
+    fields = {label: values for label, values in columns.items() if values.dtype.kind == "f"}
     # In old GPS messages, TimeMS is the time of the week and T the time since boot.
     clock = next((c for c in ("TimeUS", *(["T"] if name.startswith("GPS") else []), "TimeMS") if c in fields), None)
     if clock is None or len(fields) < 2:
-        return []
+        return
     t = fields[clock] / (1e6 if clock == "TimeUS" else 1e3)
-    labels = list(table)[marked : marked + 1] if marked is not None else ["I", "C"] if name in RANKS else []
+    usual = ["I", "C"] * any(name in meaning.kinds for meaning in MEANINGS)
+    labels = usual if marked is None else list(columns)[marked : marked + 1]
     instances = next((fields[label] for label in labels if label in fields), np.zeros(len(t)))
-    sheets: list[Sheet] = []
     for instance in np.unique(instances[(instances >= 0) & (instances < 256) & (instances % 1 == 0)]):
         rows = instances == instance
         own = {label: values[rows] for label, values in fields.items()}
-        topic = f"{name}[{instance:.0f}]" if instance else name
-        rank = RANKS.get(name, 9) + _LATER_INSTANCE * int(instance)
-        sheets.append(topic_sheet(str(path), topic, t[rows], own, _standard(name, own), rank))
-    return sheets
-
-
-def _standard(name: str, fields: Columns) -> Columns:
-    def group(valid: np.ndarray | bool = True, **labels: str) -> Columns:
-        """Channels that belong together, unless they were never filled in."""
-        if not all(label in fields for label in labels.values()):
-            return {}
-        values = {channel: np.where(valid, fields[label], np.nan) for channel, label in labels.items()}
-        if not any(np.nan_to_num(value).any() for value in values.values()):
-            return {}
-        angles = ("psi", "lat", "lon", "cog", "wind_from", "apparent_wind_from")
-        return {channel: np.radians(value) if channel in angles else value for channel, value in values.items()}
-
-    if name in ("XKF1", "NKF1", "EKF1"):  # GX, GY and GZ are the gyros' biases, not rates
-        return group(x="PN", y="PE") | group(psi="Yaw") | group(x_dot="VN", y_dot="VE")
-    if name == "ATT":
-        return group(psi="Yaw")
-    if name == "POS":
-        return group(fields.get("Lat", 0) != 0, lat="Lat", lon="Lng")
-    if name == "GPS":
-        fixed = fields.get("Status", 3) >= 3  # a fix in three dimensions, or better
-        return group(fixed, lat="Lat", lon="Lng") | group(fixed, sog="Spd", cog="GCrs")
-    if name == "IMU":
-        return group(r="GyrZ")
-    if name == "WIND" and np.any(fields.get("SpdApp", 0)):  # a vane without an anemometer gives no wind
-        apparent = group(apparent_wind_speed="SpdApp", apparent_wind_from="DrApp")
-        return apparent | group(wind_speed="SpdTru", wind_from="DrTru")
-    return {}
+        yield Topic(name, f"{name}[{instance:.0f}]" if instance else name, t[rows], own, int(instance))

@@ -25,7 +25,7 @@ _NAMED_FORMS = [
 NAMED_DATE = "(?i:" + "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in _NAMED_FORMS) + ")"
 _NAMED = [re.compile(form, re.IGNORECASE) for form in _NAMED_FORMS]
 _TIME_OF_DAY = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?) ?([AaPp][Mm])?")
-_LOCAL_DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4}),?[ T]+(.+)")
+_LOCAL_DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4}),?[ T/_-]+(.+)")
 _PLAIN_ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?)?")
 
 

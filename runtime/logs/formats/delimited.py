@@ -4,6 +4,7 @@ import contextlib
 import copy
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from pathlib import Path
@@ -17,7 +18,7 @@ from shipgen.generator.ship.description import LogFormat
 from shipgen.logs.formats import tuples
 from shipgen.logs.formats.cells import decimal_mark, is_value, parse_column
 from shipgen.logs.formats.dates import NAMED_DATE
-from shipgen.logs.formats.sheet import HEAD_ROWS, Sheet, check_row_count, find_layout, is_comment, trimmed
+from shipgen.logs.formats.sheet import HEAD_ROWS, Sheet, find_layout, is_comment, trimmed
 
 SPACES = " "
 BLOCK_ROWS = 5_000  # read at once, so that one odd row slows only its own block
@@ -57,11 +58,22 @@ def _sniff(sample: Sequence[str]) -> str:
     return max(("\t", ";", ",", "|", SPACES), key=merit)
 
 
+def _of_several_kinds(lines: Sequence[str], delimiter: str) -> tuple[str, ...]:
+    """A note if the lines differ both in their number of cells and in their words."""
+    rows = [
+        [cell for cell in row if not is_value(cell)] + [str(len(row))] for row in split_lines(lines[:300], delimiter)
+    ]
+    kinds = Counter((row[-1], re.sub(r"[\d\s.+-]", "", ",".join(row[:-1]))) for row in rows)
+    usual = [kind for kind, count in kinds.items() if count > len(rows) / 10]
+    if min(len({kind[0] for kind in usual}), len({kind[1] for kind in usual})) < 2:
+        return ()
+    return (f"its lines are of several kinds, {len(usual)} or more, but are read as one table. Split them by kind",)
+
+
 class TextSheet(Sheet):
     def __init__(self, path: Path, form: LogFormat) -> None:
         self.source = str(path)
         text = read_text(path, MAX_LOG_BYTES, form.encoding, [str(entry.column) for entry in form.columns.values()])
-        check_row_count(self.source, text.count("\n"))
         lines = _join_quoted_breaks(text.split("\n")) if '"' in text else text.split("\n")
         del text
         filled = [index for index, line in enumerate(lines) if line.strip(' \t,;|"')]
@@ -76,6 +88,7 @@ class TextSheet(Sheet):
         body = [index for index in filled[layout[1] :] if lines[index][0].isdigit() or not is_comment(lines[index])]
         self.empty_rows = len(lines) - filled[layout[1]] - len(body) - (lines[-1] == "")
         self.lines = [lines[index] for index in body]
+        self.notes = _of_several_kinds(self.lines, self.delimiter)
         self._align_headers(self.lines)
         self.line_numbers = np.array(body[: len(self.lines)], int) + 1
         self.decimal = form.decimal or self._decimal()
@@ -85,7 +98,7 @@ class TextSheet(Sheet):
     def _spread_tuples(self) -> None:
         widths = tuples.widths(cells for _, cells in self.rows())
         self.lines = ["\t".join(tuples.spread(cells, widths, self.decimal)) for _, cells in self.rows()]
-        self.notes = tuple(
+        self.notes += tuple(
             f"only the first {tuples.MAX_ITEMS} items of {self.describe(column)} were read"
             for column, width in widths.items()
             if width > tuples.MAX_ITEMS and column < self.width

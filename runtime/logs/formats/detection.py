@@ -7,12 +7,15 @@ from pathlib import Path
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.logs.formats.sheet import NoRows
 
-HEAD_BYTES = 16_384
+HEAD_BYTES, ZSTD = 16_384, b"\x28\xb5\x2f\xfd"
 _TEXT = (".csv", ".tsv", ".txt", ".dat", ".log", ".asc", ".tab", ".prn", ".nmea", ".nme", ".nma")
+_TEXT += (".n2k", ".raw", ".candump", ".alog")
 _BINARY = {
     **dict.fromkeys((".xlsx", ".xlsm"), "workbook"),
     **dict.fromkeys((".parquet", ".pq"), "parquet"),
-    **dict.fromkeys((".bag", ".db3", ".mcap"), "bag"),
+    **dict.fromkeys((".bag", ".db3", ".mcap", ".zstd"), "bag"),
+    **dict.fromkeys((".ulg", ".ulog"), "ulog"),
+    ".tlog": "mavlink",
     **dict.fromkeys((".gz", ".tgz"), "gzip"),
     ".mat": "matlab",
     ".bin": "dataflash",
@@ -28,6 +31,12 @@ _MAGIC = {
     rb"MATLAB \d\.\d MAT-file|.{124}(\0[\x01\x02]IM|[\x01\x02]\0MI)": "matlab",
     rb"#ROSBAG V|\x89MCAP|SQLite format 3\0": "bag",
     rb"\xa3\x95\x80": "dataflash",
+    rb"ULog\x01\x12\x35": "ulog",
+    rb"\0[\x04-\x07].{6}[\xfd\xfe]": "mavlink",
+    rb"(?:%%[^\n]*\n){1,9}?%% LOGSTART": "moos",
+    rb"(?:[^\n]*\n){0,20}?(?:[-\d:.TZ ]{12,},[0-7],\d{5,6},\d+,\d+,\d+(?:,[0-9a-fA-F]{2}){3}"
+    rb"| *(?:\([-\d.: ]+\) +)?\w*can\d+ +[0-9A-F]{3,8}[# ]|[\d:.]{12} [RT] [0-9A-F]{8} "
+    rb"|A\d{6}\.\d{3} [0-9A-F]{5} [0-9A-F]{5} )": "nmea2000",
 }
 _DATAFLASH_TEXT = re.compile(rb"^FMT, ?\d+, ?\d+, ?\w+,", re.MULTILINE)
 _SENTENCE = re.compile(rb"[$!][A-Z][A-Z0-9]{3,6},")
@@ -38,21 +47,7 @@ _UNREAD = (
     ("an Excel 97-2003 workbook", _SAVE, ".xls", rb"\xd0\xcf\x11\xe0"),
     ("a binary Excel workbook", _SAVE, ".xlsb", None),
     ("an OpenDocument spreadsheet", _SAVE, ".ods", rb"PK.{28}mimetypeapplication/vnd\.oasis"),
-    ("a PX4 ULog", "Convert it with pyulog's ulog2csv, and name the folder.", ".ulg .ulog", rb"ULog\x01\x12\x35"),
-    (
-        "a MAVLink telemetry log",
-        "Use the autopilot's own .BIN log, or export CSV with pymavlink's mavlogdump.py.",
-        ".tlog",
-        rb"\0[\x04-\x07].{6}[\xfd\xfe]",
-    ),
-    (
-        "an NMEA 2000 or CAN dump",
-        "Convert it to NMEA 0183 or CSV, as canboat can.",
-        ".n2k .ebl .blf",
-        rb"(?:[^\n]*\n){0,20}?(?:[-\d:.TZ ]{12,},[0-7],\d{5,6},\d+,\d+,\d+(?:,[0-9a-fA-F]{2}){3}"
-        rb"| *(?:\([\d.]+\) +)?v?can\d+ +[0-9A-F]{3,8}[# ]|[\d:.]{12} [RT] [0-9A-F]{8} "
-        rb"|A\d{6}\.\d{3} [0-9A-F]{5} [0-9A-F]{5} )",
-    ),
+    ("a binary NMEA 2000 or CAN dump", "Convert it to text, as canboat or python-can can.", ".ebl .blf", None),
     ("a LabVIEW TDMS file", "Export it as CSV, as npTDMS can.", ".tdms", rb"TDSm"),
     ("a netCDF file", "Export it as CSV, as xarray can.", ".nc .nc4 .cdf", rb"CDF[\x01\x02\x05]"),
     ("an HDF5 or netCDF-4 file", _EXPORT, ".h5 .hdf5", rb"\x89HDF\r\n"),
@@ -64,7 +59,7 @@ _UNREAD = (
     ("a 7z archive", _UNPACK, ".7z", rb"7z\xbc\xaf\x27\x1c"),
     ("a bzip2 archive", _UNPACK, ".bz2", rb"BZh\d1AY&SY"),
     ("an xz archive", _UNPACK, ".xz", rb"\xfd7zXZ\0"),
-    ("a Zstandard archive", _UNPACK, ".zst .zstd", rb"\x28\xb5\x2f\xfd"),
+    ("a Zstandard archive", _UNPACK, ".zst", None),
 )
 
 
@@ -77,6 +72,8 @@ def format_of(path: Path) -> str:
         raise ShipgenError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     if not head:
         raise NoRows(f"{path}: no rows of numbers, as the file is empty. Check that it is the right file.")
+    if head.startswith(ZSTD) and not path.name.endswith((".db3.zstd", ".mcap.zstd")):
+        raise _unread(path, "a Zstandard archive", _UNPACK)
     for what, cure, _, start in _UNREAD:
         if start and re.match(start, head, re.DOTALL):
             raise _unread(path, what, cure)
@@ -95,7 +92,7 @@ def format_of(path: Path) -> str:
     if is_binary(head):
         refuse_by_suffix(path)
         return _BINARY.get(path.suffix.lower(), "text")
-    return "text"
+    return "moos" if path.suffix.lower() == ".alog" else "text"
 
 
 def is_binary(head: bytes) -> bool:

@@ -3,13 +3,17 @@
 import contextlib
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
+from shipgen.generator.common.errors import ShipgenError
 from shipgen.logs.formats.dates import parse_moment
 
 DAY = 86_400.0
+MAX_LATENCY = 2.0  # s; a fix's own time that strays further from the logger's is not trusted
 _TAG = re.compile(r"[\\,]c:(\d+(?:\.\d+)?)")
 _COUNT = re.compile(r"(\d+(?:\.\d+)?)(?:[,;\s]+[A-Za-z]\w*)*")
 
@@ -27,7 +31,41 @@ def prefix_time(prefix: str) -> float:
     return math.nan
 
 
-def across_midnight(seconds: np.ndarray, midnights: np.ndarray) -> np.ndarray:
+def times_of(path: Path, moments: np.ndarray, topics: list[np.ndarray]) -> Iterator[np.ndarray]:
+    """For each topic's places among the sentences. `moments` has a row for each sentence: the logger's time, its own
+    seconds since midnight, that midnight, and a number for its talker and kind."""
+    if topics:
+        clock, own = _clock(path, *moments.T)
+    for places in (topic.astype(int) for topic in topics):
+        coarse = np.mean(np.diff(own[places], prepend=np.nan) == 0) > 0.3  # several fixes, stamped in whole seconds
+        yield np.where(np.isfinite(own[places]) & ~coarse, own[places], clock.at(places))
+
+
+def _clock(
+    path: Path, stamps: np.ndarray, own: np.ndarray, midnights: np.ndarray, senders: np.ndarray
+) -> tuple["Clock", np.ndarray]:
+    """The file's clock, and each sentence's own time on it, or NaN."""
+    timed, stamped = np.flatnonzero(np.isfinite(own)), np.flatnonzero(np.isfinite(stamps))
+    own[timed] = _across_midnight(own[timed], midnights[timed])
+    if len(stamped) > len(own) / 2 or (len(stamped) and not len(timed)):
+        t = stamps[stamped]
+        clock = Clock.of(stamped, np.unwrap(t, period=DAY) if t.max() <= DAY else t)
+        if len(timed):
+            # A fix's own time is free of the logger's jitter.
+            late = stamps[timed] - own[timed] if t.max() > DAY else clock.at(timed) - own[timed]
+            usual = np.nanmedian(late) if np.isfinite(late).any() else math.nan
+            own[timed] = np.where(abs(late - usual) < MAX_LATENCY, own[timed] + usual, np.nan)
+        return clock, own
+    if not len(timed):
+        raise ShipgenError(
+            f"{path}: no valid sentence gives the time. Record RMC, GGA, GLL or ZDA too, "
+            "or let the logger write the time before each sentence."
+        )
+    steadiest = max(np.unique(senders[timed]), key=lambda one: len(np.unique(own[timed][senders[timed] == one])))
+    return Clock.of(timed, own[timed], senders[timed] == steadiest), own
+
+
+def _across_midnight(seconds: np.ndarray, midnights: np.ndarray) -> np.ndarray:
     """Times of day on one scale. `midnights` holds the date of those that have one, and NaN for the others."""
     t = np.unwrap(seconds, period=DAY)
     dated = np.flatnonzero(np.isfinite(midnights))

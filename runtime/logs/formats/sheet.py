@@ -36,9 +36,10 @@ class Sheet(ABC):
     width: int
     decimal = "."
     topic = ""  # in a recording of several, whose headers are "t" and then "TOPIC:field.path"
+    instrument = ""  # with a dot, before the fields of one of a topic's several
     notes: tuple[str, ...] = ()
     # The columns that a standard message gives, already in shipgen's frames and units. Beside the log channels, the
-    # keys "rudder 1", "rudder 2", "revolutions 1" and so on count from port.
+    # keys "rudder 1", "rudder 2", "revolutions 1", "pitch 1" and so on count from port.
     standard: Mapping[str, int] = MappingProxyType({})
     rank = 0  # where topics give the same channel, the lowest counts
 

@@ -1,5 +1,6 @@
 """Open any log as sheets: text, a workbook, a Parquet file, a recording, an archive or a DataFrame."""
 
+import importlib
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,16 @@ from shipgen.generator.common.errors import ShipgenError, import_extra
 from shipgen.generator.common.files import check_size
 from shipgen.generator.common.limits import MAX_LOG_BYTES
 from shipgen.generator.ship.description import LogFormat
-from shipgen.logs.formats.archives import ARCHIVES, Allowance, check_zip_size, read_archive
+from shipgen.logs.formats.archives import ARCHIVES, CHUNK_BYTES, Allowance, check_zip_size, read_archive
 from shipgen.logs.formats.column_sheet import ColumnSheet
 from shipgen.logs.formats.delimited import TextSheet
 from shipgen.logs.formats.detection import format_of
 from shipgen.logs.formats.sheet import HEAD_ROWS, NoRows, Sheet, check_row_count, find_layout, text_of
 from shipgen.logs.formats.sources import is_bag_folder
+
+# Each has a module and a function of its name. They are imported late, so that a text log waits for none of them.
+RECORDINGS = ("bag", "dataflash", "matlab", "mavlink", "moos", "nmea", "nmea2000", "ulog")
+IN_LINES = ("text", "moos", "nmea", "nmea2000")
 
 
 def open_sheets(source: Any, form: LogFormat, label: str = "DataFrame") -> list[Sheet]:
@@ -25,36 +30,36 @@ def open_sheets(source: Any, form: LogFormat, label: str = "DataFrame") -> list[
     allowance = Allowance(source)
 
     def read(path: Path) -> list[Sheet]:
-        check_size(path, MAX_LOG_BYTES)
         kind = "bag" if is_bag_folder(path) else format_of(path)
+        if kind != "bag":  # its images are never read
+            check_size(path, MAX_LOG_BYTES)
+        if kind in IN_LINES:
+            _check_line_count(path)
         sheets = read_archive(path, kind, read, allowance) if kind in ARCHIVES else _read_file(path, kind, form)
         if not any(map(len, sheets)):
             raise NoRows(f"{path}: no rows of numbers. Check that it is the right file.")
         return sheets
 
-    return read(source)
+    try:
+        return read(source)
+    except MemoryError:
+        raise ShipgenError(f"{source}: there is not enough memory to read it. Split or thin the file.") from None
+
+
+def _check_line_count(path: Path) -> None:
+    """Before any of it is held in memory."""
+    counts = np.zeros(2, int)
+    with path.open("rb") as file:
+        while chunk := file.read(CHUNK_BYTES):
+            counts += chunk.count(b"\n"), chunk.count(b"\r")
+    check_row_count(str(path), counts.max())
 
 
 def _read_file(path: Path, kind: str, form: LogFormat) -> list[Sheet]:
-    """Readers are imported late, so that a text log waits for none of them."""
     if kind == "text":
         return [TextSheet(path, form)]
-    if kind == "bag":
-        from shipgen.logs.formats.bags import read_bag
-
-        return read_bag(path)
-    if kind == "dataflash":
-        from shipgen.logs.formats.dataflash import read_dataflash
-
-        return read_dataflash(path)
-    if kind == "matlab":
-        from shipgen.logs.formats.matlab import read_matlab
-
-        return read_matlab(path)
-    if kind == "nmea":
-        from shipgen.logs.formats.nmea import read_nmea
-
-        return read_nmea(path)
+    if kind in RECORDINGS:
+        return list(getattr(importlib.import_module(f"{__package__}.{kind}"), f"read_{kind}")(path))
     try:
         return [_from_workbook(path) if kind == "workbook" else _from_parquet(path)]
     except ShipgenError:

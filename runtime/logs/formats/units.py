@@ -30,7 +30,10 @@ _LENGTH = _spellings(
     (1852.0, "nmi nm"),
 )
 _ANGLE = _spellings(
-    (1.0, "rad radian radians"), (DEGREE, "deg degs degree degrees ° o grad degt °t"), (DEGREE / 100, "cdeg")
+    (1.0, "rad radian radians"),
+    (DEGREE, "deg degs degree degrees ° o grad degt °t"),
+    (DEGREE / 100, "cdeg"),
+    (DEGREE / 1e7, "dege7"),
 )
 _PERCENT = _spellings((0.01, "% percent pct"), (1.0, "1"))
 
@@ -51,6 +54,36 @@ UNITS = {
     | _PERCENT,
     "pitch": _PERCENT | _ANGLE,
 }
+FOREIGN = frozenset(
+    [
+        "w",
+        "kw",
+        "mw",
+        "hp",
+        "v",
+        "mv",
+        "a",
+        "ma",
+        "n",
+        "nm",
+        "knm",
+        "kg",
+        "t",
+        "bar",
+        "pa",
+        "kpa",
+        "hpa",
+        "psi",
+        "c",
+        "°c",
+        "k",
+        "l",
+        "l/h",
+        "g",
+        "m/s2",
+        "m/s^2",
+    ]
+)  # of no channel
 _BRACKETED = re.compile(r"(.*?)[\s_]*[\[({]([^\[\](){}]*)[\])}]")
 
 

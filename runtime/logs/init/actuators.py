@@ -1,30 +1,45 @@
-"""The ship's actuators, from the columns that are not its motion."""
+"""The ship's actuators: their kinds, signs, names and twins, and what is in doubt."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
-from shipgen.logs.init import drives
-from shipgen.logs.init.drives import is_anonymous, is_order, part_of, place_of, remoteness
-from shipgen.logs.init.legs import Legs
-from shipgen.logs.init.levers import NEUTRAL, is_pwm, read_lever
-from shipgen.logs.init.series import Guess, Series
-from shipgen.logs.init.steering import find_rudder
+from shipgen.logs.init.drives import is_anonymous, is_order, place_of
+from shipgen.logs.init.driving import PARTS, driving, unanswered, unit_of
+from shipgen.logs.init.named import named_actuators
+from shipgen.logs.judge.drive import Drive
+from shipgen.logs.judge.kinematics import Candidate
+from shipgen.logs.judge.legs import Legs
+from shipgen.logs.judge.proposals import MISNAMED, name_cost
+from shipgen.logs.judge.series import Guess, Series
 
-STEMS = {"azimuth": "pod", "cpp": "cpp", "propeller": "n", "rudder": "delta", "tunnel": "tunnel"}
-KINDS = "propeller, rudder, tunnel, thruster, azimuth or cpp"
+STEMS = {
+    "azimuth": "pod",
+    "cpp": "cpp",
+    "propeller": "n",
+    "rudder": "delta",
+    "tunnel": "tunnel",
+    "thruster": "thruster",
+}
+GUESSED = "guessed from how the ship answers it: propeller, rudder, tunnel, thruster, azimuth or cpp"
+UNSIGNED = "it is never negative, although she gathers way astern. Has it lost its sign?"
+MOST_RIVALS = 40
+SLUGGISH_SWAY = 2.0  # a force abeam moves a hull so many times less than one ahead
+ABEAM = 0.25  # the most that a tunnel pushes ahead, and the least that a slanted thruster pushes sideways
 
 
 @dataclass
 class Actuator:
     kind: str
     guesses: dict[str, Guess]  # by what follows the actuator's name in the channel's
+    effect: np.ndarray
     doubt: str = ""
     name: str = ""
     mirror: str = ""
     mirror_doubt: str = ""
+    angle: int = 0
 
     @property
     def series(self) -> Series:
@@ -35,107 +50,71 @@ class Actuator:
         return any(is_order(guess.series) for guess in self.guesses.values())
 
 
-def guess_actuators(columns: list[Series], legs: Legs, yaw_rate: np.ndarray) -> list[Actuator]:
-    """`columns` are those that are left over, and `yaw_rate` has a value for each time of `legs`."""
-    usable = [one for one in columns if len(one.values) and not NEUTRAL & set(one.words)]
-    if any("rcou" in one.all_words and part_of(one) and one.moves for one in usable):
-        # An autopilot logs each step on the way to its outputs too, which only the outputs and a tachometer follow.
-        usable = [one for one in usable if one.standard or one.all_words & {"rcou", "rpm"}]
-    forces = _force_pairs(usable)
-    usable = [one for one in usable if not any(one in force.parts for force in forces)]
-    parts = {part: _best([one for one in usable if part_of(one) == part]) for part in ("rudder", "angle", "pitch")}
-    revs = [one for one in usable if part_of(one) == "rev"]
-    tunnels = _best([one for one in revs if _is_tunnel(one, parts["angle"])])
-    revs = [one for one in revs if not _is_tunnel(one, parts["angle"])]
-    if not parts["rudder"]:
-        parts["rudder"] = find_rudder(usable, revs, legs, yaw_rate)
-    revs = _best([one for one in revs if one not in parts["rudder"]])
-
-    found = []
-    for kind, part in (("azimuth", "angle"), ("cpp", "pitch")):
-        for series in parts[part]:
-            if rev := _partner(series, revs, len(revs) == len(parts[part])):
-                levers = {"_rev": read_lever(rev, "rev", columns), f"_{part}": read_lever(series, part, columns)}
-                found.append(Actuator(kind, levers))
-        revs = [one for one in revs if not any(one is actuator.series for actuator in found)]
-    for kind, part, group in (("propeller", "rev", revs), ("rudder", "rudder", parts["rudder"])):
-        found += [Actuator(kind, {"": read_lever(one, part, columns)}, _kind_doubt(one)) for one in group]
-    taken = {place_of(actuator.series) for actuator in found}
-    for force in forces:
-        if not found or (place_of(force) and place_of(force) not in taken):
-            doubt = "taken as one unit's force forward and to starboard"
-            found.append(Actuator("azimuth", {"_rev": Guess(force), "_angle": Guess(force)}, doubt))
-    found += [Actuator("tunnel", {"": read_lever(one, "rev", columns)}) for one in tunnels]
+def guess_actuators(
+    columns: list[Series], legs: Legs, motions: list[Candidate]
+) -> tuple[list[Actuator], list[Candidate]]:
+    """`columns` are those that are left over. The motions are ranked again, by whether the screws drive her rightly."""
+    named = [unit_of(kind, own, columns) for kind, own in named_actuators(columns)]
+    misnamed = {name: own.series for name, own in motions[0].guesses.items() if name_cost(own.series, name) >= MISNAMED}
+    trusted = not any(one.channel or one.of_an_actuator for one in misnamed.values())
+    trusted &= not any(one.channel in misnamed for one in columns)
+    units = driving(Drive(legs, motions[0].guesses), named, columns, trusted)
+    units.sort(key=lambda unit: (list(STEMS).index(unit.kind), [*named, unit].index(unit)))
+    motions = [
+        one._replace(cost=one.cost + Drive(legs, one.guesses).awry(units, trusted)) for one in motions[:MOST_RIVALS]
+    ]
+    motions.sort(key=lambda motion: motion.cost)
+    drive, found = Drive(legs, motions[0].guesses), []
+    for unit, effect, clear in zip(units, *drive.effects(units), strict=True):
+        series, guesses = unit.series[0], dict(zip(PARTS.get(unit.kind, [""]), unit.levers, strict=True))
+        found.append(one := Actuator(unit.kind, guesses, effect * [clear[0], clear.any(), clear.any()]))
+        if series.standard:
+            continue
+        if unit not in named or is_anonymous(series) or not trusted:
+            one.doubt = GUESSED
+        elif series.parts:
+            one.doubt = "taken as one unit's force forward and to starboard"
+        elif not series.moves:
+            one.doubt = "its column never changes; remove it if it is no actuator"
+        elif unanswered(drive, units, unit):
+            one.doubt = "the logs do not show that she answers it; is it the right column?"
+    _settle_directions([one for one in found if one.kind in ("propeller", "tunnel") and one.effect.any()])
+    astern, unsigned = drive.wrong_ways(units)[0], drive.lost_their_sign(units)
+    for one, unit in zip(found, units, strict=True):
+        if one.kind == "propeller" and not one.series.standard and (unsigned or unit in astern):
+            lever = unit.levers[0]
+            one.guesses[""] = replace(lever, doubt=UNSIGNED) if unsigned else replace(lever, scale=-lever.scale)
     _name(found)
-    return found
+    return found, motions
 
 
-def _best(group: list[Series]) -> list[Series]:
-    """One column for each actuator: the most direct of those that move."""
-    moving = [one for one in group if one.moves or one.standard]
-    # A shaft may keep its speed through a whole trial. An idle output is constant too, but zero or a PWM value.
-    steady = [one for one in group if one not in moving and one.size and not is_pwm(one)]
-    if moving:
-        least = min(map(remoteness, moving))
-        twins = {_without_place(one) for one in moving if place_of(one)}
-        chosen = [one for one in group if one in moving or (one in steady and _without_place(one) in twins)]
-        chosen = [one for one in chosen if remoteness(one) == least]
-    else:
-        chosen = [one for one in steady if part_of(one) == "rev" and not remoteness(one)[2]]
-    places: dict[frozenset[str], Series] = {}
-    for one in sorted(chosen, key=lambda one: one.rank):
-        places.setdefault(frozenset({one.standard}) if one.standard else place_of(one), one)
-    return sorted(places.values(), key=lambda one: one.standard)
-
-
-def _without_place(series: Series) -> frozenset[str]:
-    return frozenset(word for word in series.all_words if not place_of(replace(series, words=(word,), context=())))
-
-
-def _is_tunnel(series: Series, angles: list[Series]) -> bool:
-    place = place_of(series)
-    if series.all_words & drives.TUNNEL:
-        return True
-    at_an_end = place - set(filter(str.isdigit, place)) == {"bow"} or (
-        place == {"stern"} and "thruster" in series.all_words
-    )
-    return at_an_end and place not in map(place_of, angles)
-
-
-def _partner(series: Series, revs: list[Series], as_many: bool) -> Series | None:
-    """The revolutions of the same unit: at the same place, or else the only ones."""
-    same = [one for one in revs if place_of(one) == place_of(series)]
-    return same[0] if same else revs[0] if as_many and len(revs) == 1 else None
-
-
-def _force_pairs(columns: list[Series]) -> list[Series]:
-    groups: dict[tuple[str, str], dict[str, Series]] = {}
-    for series in columns:
-        match = re.fullmatch(r"(.*_|)f?(x|y|surge|sway)(_.*|)", "_".join(series.words))
-        fits = series.all_words & (drives.FORCES | drives.AZIMUTH | drives.MACHINES | {"f", "vsp"})
-        if match and fits and not series.converted and not series.channel and not set(series.words) & drives.UNRELATED:
-            axis = "x" if match[2] in ("x", "surge") else "y"
-            groups.setdefault((series.table, match[1] + match[3]), {})[axis] = series
-    pairs = [(group["x"], group["y"]) for group in groups.values() if len(group) == 2]
-    return [replace(x, parts=(x, y), shared=x.shared or y.shared) for x, y in pairs if x.moves and y.moves]
-
-
-def _kind_doubt(series: Series) -> str:
-    if is_anonymous(series):
-        return f"guessed from how the ship answers it: {KINDS}"
-    return "" if series.moves or series.standard else "its column never changes; remove it if it is no actuator"
+def _settle_directions(screws: list[Actuator]) -> None:
+    """An antenna off midship sways as she yaws, so only the sway that differs between screws shows a slant."""
+    screws = [one for one in screws if not one.series.standard]
+    aheads = [abs(one.effect[0]) / np.abs(one.effect).max() for one in screws]
+    misnamed = any(one.kind == "tunnel" and ahead == 1 for one, ahead in zip(screws, aheads, strict=True))
+    for one, ahead in zip(screws, aheads, strict=True):
+        if (ahead < ABEAM) != (one.kind == "tunnel") and (misnamed or one.doubt == GUESSED):
+            one.kind, one.doubt = "tunnel" if ahead < ABEAM else "propeller", GUESSED
+    if sum(one.kind == "propeller" for one in screws) > 2:
+        surge, sway, yaw = np.array([one.effect for one in screws]).T
+        sway = SLUGGISH_SWAY * (sway - yaw * (sway @ yaw) / (yaw @ yaw or 1))
+        slanted = np.abs(sway[np.abs(surge).argsort()[-3:]]).mean() > ABEAM * np.abs(surge).max()
+        for one, angle in zip(screws, np.degrees(np.arctan2(sway, surge)), strict=True):
+            if slanted:
+                one.kind, one.doubt, one.angle = "thruster", GUESSED, 15 * round(angle / 15)
 
 
 def _name(actuators: list[Actuator]) -> None:
-    counts = Counter(actuator.kind for actuator in actuators)
-    for kind, count in counts.items():
+    for kind, count in Counter(actuator.kind for actuator in actuators).items():
         group = [actuator for actuator in actuators if actuator.kind == kind]
         for number, actuator in enumerate(group, 1):
             actuator.name = f"{STEMS[kind]}_{number}" if count > 1 else STEMS[kind]
-        for index, one in enumerate(group if kind != "tunnel" else ()):
-            for other in group[index + 1 :]:
-                apart = place_of(one.series) ^ place_of(other.series)
-                if apart == {"port", "starboard"} or (count == 2 and one.series.standard):
-                    one.mirror = other.name
-                elif count == 2 and not apart & {"bow", "stern"}:
-                    one.mirror, one.mirror_doubt = other.name, "taken as its twin on the other side"
+        for one, other in combinations(group if kind not in ("tunnel", "thruster") else (), 2):
+            apart = place_of(one.series) ^ place_of(other.series)
+            # Pods at the two ends turn her opposite ways for the same sway.
+            at_ends = kind == "azimuth" and one.effect[1:].prod() * other.effect[1:].prod() < 0
+            if apart == {"port", "starboard"} or (count == 2 and one.series.standard):
+                one.mirror = other.name
+            elif count == 2 and not (apart & {"bow", "stern"} or at_ends):
+                one.mirror, one.mirror_doubt = other.name, "taken as its twin on the other side"

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from shipgen.logs.cleaning import motion
-from shipgen.logs.init.series import Series
+from shipgen.logs.judge.series import Series
 
 MOST_LISTED = 30  # columns of one table; a covariance alone has 36
 MOST_SHOWN = 12  # on the terminal

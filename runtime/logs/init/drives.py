@@ -1,50 +1,57 @@
 """What a column's name says about an actuator: its part, its place, and how directly it measures it."""
 
-from shipgen.logs.init.series import Series
-from shipgen.logs.init.vocabulary import ASIDES, ORDERS, Words, vocabulary
-
-RUDDER = vocabulary("rudder rudders rud rudd delta helm steer steering rsa")
-AZIMUTH = vocabulary("azi azimuth azim pod azipod alpha outboard nozzle")
-TUNNEL = vocabulary("tunnel bowthruster sternthruster bt")
-MACHINES = vocabulary("prop propeller shaft screw motor engine esc thruster thrusters thr actuator")
-REVOLUTIONS = vocabulary("rpm rps rev revs revolutions n")
-THROTTLES = vocabulary("throttle pwm thr rcou servo duty lever")
-FORCES = vocabulary("thrust force tau fx fy stick")
-ANGLES = vocabulary("angle ang direction dir deg rad")
-UNRELATED = ASIDES | vocabulary(
-    "power torque battery charge fuel pressure load hours amps curr energy rcin t time stamp dt depth wind satellites "
-    "sats enable enabled"
+from shipgen.logs.judge.series import Series
+from shipgen.logs.judge.vocabulary import (
+    ACTUATORS,
+    ANGLES,
+    AZIMUTH,
+    FORCES,
+    MACHINES,
+    ORDERS,
+    REVOLUTIONS,
+    RUDDER,
+    THROTTLES,
+    UNRELATED,
+    vocabulary,
 )
+
 _SIDES = dict.fromkeys(("port", "left", "ps", "p", "l", "bb"), "port") | dict.fromkeys(
-    ("starboard", "stbd", "stb", "sb", "right", "s", "r"), "starboard"
+    ("starboard", "stbd", "star", "stb", "sb", "right", "s", "r"), "starboard"
 )
 _ENDS = dict.fromkeys(("bow", "fore", "fwd", "forward", "front"), "bow") | dict.fromkeys(
     ("stern", "aft", "rear"), "stern"
 )
-_LONE_SIDES = vocabulary("port left starboard stbd right")
-_ANY = RUDDER | AZIMUTH | TUNNEL | MACHINES | REVOLUTIONS | THROTTLES | FORCES
+_LONE_SIDES = vocabulary("port left starboard stbd right bow")
 _READINGS = ANGLES | ORDERS | vocabulary("speed velocity position pos pitch actual feedback measured output x y")
-
-
-def names_an_actuator(words: Words) -> bool:
-    return bool(_ANY.intersection(words)) and not UNRELATED.intersection(words)
 
 
 def part_of(series: Series) -> str:
     """'rudder', 'angle' (of an azimuth), 'pitch', 'rev', or empty for a column of no actuator."""
     own, words = set(series.naming), series.all_words
     if series.standard:
-        return {"rudder": "rudder", "revolutions": "rev"}.get(series.standard.split()[0], "")
-    if series.converted or series.parts or own & UNRELATED or "rcin" in words:
+        return {"rudder": "rudder", "revolutions": "rev", "thruster": "rev", "pitch": "pitch"}.get(
+            series.standard.split()[0], ""
+        )
+    if series.converted or series.parts or own & UNRELATED or {"rc", "in"} <= words or "rcin" in words:
         return ""
-    if "rcou" in words:
-        return "rev" if own & {"c", "ch", "chan"} else ""
-    if own <= _LONE_SIDES | ORDERS and words & _LONE_SIDES and not words & _ANY:
+    if "tau" in own and own & {"n", "z", "psi"}:
+        return ""  # a moment in yaw
+    if is_output(series):
+        return "rev" if own & {"c", "ch", "chan", "channels", "servo", "output"} and any(map(str.isdigit, own)) else ""
+    if series.states_a_unit and not any(map(series.stated_factor, ("rev", "pitch"))):
+        return "rev" if words & MACHINES and not words & (RUDDER | {"pitch"}) else ""  # a power or a force
+    if own <= _LONE_SIDES | ORDERS and words & _LONE_SIDES and not words & ACTUATORS:
         return "rev"
+    if "angle" in own and place_of(series) and not words & ACTUATORS and not series.channel:
+        return "angle"  # it counts only beside revolutions at the same place
     # In a motor's own topic, most columns are about something else than its speed.
-    if not words & _ANY or not own & (_ANY | _READINGS | _LONE_SIDES):
+    if not words & ACTUATORS or not own & (ACTUATORS | _READINGS | _LONE_SIDES):
         return ""
-    if "n" in own and not words & (_ANY - {"n"}) and any(len(word) > 1 for word in own - _known_places(own) - ORDERS):
+    if (
+        "n" in own
+        and not words & (ACTUATORS - {"n"})
+        and any(len(word) > 1 for word in own - _known_places(own) - ORDERS)
+    ):
         return ""  # a count, as in n_samples
     if words & RUDDER:
         bare = words & RUDDER != {"delta"} or not own - _known_places(own) - _READINGS - {"delta"}
@@ -54,6 +61,13 @@ def part_of(series: Series) -> str:
     if own & (REVOLUTIONS | THROTTLES - {"thr"} | FORCES | {"speed"}):
         return "angle" if own & ANGLES - {"rad"} and not own & REVOLUTIONS else "rev"
     return "angle" if own & ANGLES or words & AZIMUTH else "rev"
+
+
+def is_output(series: Series) -> bool:
+    """One of an autopilot's numbered outputs."""
+    return any(
+        own <= series.all_words for own in ({"rcou"}, {"rc", "out"}, {"servo", "output"}, {"actuator", "outputs"})
+    )
 
 
 def _known_places(words: set[str]) -> set[str]:
@@ -69,12 +83,13 @@ def place_of(series: Series) -> frozenset[str]:
 
 def is_anonymous(series: Series) -> bool:
     """Such as an autopilot's numbered output."""
-    telling = RUDDER | MACHINES | REVOLUTIONS | FORCES | {"throttle"}
-    return not series.standard and not series.all_words & telling and not place_of(series) & {"port", "starboard"}
+    telling = RUDDER | MACHINES - {"actuator"} | REVOLUTIONS | FORCES | {"throttle"}
+    told = series.standard or series.all_words & telling or place_of(series) & {"port", "starboard", "bow"}
+    return is_output(series) or not told
 
 
 def is_order(series: Series) -> bool:
-    return bool(series.all_words & (ORDERS | {"pwm", "rcou", "servo"}))
+    return is_output(series) or bool(series.all_words & (ORDERS | {"pwm", "servo", "servos", "motors"}))
 
 
 def remoteness(series: Series) -> tuple[bool, bool, int]:

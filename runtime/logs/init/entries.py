@@ -3,7 +3,7 @@
 import json
 import re
 
-from shipgen.logs.init.series import Guess, Series
+from shipgen.logs.judge.series import Guess, Series
 
 
 def quoted(text: str) -> str:

@@ -14,10 +14,10 @@ from shipgen.logs.init.actuators import Actuator, guess_actuators
 from shipgen.logs.init.entries import entry, needs_entry, one_line
 from shipgen.logs.init.pool import pool
 from shipgen.logs.init.runs import read_runs
-from shipgen.logs.init.series import Guess, Series
-from shipgen.logs.init.timing import Timing, guess_timing
+from shipgen.logs.init.timing import guess_timing
 from shipgen.logs.init.wind import estimate_areas, guess_wind
-from shipgen.numerics.signals import wrap
+from shipgen.logs.judge.search import with_doubts
+from shipgen.logs.judge.series import Guess, Series
 
 LONGEST_NAME = 35
 
@@ -44,16 +44,16 @@ class Draft:
         return _left_over(self.columns, self.guesses)
 
 
-def guess_ship(paths: Sequence[Path]) -> Draft:
+def guess_ship(paths: Sequence[Path], length: float | None = None) -> Draft:
     notes: list[str] = []
     runs = read_runs(paths, notes)
     with np.errstate(all="ignore"):  # columns are tried as what they are not
         columns = pool(runs)
-        timing = guess_timing(runs[0], columns)
-        guesses = ({"t": timing.clock} if timing.clock else {}) | timing.motion.guesses
-        wind = guess_wind(columns, "psi" in guesses)
-        guesses |= wind
-        actuators = guess_actuators(_left_over(columns, guesses), timing.legs, _yaw_rate(timing))
+        clock, legs, motions = guess_timing(runs[0], columns, length)
+        guesses = {"t": clock} if clock else {}
+        wind = guess_wind(_left_over(columns, motions[0].guesses), "psi" in motions[0].guesses)
+        actuators, motions = guess_actuators(_left_over(columns, motions[0].guesses | wind), legs, motions)
+    guesses |= with_doubts(motions) | wind
     guesses |= {one.name + ending: guess for one in actuators for ending, guess in one.guesses.items()}
     return Draft(guesses, actuators, bool(wind), columns, notes)
 
@@ -73,6 +73,8 @@ def ship_file(draft: Draft, name: str, length: float | None = None, mass: float 
         entries=[(channel, entry(guess), guess.doubt) for channel, guess in written.items()],
         standard={key: one_line(guess.series.label) for key, guess in draft.guesses.items() if key not in written},
         missing=draft.missing,
+        incomplete=any(one.doubt for one in draft.actuators)
+        and any(one.varies and not one.table for one in draft.unused),
         unused=[one_line(line) for line in contents.unused_lines(draft.unused)],
     )
 
@@ -80,13 +82,3 @@ def ship_file(draft: Draft, name: str, length: float | None = None, mass: float 
 def _left_over(columns: list[Series], guesses: dict[str, Guess]) -> list[Series]:
     used = {one for guess in guesses.values() for one in (guess.series, *guess.series.parts)}
     return [one for one in columns if one not in used and not one.parts]
-
-
-def _yaw_rate(timing: Timing) -> np.ndarray:
-    legs, guesses = timing.legs, timing.motion.guesses
-    if "r" in guesses:
-        return legs.read(guesses["r"], "rate")
-    rate = np.full(len(legs.t), np.nan)
-    if "psi" in guesses:
-        rate[1:] = wrap(np.diff(legs.read(guesses["psi"], "angle"))) / legs.steps
-    return rate

@@ -3,18 +3,17 @@
 import numpy as np
 
 from shipgen.logs.formats import units
-from shipgen.logs.init.candidates import MOST_RADIANS
-from shipgen.logs.init.drives import REVOLUTIONS, place_of
-from shipgen.logs.init.series import Guess, Series
-from shipgen.logs.init.vocabulary import vocabulary
+from shipgen.logs.init.drives import place_of
+from shipgen.logs.judge.series import Guess, Series
+from shipgen.logs.judge.vocabulary import REVOLUTIONS, vocabulary
+from shipgen.logs.mapping.columns import PULSE_WIDTHS
 
-PULSE_WIDTHS = (800, 2200)  # microseconds
 USUAL_NEUTRAL, THROW = 1500.0, 400.0
-NEAR_NEUTRAL = 100.0
+NEAR_NEUTRAL = 50.0
 LOWEST_IDLE = 1100.0  # a throttle without reverse rests at or below this
 RESTING_SHARE = 0.05  # of the rows
 FULL_RUDDER = 35.0  # degrees
-MOST_RUDDER_RADIANS = 1.6
+MOST_RADIANS = {"rudder": 1.6, "angle": 7.0}
 LARGEST_ANGLES = {"rudder": 120.0, "angle": 3600.0}  # degrees; an azimuth may be unwrapped
 MOST_RPS = 100.0
 NEUTRAL = vocabulary("neutral trim center centre mid zero idle")
@@ -34,9 +33,9 @@ def read_lever(series: Series, part: str, columns: list[Series]) -> Guess:
     if is_pwm(series):
         neutral, doubt = _neutral(series, columns)
         if part in ("rev", "pitch"):
-            return Guess(series, None, -neutral, 1 / THROW, doubt)
+            return Guess(series, None, -neutral, 1 / THROW, doubt=doubt)
         throw = f"{THROW:g} microseconds are taken as {FULL_RUDDER:g} degrees"
-        return Guess(series, "deg", -neutral, FULL_RUDDER / THROW, "; ".join(filter(None, (doubt, throw))))
+        return Guess(series, "deg", -neutral, FULL_RUDDER / THROW, doubt="; ".join(filter(None, (doubt, throw))))
     if series.stated_factor("angle" if part == "rudder" else part) or part == "pitch":
         return Guess(series)
     if part == "rev":
@@ -46,10 +45,12 @@ def read_lever(series: Series, part: str, columns: list[Series]) -> Guess:
             return Guess(series, "rpm", doubt="taken as rpm from its size")
         return Guess(series)  # any signed throttle will do
     if units.split_header(series.header)[1] in ("%", "percent"):
-        return Guess(series, "deg", 0, FULL_RUDDER / 100, f"100% is taken as {FULL_RUDDER:g} degrees")
+        return Guess(series, "deg", 0, FULL_RUDDER / 100, doubt=f"100% is taken as {FULL_RUDDER:g} degrees")
+    if series.all_words & {"servo", "servos"} and series.size <= 1:
+        return Guess(series, "deg", 0, FULL_RUDDER, doubt=f"a full throw is taken as {FULL_RUDDER:g} degrees")
     if series.size > LARGEST_ANGLES[part]:
         return Guess(series, "cdeg", doubt="too large for degrees, so taken as hundredths of one")
-    if series.size > (MOST_RUDDER_RADIANS if part == "rudder" else MOST_RADIANS):
+    if series.size > MOST_RADIANS[part]:
         return Guess(series, "deg")
     return Guess(series, doubt="taken as radians from its size")
 
@@ -65,8 +66,9 @@ def _neutral(series: Series, columns: list[Series]) -> tuple[float, str]:
     levels, counts = np.unique(pulses, return_counts=True)
     idle = (levels == levels[0]) & (levels <= LOWEST_IDLE) & (levels == pulses[0])
     resting = (counts > RESTING_SHARE * len(pulses)) & ((np.abs(levels - USUAL_NEUTRAL) <= NEAR_NEUTRAL) | idle)
-    # A level that is merely held for a while is no rest: the log must begin or end there.
-    resting &= np.isin(levels, (pulses[0], pulses[-1], USUAL_NEUTRAL))
+    # A level that is merely held for a while is no rest: the log must begin there, and end there or have another that does.
+    starts = [one.values[0] for one in columns if one is not series and len(one.values)] + [pulses[-1]]
+    resting &= (levels == USUAL_NEUTRAL) | idle | ((levels == pulses[0]) & np.isin(levels, starts))
     if not resting.any():
         return USUAL_NEUTRAL, f"a PWM output, taken as neutral at {USUAL_NEUTRAL:g}"
     level = float(levels[np.argmax(counts * resting)])

@@ -8,10 +8,11 @@ from pathlib import PurePath
 
 import numpy as np
 
+from shipgen.logs.cleaning.coarse_clock import refined
 from shipgen.logs.init.runs import Run
-from shipgen.logs.init.series import Series
 from shipgen.logs.init.tables import Table
-from shipgen.logs.init.vocabulary import Words, words_of
+from shipgen.logs.judge.series import Series
+from shipgen.logs.judge.vocabulary import Words, words_of
 from shipgen.numerics.signals import yaw_of
 
 QUATERNION_ORDERS = ("xyzw", "1230", "2341")  # the last letters of x, y, z and w; numbered ones begin with w
@@ -37,7 +38,7 @@ def pool(runs: list[Run]) -> list[Series]:
 
 def _table_names(run: Run) -> list[str]:
     """Without what the files of a run have in common, so that a name fits the other runs too."""
-    if len(run) == 1 or any(table.sheet.topic for table in run):
+    if len({table.path for table in run}) == 1 or any(table.sheet.topic for table in run):
         return [table.sheet.topic for table in run]
     paths = [re.split(r"(?<=[/_\-. ])", PurePath(table.path).with_suffix("").as_posix()) for table in run]
     first = min(len(os.path.commonprefix(paths)), min(map(len, paths)) - 1)
@@ -50,17 +51,24 @@ def _table_names(run: Run) -> list[str]:
 def _series_of(table: Table, name: str, holders: Counter[str]) -> list[Series]:
     sheet, clock = table.sheet, table.clock
     times = clock.times if clock else np.full(len(table.numbers), np.nan)
+    if (np.diff(times) >= 0).all():
+        times = refined({"t": times, "row": np.arange(len(times))}, [])["t"]
     standard = {column: channel for channel, column in sheet.standard.items()}
     found = []
     for column, values in enumerate(table.numbers.T):
-        if clock and column == clock.column:
+        if (clock and column == clock.column) or (
+            table.channels[column] == "t"
+            and clock
+            and clock.named
+            and np.array_equal(values, table.numbers[:, clock.column])
+        ):
             continue
         header = sheet.headers[column] if sheet.headers else ""
         kept = np.isfinite(values) & (np.isfinite(times) | (clock is None))
         found.append(
             Series(
                 header=header,
-                column=header if header and sheet.headers.count(header) == 1 else column + 1,
+                column=table.reference(column),
                 table=name,
                 words=table.words[column],
                 context=words_of(name),

@@ -12,8 +12,8 @@ from shipgen.logs.cleaning.motion import motion_channels
 from shipgen.logs.formats.sheet import NoRows
 from shipgen.logs.formats.sources import list_sources
 from shipgen.logs.formats.tables import open_sheets
-from shipgen.logs.init.drives import names_an_actuator
 from shipgen.logs.init.tables import Table
+from shipgen.logs.judge.vocabulary import names_an_actuator
 
 MOST_RUNS = 4
 MOST_FILES = 300
@@ -33,7 +33,8 @@ def read_runs(paths: Sequence[Path], notes: list[str]) -> list[Run]:
         raise ShipgenError(" ".join(notes[:MOST_RUNS]) or f"{paths[0]}: no data. Name a log with rows of numbers.")
     whole = [file for file in files if _is_whole(file)]
     tables = [table for file in files for table in file]
-    runs = (whole if any(table.sheet.topic for table in tables) else _split(tables))[:MOST_RUNS]
+    apart = any(table.sheet.topic for table in tables) or len(whole) == len(files)
+    runs = (whole if apart else _split(tables))[:MOST_RUNS]
     if (read := len({table.path for run in runs for table in run})) + len(notes) < len(sources):
         notes.append(f"The guesses rest on {read} of the {len(sources)} files.")
     return runs
@@ -55,7 +56,12 @@ def _is_whole(file: list[Table]) -> bool:
     """Whether this one file is a run."""
     if any(table.sheet.topic or not table.sheet.headers for table in file):
         return True
-    return len(file) == 1 and bool(motion_channels(file[0].channels)) and any(map(names_an_actuator, file[0].words))
+    driven = any(names_an_actuator(words) for table in file for words in table.words)
+    return (
+        len({table.path for table in file}) == 1
+        and driven
+        and bool(motion_channels([name for table in file for name in table.channels]))
+    )
 
 
 def _split(tables: list[Table]) -> list[Run]:

@@ -10,16 +10,15 @@ import numpy as np
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.logs.formats import units
 from shipgen.logs.formats.sheet import Sheet
-from shipgen.logs.init.vocabulary import Words, channel_named, words_of
+from shipgen.logs.judge.vocabulary import Words, channel_named, words_of
 from shipgen.logs.mapping import clock, coordinates
 
 LARGEST_NUMBER = 1e20
-RISING_SHARE = 0.9  # of a clock's steps
 CLOCK_COLUMNS = 40  # an unnamed clock is looked for among the first so many
 COUNTERS = ("index", "row", "seq", "id", "sample", "unnamed")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Clock:
     column: int
     times: np.ndarray  # in seconds, unless `bare`
@@ -62,27 +61,35 @@ class Table:
 
     @cached_property
     def clock(self) -> Clock | None:
-        """Of the columns named as a time, the first that tells most rows apart; else any that rises."""
+        """Of those that rise, a named one before others; then the one in most rows, and then the most even."""
         if self.sheet.topic:
             return Clock(0, self.sheet.numbers([0])[:, 0], bare=False, named=True)
         named = [column for column, name in enumerate(self.channels) if name == "t"]
         others = [
-            column
-            for column in range(min(self.sheet.width, CLOCK_COLUMNS))
-            if not self.channels[column] and not set(COUNTERS).intersection(self.words[column])
+            own
+            for own in range(min(self.sheet.width, CLOCK_COLUMNS))
+            if not set(COUNTERS).intersection(self.words[own])
         ]
-        others.sort(key=lambda column: bool(self.sheet.headers) and not self.words[column])  # an index has no name
-        for columns in (named, others):
-            clocks = []
+        for columns, most_falls in ((named, 0.5), (others, 0.02)):
+            faults = {}
             for found in filter(None, (self._read_clock(column, columns is named) for column in columns)):
-                steps = np.diff(found.times[np.isfinite(found.times)])
-                if (steps > 0).sum() > RISING_SHARE * len(steps):
-                    return found
-                if columns is named and (steps > 0).sum() > (steps < 0).sum():
-                    clocks.append(((steps > 0).sum(), found))
-            if clocks:
-                return max(clocks, key=lambda pair: pair[0])[1]
+                times = found.times[np.isfinite(found.times)]
+                steps, spans = np.diff(times), np.diff(times[:: 1 + len(times) // 20])
+                if (steps < 0).sum() < most_falls * np.count_nonzero(steps):
+                    uneven = (
+                        np.mean(np.abs(spans / np.median(spans) - 1) > 0.2)
+                        if columns is others
+                        else np.mean(steps <= 0)
+                    )
+                    faults[found] = -round(len(times) / len(found.times), 1), round(uneven, 1), (steps == 1).all()
+            if faults:
+                return min(faults, key=faults.__getitem__)
         return None
+
+    def reference(self, column: int) -> str | int:
+        """As an entry names it."""
+        header = self.sheet.headers[column] if self.sheet.headers else ""
+        return header if header and self.sheet.headers.count(header) == 1 else column + 1
 
     def _read_clock(self, column: int, named: bool) -> Clock | None:
         if clock.holds_moments(self.sheet, column):

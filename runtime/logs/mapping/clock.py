@@ -13,8 +13,14 @@ from shipgen.logs.formats.dates import parse_iso_column, parse_moment, seconds_o
 from shipgen.logs.formats.sheet import Sheet, text_of
 
 DAY = 86400.0
+TICKS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+STEPS = (5e-4, 120.0)  # the shortest and longest time between a log's rows, in seconds
 FEWEST_ROWS = 20  # to tell a clock's form from its steps
-SPREADSHEET_DAYS = (25569, 73050)  # 1970 to 2100, counted from 1900
+# The day on which 1970 began, for each way of counting days.
+DAY_COUNTS = {"a spreadsheet's days since 1900": 25569, "MATLAB's datenum": 719529, "Julian days": 2440587.5}
+MOST_DAYS = 47482  # until 2100
+# Counts this large are Unix time in ns, the 100 ns ticks of .NET and Windows, or Unix time in us or ms.
+EPOCH_TICKS = ((9e17, 1e-9), (1e17, 1e-7), (1e14, 1e-6), (1e11, 1e-3))
 LONGEST_STEP_IN_DAYS = 5e-4  # 43 s; as seconds it would be 2 kHz
 COMPACT_DATES = (1.97e13, 2.1e13)  # yyyymmddhhmmss
 # Counters of 32, 31, 24 and 16 bits, the first also in seconds; then a day and a GPS week in s and ms.
@@ -36,12 +42,6 @@ def unit_in_name(header: str) -> str | None:
     return next((unit for unit, pattern in _HEADER_UNITS.items() if pattern.search(header)), None)
 
 
-def epoch_factor(values: np.ndarray) -> float:
-    """Counts this large can only be milli-, micro- or nanoseconds since 1970."""
-    size = np.median(np.abs(values[np.isfinite(values)])) if np.isfinite(values).any() else 0.0
-    return 1e-9 if size > 1e17 else 1e-6 if size > 1e14 else 1e-3 if size > 1e11 else 1.0
-
-
 def usual_step(times: np.ndarray) -> float:
     """Zero for a clock that stands."""
     steps = np.abs(np.diff(times[np.isfinite(times)]))
@@ -50,6 +50,9 @@ def usual_step(times: np.ndarray) -> float:
 
 def read_counts(sheet: Sheet, column: int, values: np.ndarray, notes: list[str]) -> np.ndarray:
     """A column of numbers as a count that goes on evenly, still in its own unit."""
+    stem = re.sub(r"secs?$", "", "".join(sheet.headers[column : column + 1]))
+    for header in {f"{stem}nanosec", f"{stem}nsecs", f"{stem}nsec"} & {*sheet.headers[column + 1 : column + 2]}:
+        values = values + sheet.numbers([sheet.headers.index(header)])[:, 0] / 1e9  # as ROS splits its stamps
     values = _with_padded_fractions(sheet, column, values, notes)
     known = np.flatnonzero(np.isfinite(values))
     if len(known) < FEWEST_ROWS:
@@ -71,11 +74,12 @@ def read_counts(sheet: Sheet, column: int, values: np.ndarray, notes: list[str])
 
 def counts_in_seconds(values: np.ndarray, notes: list[str]) -> np.ndarray:
     """For a count without a unit, where its size alone tells."""
-    step = usual_step(values)
-    if 0 < step < LONGEST_STEP_IN_DAYS and SPREADSHEET_DAYS[0] < np.nanmedian(values) < SPREADSHEET_DAYS[1]:
-        notes.append("t was read as a spreadsheet's days since 1900")
-        return np.round((values - SPREADSHEET_DAYS[0]) * DAY, 4)  # a spreadsheet's 15 digits hold no more
-    return values * epoch_factor(values)
+    step, size = usual_step(values), float(np.nanmedian(np.abs(values))) if np.isfinite(values).any() else 0.0
+    for name, first in DAY_COUNTS.items():
+        if 0 < step < LONGEST_STEP_IN_DAYS and 0 < size - first < MOST_DAYS:
+            notes.append(f"t was read as {name}")
+            return np.round((values - first) * DAY, 4)  # their 15 digits hold no more
+    return values * next((tick for least, tick in EPOCH_TICKS if size > least), 1.0)
 
 
 def _from_clock_digits(values: np.ndarray) -> np.ndarray | None:

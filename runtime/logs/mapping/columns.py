@@ -2,6 +2,7 @@
 
 import fnmatch
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +31,9 @@ TIME_NAMES = (
 )
 _PATTERN = re.compile(r"(?i)(yyyymmdd)?hh:?mm:?ss(\.s+)?|d?ddmm(\.m+)?|utc")
 BY_NAME, BY_MESSAGE, BY_QUATERNION = 1, 2, 1000  # doubts; an entry in the ship file has none
+MOST_CAUSES = 8
+FOLDERS = 2  # above a file, in which a `file` may be found instead
+PULSE_WIDTHS = (800, 2200)  # microseconds
 SI = {"time": "s", "angle": "rad"}
 Channels = dict[str, np.ndarray]
 
@@ -46,9 +50,10 @@ def quantities(ship: Ship) -> dict[str, str]:
     return LOG_CHANNELS | {channel.name: channel.role for channel in ship.channels}
 
 
-def match_columns(ship: Ship, sheet: Sheet) -> dict[str, Match]:
+def match_columns(ship: Ship, sheet: Sheet, by_folder: Collection[str] = ()) -> dict[str, Match]:
+    """`by_folder` are the channels whose `file` is in no file's name."""
     kinds = quantities(ship)
-    entries = {name: entry for name, entry in ship.log.columns.items() if _is_meant(entry, Path(sheet.source))}
+    entries = {name: own for name, own in ship.log.columns.items() if is_meant(own, sheet.source, name in by_folder)}
     if sheet.topic:
         return _match_topic(ship, sheet, entries)
     mapped = {name: match for name, entry in entries.items() if (match := _match(sheet, entry, kinds[name]))}
@@ -68,17 +73,22 @@ def match_columns(ship: Ship, sheet: Sheet) -> dict[str, Match]:
     return matches
 
 
-def _is_meant(entry: Column, path: Path) -> bool:
+def is_meant(entry: Column, source: str, by_folder: bool = False) -> bool:
     """A pattern with slashes reaches that many folders up."""
     pattern = (entry.file or "").lower()
-    return fnmatch.fnmatchcase("/".join(path.parts[-1 - pattern.count("/") :]).lower(), f"*{pattern}*")
+    parts = Path(source).parts[-1 - pattern.count("/") - FOLDERS * by_folder :]
+    return fnmatch.fnmatchcase("/".join(parts).lower(), f"*{pattern}*")
 
 
 def _match(sheet: Sheet, entry: Column, quantity: str) -> Match | None:
     several = isinstance(entry.column, tuple)
     wanted = entry.column if isinstance(entry.column, tuple) else (entry.column,)
     if sheet.topic:
-        columns = tuple(sheet.headers.index(str(one)) for one in wanted if one in sheet.headers)
+        # Where a topic has one instrument, its name may be left out.
+        names = [
+            str(one) if one in sheet.headers else str(one).replace(":", f":{sheet.instrument}", 1) for one in wanted
+        ]
+        columns = tuple(sheet.headers.index(name) for name in names if name in sheet.headers)
     else:
         columns = tuple(column for one in wanted if (column := find_column(sheet, one, quantity)) is not None)
     return Match(columns[0], entry, 0, columns * several) if len(columns) == len(wanted) else None
@@ -89,19 +99,29 @@ def _match_topic(ship: Ship, sheet: Sheet, entries: dict[str, Column]) -> dict[s
     kinds = quantities(ship)
     matches = {name: match for name, entry in entries.items() if (match := _match(sheet, entry, kinds[name]))}
     chosen = any(match.column in sheet.standard.values() for match in matches.values())
-    screws = [
-        channel.name
-        for one in ship.of_kind("propeller", "cpp")
-        for channel in ship.channels
-        if channel.actuator == one.name and channel.role == "rev"
-    ]
-    names = {f"revolutions {number}": name for number, name in enumerate(screws, 1)}
-    names |= {f"rudder {number}": rudder.name for number, rudder in enumerate(ship.of_kind("rudder"), 1)}
+    names = {}
+    for role, own in _from_port(ship).items():
+        # A single rudder is given as the starboard one, whatever stands for the other.
+        first = 1 + (role == "rudder" and len(own) == 1 and {f"{role} 1", f"{role} 2"} <= sheet.standard.keys())
+        names |= {f"{role} {number}": name for number, name in enumerate(own, first)}
     for key, column in sheet.standard.items():
         if (name := names.get(key, key)) in kinds and name not in matches:
             # An entry for other files, such as the same ship's CSV logs, must not stop a message from counting.
             matches[name] = Match(column, Column(column=column + 1), BY_NAME if chosen else BY_MESSAGE + sheet.rank)
     return {"t": Match(0, Column(column="t"))} | matches
+
+
+def _from_port(ship: Ship) -> dict[str, list[str]]:
+    """By their places, or else their names, or else their order in the ship file. Tunnels count from the bow."""
+    ordered = sorted(ship.actuator, key=lambda one: one.named_place[1] if one.y is None else one.y)
+    tunnels = sorted(ship.of_kind("tunnel"), key=lambda one: -(one.named_place[0] if one.x is None else one.x))
+    screws = [one for one in ordered if one.kind in ("propeller", "cpp")]
+    return {
+        "rudder": [one.name for one in ordered if one.kind == "rudder"],
+        "revolutions": [one.name + one.parts[0][0] for one in screws],
+        "thruster": [one.name for one in tunnels],
+        "pitch": [f"{one.name}_pitch" for one in screws],
+    }
 
 
 def _uses_channel_names(ship: Ship, sheet: Sheet, entries: dict[str, Column], mapped: dict[str, Match]) -> bool:
@@ -166,7 +186,8 @@ def read_channels(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> tuple[
         raise ShipgenError(f"{sheet.source}: {sheet.describe(matches['t'].column)} holds no times. Map t to another.")
     if dropped := int((~timed).sum()) + getattr(sheet, "empty_rows", 0):
         notes.append(f"dropped {dropped} rows that are empty, cut short or have no time")
-    notes += [f"{name}: its column is empty" for name, values in channels.items() if np.isnan(values[timed]).all()]
+    empty = [name for name, values in channels.items() if np.isnan(values[timed]).all()]
+    notes += [f"{name}: {sheet.describe(matches[name].column)} is empty" for name in empty]
     kept = {name: values[timed] for name, values in channels.items() if np.isfinite(values[timed]).any()}
     return kept, notes, channels["t"]
 
@@ -189,6 +210,12 @@ def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: lis
             values = clock.read_counts(sheet, match.column, values, notes)
         elif name in places and match.entry.scale > 0:  # a negative scale already gives the hemisphere
             values = coordinates.with_hemisphere(sheet, sample, match.column, name, values, notes)
+        elif (
+            name in ship.channel_names
+            and 0 in values
+            and 0 not in (values := without_idle_pulses(values, match.entry.offset))
+        ):
+            notes.append(f"{name} has rows without pulses, as when disarmed; they count as neutral")
         values = (values + match.entry.offset) * match.entry.scale
         if unit:
             values = values * _factor(sheet, name, match, unit, kinds[name])
@@ -206,6 +233,11 @@ def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: lis
     return channels
 
 
+def without_idle_pulses(values: np.ndarray, offset: float) -> np.ndarray:
+    """A PWM output, which its offset tells, logs 0 while it is off."""
+    return np.where(values == 0, -offset, values) if PULSE_WIDTHS[0] <= -offset <= PULSE_WIDTHS[1] else values
+
+
 def _factor(sheet: Sheet, name: str, match: Match, unit: str, quantity: str) -> float:
     factor = units.factor(unit, quantity)
     # A throttle may be in any unit, and a scale in the ship file converts from whatever the header says.
@@ -218,17 +250,28 @@ def _factor(sheet: Sheet, name: str, match: Match, unit: str, quantity: str) -> 
     return factor or 1.0
 
 
-def missing_column(ship: Ship, sheets: list[Sheet], name: str, need: str = "") -> ShipgenError:
-    wanted = ship.log.columns[name].column if name in ship.log.columns else name
-    wanted = wanted[0] if isinstance(wanted, tuple) else wanted
+def missing_column(
+    ship: Ship, sheets: list[Sheet], name: str, need: str = "", notes: Sequence[str] = ()
+) -> ShipgenError:
+    entry = ship.log.columns.get(name, Column(column=name))
+    wanted = entry.column[0] if isinstance(entry.column, tuple) else entry.column
     headers = [header for sheet in sheets for header in sheet.headers if header]
-    if isinstance(wanted, int) or not headers:
+    holders = [sheet for sheet in sheets if _match(sheet, entry, quantities(ship)[name])]
+    example = '"its header"' if headers else "{ column = 1 }"
+    cure = f" Map it in the ship file's [log.columns] as {name} = {example}."
+    if holders and not any(is_meant(entry, sheet.source, True) for sheet in holders):
+        hint, cure = f"{holders[0].source} has that column, but no {entry.file!r} in its name.", " Correct its `file`."
+    elif holders:
+        hint, cure = f"{holders[0].source} has that column, but no usable values in it.", ""
+    elif isinstance(wanted, int) or not headers:
         hint = f"The file has {sheets[0].width} columns{'' if headers else ' and no header'}."
     else:
         hint = suggest(wanted, headers)
-    sources = list(dict.fromkeys(sheet.source for sheet in sheets))
-    example = '"its header"' if headers else "{ column = 1 }"
-    return ShipgenError(
-        f"{', '.join(sources[:4])}: no values for the channel {name} (looked for column "
-        f"{wanted!r}). {need}{hint} Map it in the ship file's [log.columns] as {name} = {example}."
-    )
+    sources = ", ".join(list(dict.fromkeys(sheet.source for sheet in sheets))[:4])
+    missing = f"{sources}: no values for the channel {name} (looked for column {wanted!r})."
+    return ShipgenError(f"{missing} {need}{hint}{cure}{causes(notes)}")
+
+
+def causes(notes: Sequence[str]) -> str:
+    """What was dropped or passed over may be why a channel is missing."""
+    return "".join(f"\n  On reading: {note}" for note in list(dict.fromkeys(notes))[:MOST_CAUSES])

@@ -94,7 +94,7 @@ def in_radians(ship: Ship, source: str, channels: Channels, degrees: bool, notes
         rows = np.flatnonzero(np.isfinite(raw["lat"] + raw["lon"]) & (raw["lat"] != 0))
     if not len(rows):
         return raw
-    forms = _possible_forms({name: values[rows] for name, values in raw.items()}, degrees)
+    forms = possible_forms({name: values[rows] for name, values in raw.items()}, degrees)
     form = forms[0] if len(forms) == 1 else _likeliest(ship, channels, forms)
     if form is None and {"x", "y"} <= channels.keys():
         return raw  # they are not used
@@ -108,11 +108,11 @@ def in_radians(ship: Ship, source: str, channels: Channels, degrees: bool, notes
         return raw
     notes.append(f"lat and lon were read as {form}")
     # Once converted, a sentinel such as -999 could pass for a place.
-    read = {name: _in_degrees(values, form) for name, values in raw.items()}
+    read = {name: in_degrees(values, form) for name, values in raw.items()}
     return {name: np.radians(np.where(np.abs(read[name]) > LIMITS[name], np.nan, read[name])) for name in raw}
 
 
-def _in_degrees(values: np.ndarray, form: str) -> np.ndarray:
+def in_degrees(values: np.ndarray, form: str) -> np.ndarray:
     if form == RADIANS:
         return np.degrees(values)
     if form == DEGREES:
@@ -121,14 +121,14 @@ def _in_degrees(values: np.ndarray, form: str) -> np.ndarray:
         return np.where(np.isin(np.abs(values), (999, 9999, 99999, 32767)), np.nan, values * SCALES[form])
     whole, last = np.divmod(np.abs(values), 100)
     size = whole + np.where(last > 60, np.nan, last) / 60
-    return np.sign(values) * (size if form == MINUTES else _in_degrees(size, MINUTES))
+    return np.sign(values) * (size if form == MINUTES else in_degrees(size, MINUTES))
 
 
 def _fits(sample: Channels, form: str) -> bool:
-    return all(np.mean(np.abs(_in_degrees(sample[name], form)) <= LIMITS[name]) > 0.7 for name in LIMITS)
+    return all(np.mean(np.abs(in_degrees(sample[name], form)) <= LIMITS[name]) > 0.7 for name in LIMITS)
 
 
-def _possible_forms(sample: Channels, degrees: bool) -> list[str]:
+def possible_forms(sample: Channels, degrees: bool) -> list[str]:
     fits = partial(_fits, sample)
     if fits(DEGREES):
         return [RADIANS, DEGREES] if fits(RADIANS) and not degrees else [DEGREES]
@@ -142,7 +142,7 @@ def _possible_forms(sample: Channels, degrees: bool) -> list[str]:
 def _likeliest(ship: Ship, channels: Channels, forms: list[str]) -> str | None:
     """By the logged speed, or else by what a ship of this length can do."""
     speeds = {
-        form: pace.globe_speed(channels["t"], *(np.radians(_in_degrees(channels[name], form)) for name in LIMITS))
+        form: pace.globe_speed(channels["t"], *(np.radians(in_degrees(channels[name], form)) for name in LIMITS))
         for form in forms
     }
     logged, (slowest, fastest) = pace.logged_speed(channels), pace.FROUDE_NUMBERS

@@ -54,13 +54,13 @@ def untested(ship: Ship, channels: Channels, sheets: list[Sheet]) -> list[str]:
     ]
 
 
-def kept_parts(ship: Ship, parts: list[Channels], origin: float, notes: list[str]) -> list[Channels]:
+def kept_parts(ship: Ship, parts: list[Channels], notes: list[str]) -> list[Channels]:
     """Without the channels of the tests. Each run of rows that pass is a part of its own."""
     keys = _comparisons(ship).keys()
     plain = [{name: values for name, values in part.items() if name not in keys} for part in parts]
     if not ship.log.keep or not keys <= parts[0].keys():
         return plain
-    tree, kept, dropped = parse_row_filter(ship.log.keep).tree, [], []
+    tree, start, kept, dropped = parse_row_filter(ship.log.keep).tree, parts[0]["t"][0], [], []
     for part, own in zip(parts, plain, strict=True):
         tests, t = {key: _held(part[key]) for key in keys}, part["t"]
         passing = evaluate(tree, {key: values == 1 for key, values in tests.items()})
@@ -70,9 +70,7 @@ def kept_parts(ship: Ship, parts: list[Channels], origin: float, notes: list[str
             kept.append({name: values[first:stop].copy() for name, values in own.items()})
             for name, values in orders.items():  # an order may be logged only when it changes
                 kept[-1][name][0] = values[first]
-        dropped += [
-            f"{t[a] + origin:.1f} to {t[b - 1] + origin:.1f} s" for a, b in zip(*runs_of(~passing), strict=True)
-        ]
+        dropped += [f"{t[a] - start:.1f} to {t[b - 1] - start:.1f} s" for a, b in zip(*runs_of(~passing), strict=True)]
     if dropped:
         more = f" and {len(dropped) - MOST_NAMED} more" * (len(dropped) > MOST_NAMED)
         notes.append(f"log.keep leaves out {', '.join(dropped[:MOST_NAMED])}{more}")

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from support import SCREW_AND_RUDDER, SMALL_FORCES, hand_model, make_ship, prior_beliefs, sail
 
-from shipgen.fit.core.generic import named_place
 from shipgen.fit.core.prior import rescaled
 from shipgen.fit.least_squares.posterior import Prior
 from shipgen.generator.ship.description import Actuator
@@ -56,7 +55,7 @@ def test_an_mmg_table_sharpens_the_prior_unless_it_made_the_logs(frame):
     ],
 )
 def test_only_the_start_of_a_word_names_a_place(name, place):
-    assert named_place(Actuator(name=name, kind="tunnel")) == place
+    assert Actuator(name=name, kind="tunnel").named_place == place
 
 
 def test_the_prior_narrows_for_a_generic_ship_and_widens_for_an_odd_one():

@@ -25,7 +25,7 @@ def earth_frame(f):
 MISTAKES = {
     "r seems to be in degrees per second": lambda f: f.assign(r=np.degrees(f.r)),
     "psi seems to be in degrees": lambda f: f.assign(psi=np.degrees(f.psi) % 360),
-    "psi and r seem to be in degrees": lambda f: f.assign(psi=np.degrees(f.psi), r=np.degrees(f.r)),
+    "Also, r seems to be in degrees per second": lambda f: f.assign(psi=np.degrees(f.psi), r=np.degrees(f.r)),
     "u and v seem to be in knots": lambda f: f.assign(u=f.u * 1.944, v=f.v * 1.944),
     "the sign of r seems flipped": lambda f: f.assign(r=-f.r),
     "the sign of v seems flipped": lambda f: f.assign(v=-f.v),

@@ -87,11 +87,11 @@ def test_slow_channels_and_long_holes_neither_make_nor_hide_a_mismatch(slow):
 
 
 FRAMES = {
-    "psi, v and r seems to be east-north-up": lambda f: by_satellite(f).assign(psi=np.pi / 2 - f.psi, v=-f.v, r=-f.r),
-    "east-north-up: exchange the columns of x and y": lambda f: f.assign(x=f.y, y=f.x, v=-f.v, r=-f.r),
-    "the other channels are east-north-up": lambda f: f.assign(psi=np.pi / 2 - f.psi, v=-f.v, r=-f.r),
-    "psi, v and r seems to have y to port": lambda f: by_satellite(f).assign(psi=-f.psi, v=-f.v, r=-f.r),
-    "of v and r seems to have y to port": lambda f: by_satellite(f).assign(v=-f.v, r=-f.r),
+    "from east, as in east-north-up": lambda f: by_satellite(f).assign(psi=np.pi / 2 - f.psi, v=-f.v, r=-f.r),
+    "Exchange their columns. Also, the sign of v and r": lambda f: f.assign(x=f.y, y=f.x, v=-f.v, r=-f.r),
+    "the others are not: psi seems to count": lambda f: f.assign(psi=np.pi / 2 - f.psi, v=-f.v, r=-f.r),
+    "psi, v and r seems flipped, as with y to port": lambda f: by_satellite(f).assign(psi=-f.psi, v=-f.v, r=-f.r),
+    "of v and r seems flipped": lambda f: by_satellite(f).assign(v=-f.v, r=-f.r),
 }
 
 

@@ -9,8 +9,8 @@ from support import STATE, make_ship
 
 import shipgen
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.logs.formats import bags
-from shipgen.logs.formats.bags import read_bag
+from shipgen.logs.formats import bag as bags
+from shipgen.logs.formats.bag import read_bag
 
 pytest.importorskip("rosbags", reason="the extra 'ros' is not installed")
 
@@ -52,7 +52,7 @@ def test_frames_and_compression(tmp_path, frame, form, compression, ned):
 def test_stamps_of_another_clock_give_way(tmp_path, frame):
     drive, odometry = read_bag(record(tmp_path, "mcap", ros_messages(frame[:50], stamp_offset=-3600)))
     np.testing.assert_array_equal(drive.numbers([0]), odometry.numbers([0]))
-    assert "record times" in odometry.notes[0]
+    assert "record times" in drive.notes[0]
 
 
 def test_only_measurements_give_channels(tmp_path):
@@ -111,8 +111,8 @@ def test_garbage_is_named(tmp_path, start, rest):
 
 def test_the_limit_holds_after_unpacking(tmp_path, frame, monkeypatch):
     path = record(tmp_path, "ros1", ros_messages(frame), "BZ2")
-    monkeypatch.setattr(bags, "MAX_LOG_BYTES", 2 * path.stat().st_size)
-    with pytest.raises(ShipgenError, match="unpacked, it is over the limit"):
+    monkeypatch.setattr(bags, "MAX_CHUNK_BYTES", 10_000)
+    with pytest.raises(ShipgenError, match="unpacked, is over the limit"):
         read_bag(path)
 
 

@@ -23,6 +23,11 @@ def write(path, content):
         (b"0.0,T*2F\n$HEHDT,0.0,T*2F\n", "nmea"),
         (b"FMT, 128, 89, FMT, BBnNZ, Type,Length,Name,Format,Columns\n", "dataflash"),
         (b"\xa3\x95\x80\x80Y", "dataflash"),
+        (b"ULog\x01\x12\x35\x01", "ulog"),
+        (b"\0\x06\0\0\0\0\0\0\xfd", "mavlink"),
+        (b"2025-01-01T12:00:00.000Z,2,127250,1,255,8,ff,10,27,ff\n", "nmea2000"),
+        (b"(1735732800.1) can0 09F11201#FF1027FF\n", "nmea2000"),
+        (b"%%%%\n%% LOG FILE: a\n%% LOGSTART 1\n", "moos"),
         (b"#ROSBAG V2.0\n", "bag"),
         (b"\x89MCAP0\r\n", "bag"),
         (b"\x1f\x8b\x08", "gzip"),
@@ -41,10 +46,7 @@ def test_text_named_as_a_workbook_is_text(tmp_path):
     [
         ("a.dat", b"\xd0\xcf\x11\xe0\xa1", "Excel"),
         ("a.ods", b"PK\x03\x04\0", "OpenDocument"),
-        ("a.log", b"ULog\x01\x12\x35\x01", "ulog2csv"),
-        ("a.tlog", b"\0\0\0\1", "MAVLink"),
-        ("a.log", b"2025-01-01T12:00:00.000Z,2,127250,1,255,8,ff,10,27,ff\n", "NMEA 2000"),
-        ("a.log", b"(1735732800.1) can0 09F11201#FF1027FF\n", "NMEA 2000"),
+        ("a.blf", b"LOGG\0", "NMEA 2000"),
         ("a.tdms", b"TDSm\x0e\0", "TDMS"),
         ("a.nc", b"CDF\x01\0", "netCDF"),
         ("a.zip", b"Rar!\x1a\x07\0", "RAR"),
@@ -58,8 +60,8 @@ def test_unread_formats_are_named(tmp_path, name, content, what):
 
 
 def test_a_folder_of_unread_files_names_their_format(tmp_path):
-    write(tmp_path / "a.ulg", b"ULog")
-    with pytest.raises(ShipgenError, match="ulog2csv"):
+    write(tmp_path / "a.tdms", b"TDSm")
+    with pytest.raises(ShipgenError, match="TDMS"):
         list_sources(tmp_path)
 
 

@@ -44,6 +44,12 @@ def init(tmp_path):
     return run
 
 
+def doubts(draft):
+    return [guess.doubt for guess in draft.guesses.values() if guess.doubt] + [
+        one.doubt for one in draft.actuators if one.doubt
+    ]
+
+
 def headers(draft):
     return {channel: guess.series.header for channel, guess in draft.guesses.items()}
 
@@ -57,10 +63,10 @@ def read_back(folder, tolerance=0.02):
 
 
 def test_uptime_in_ms_and_neutral_columns(init, tmp_path):
-    log = {"timestamp": 8e5 + 1000 * T, "x": X, "y": Y, "yaw": COMPASS, "surge": U, "sway": V, "yaw_rate": R}
+    log = {"timestamp": 8e5 + 1000 * T, "x": X, "y": Y, "heading": COMPASS, "surge": U, "sway": V, "yaw_rate": R}
     log |= {"thr_left": 1505 + 400 * LEFT, "thr_right": 1490 + 400 * RIGHT}
     draft = init(log | {"thr_left_pwm_neutral": 1505, "thr_right_pwm_neutral": 1490})
-    assert draft.guesses["t"].unit == "ms" and not draft.doubtful
+    assert draft.guesses["t"].unit == "ms" and not doubts(draft)
     assert read_back(tmp_path) == pytest.approx(np.c_[LEFT, RIGHT])
 
 
@@ -87,21 +93,21 @@ def test_a_tree_of_topics_with_an_east_north_up_quaternion(init, tmp_path):
         "gps/fix": GLOBE,
         "imu/data": {"qw": np.cos(half), "qx": 0.0, "qy": 0.0, "qz": np.sin(half), "angular_velocity_z": -R},
         "guidance/reference": {"north": X, "east": Y, "heading": PSI},
-        "pod_1/azimuth_angle": {"data": 90 * LEFT},
-        "pod_1/motor": {"motor_voltage": 24 + LEFT, "motor_rpm": 600 * RIGHT},
+        "pod_1/azimuth_angle": {"data": -90 * R},
+        "pod_1/motor": {"motor_voltage": 24 + LEFT, "motor_rpm": 600 * U},
         "battery": {"data": 24 - T / 100},
     }
     for name, columns in topics.items():
         write(tmp_path / f"logs/{name}.csv", {"time": 1.7e9 + T} | columns)
     (tmp_path / "logs/events.csv").touch()
-    assert not init().doubtful
-    assert read_back(tmp_path) == pytest.approx(np.c_[10 * RIGHT, np.pi / 2 * LEFT], abs=1e-3)
+    assert not any(guess.doubt for guess in init().guesses.values())
+    assert read_back(tmp_path) == pytest.approx(np.c_[10 * U, -np.pi / 2 * R], abs=1e-3)
 
 
 def test_the_data_choose_columns_units_and_signs(init, tmp_path):
     log = {"t": T, "north": X, "east": Y, "heading": 0.0, "mag_heading": 40 * np.sin(T), "gyro_heading": COMPASS}
     draft = init(log | {"rot": -60 * np.degrees(R), "surge": U * 3600 / 1852, "sway": -V * 3600 / 1852} | SCREWS)
-    assert headers(draft)["psi"] == "gyro_heading" and not draft.doubtful
+    assert headers(draft)["psi"] == "gyro_heading" and not doubts(draft)
     read_back(tmp_path)
 
 
@@ -166,6 +172,6 @@ def test_nmea_needs_no_entries(init, tmp_path):
     (tmp_path / "logs/run.nmea").write_text("".join(lines))
     draft = init()
     ship = shipgen.load_ship(tmp_path / "ship.toml")
-    assert not draft.missing and not draft.doubtful and not ship.log.columns
+    assert not draft.missing and not doubts(draft) and not ship.log.columns
     controls = shipgen.read_logs(ship, tmp_path / "logs")[0].stretches[0].controls
     assert np.abs(controls[-1]) == pytest.approx([10, np.radians(5)])

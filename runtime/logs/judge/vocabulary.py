@@ -20,9 +20,24 @@ ORDERS = vocabulary(
 ASIDES = vocabulary(
     "error err bias offset std stddev sigma var variance cov covariance accuracy acc accel acceleration prev previous "
     "min max limit gain kp ki kd neutral trim status valid flag flags mode count seq id waypoint wp wpt home origin "
-    "guidance ais temp temperature current voltage volt volts"
+    "guidance ais temp temperature current voltage volt volts roll heel heave alt altitude ax ay az"
 )
-GENERIC = vocabulary("data value val values field msg")
+GENERIC = vocabulary("data value val values field msg control")
+COMPASS_POINTS = vocabulary("north northing east easting ned starboard")
+CLOCKWISE = vocabulary("heading hdg hdt compass gyro psi")
+RUDDER = vocabulary("rudder rudders rud rudd delta helm steer steering rsa roder ruder ror roer timon gouvernail")
+AZIMUTH = vocabulary("azi azimuth azim pod azipod alpha outboard nozzle")
+TUNNEL = vocabulary("tunnel bowthruster sternthruster bt")
+MACHINES = vocabulary("prop propeller shaft screw motor engine esc motors thruster thrusters thr actuator")
+REVOLUTIONS = vocabulary("rpm rps rev revs revolutions n")
+THROTTLES = vocabulary("throttle pwm thr rcou servo servos duty lever")
+FORCES = vocabulary("thrust force tau fx fy stick effort power")
+ANGLES = vocabulary("angle ang direction dir deg rad")
+UNRELATED = ASIDES | vocabulary(
+    "torque battery charge fuel pressure load hours amps curr energy rcin t time stamp dt depth wind satellites "
+    "sats enable enabled"
+)
+ACTUATORS = RUDDER | AZIMUTH | TUNNEL | MACHINES | REVOLUTIONS | THROTTLES | FORCES
 _WIND = r"(?=(.*_)?wind)"
 _APPARENT = r"(?=(.*_)?(app|apparent|rel|relative)(_|$))"
 _DIRECTION = r"(?=(.*_)?(wind)?(dir|direction|from|ang|angle)(_|$))"
@@ -42,8 +57,8 @@ _MOTION = {
     "v": rf"vm?|vm?_vel.*|(.*_)?(sway(_(?!force|thrust).*)?|linear_y|{_VELOCITY}_?y|(nu|body)_v)",
     "sog": r"(.*_)?(sog|speed_over_ground|(gps|gnss|ground|boat|ship)_?(speed|spd))(_.*)?|speed|spd",
     "cog": r"(.*_)?(cog|course|crs)(_.*)?|track",
-    "lat": r"(.*_)?lat(itude)?(_.*)?",
-    "lon": r"(.*_)?(lon|long|lng|longitude)(_.*)?",
+    "lat": r"(.*_)?lat(itude?)?(_.*)?",
+    "lon": r"(.*_)?(lon|long|lng|longitude?)(_.*)?",
     "psi": r"(.*_)?(psi|heading|hdg|hdt|yaw|compass)(_(?!moment|torque|[xyz]$).*)?|gyro",
     "x": r"x(_0)?|x_pos.*|(.*_)?(north(ing)?|(pos|position|pose|ned|local|eta)_(x|n))",
     "y": r"y(_0)?|y_pos.*|(.*_)?(east(ing)?|(pos|position|pose|ned|local|eta)_(y|e))",
@@ -52,6 +67,10 @@ _MOTION = {
 
 def words_of(text: str) -> Words:
     return tuple(re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", text).lower()))
+
+
+def names_an_actuator(words: Words) -> bool:
+    return bool(ACTUATORS.intersection(words)) and not UNRELATED.intersection(words)
 
 
 def channel_named(words: Words) -> str:

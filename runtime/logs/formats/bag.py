@@ -6,22 +6,26 @@ unpack without a limit. rosbags still decodes the messages.
 
 import bz2
 import io
+import mmap
 import shutil
 import sqlite3
 import struct
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
+from types import ModuleType
 
 from shipgen.generator.common.errors import ShipgenError, import_extra
-from shipgen.generator.common.files import check_size
-from shipgen.generator.common.limits import MAX_LOG_BYTES
+from shipgen.logs.formats.archives import Allowance, copy_within
+from shipgen.logs.formats.detection import ZSTD
 from shipgen.logs.formats.ros_messages import Connection, Recording
 from shipgen.logs.formats.sheet import Sheet
+from shipgen.logs.formats.topics import TRUNCATED
 
-ROS1, MCAP, SQLITE, ZSTD = b"#ROSBAG V2.0\n", b"\x89MCAP0\r\n", b"SQLite format 3\0", b"\x28\xb5\x2f\xfd"
+ROS1, MCAP, SQLITE = b"#ROSBAG V2.0\n", b"\x89MCAP0\r\n", b"SQLite format 3\0"
+MAX_CHUNK_BYTES = 2**28  # unpacked; recorders write about a megabyte at once
 CURE = "If so, copy it again, or repair it with `rosbag reindex` or `mcap recover`."
 _DAMAGE = (EOFError, struct.error, KeyError, ValueError, sqlite3.Error)
 
@@ -31,21 +35,27 @@ Messages = Iterator[tuple[Connection, int, bytes | memoryview]]  # with the reco
 def read_bag(path: Path) -> list[Sheet]:
     """One sheet for each topic but images and the like. A topic of text has only its times."""
     import_extra("rosbags.typesys", "ros")
-    recording, unpacker = Recording(path), _Unpacker(path)
+    recording = Recording(path)
     for file in _storage_files(path):
         try:
-            for connection, time, data in _messages(file, unpacker):
-                packed = connection.encoding == "cdr" and data[:4] == ZSTD
-                recording.add(connection, time, unpacker.unpack(data, "zstd") if packed else data)
+            with tempfile.TemporaryDirectory(prefix="shipgen-") as folder:
+                for connection, time, data in _messages(file, Path(folder, "bag")):
+                    packed = connection.encoding == "cdr" and data[:4] == ZSTD and recording.decoder(connection)
+                    recording.add(connection, time, _unpacked(data, "zstd") if packed else data)
+        except OverflowError:
+            raise ShipgenError(
+                f"{file}: one of its chunks, unpacked, is over the limit of {MAX_CHUNK_BYTES / 2**20:,.0f} MiB. "
+                "Write it again with smaller ones (`rosbag filter`, `ros2 bag convert`)."
+            ) from None
         except ShipgenError:
             raise
         except OSError as error:
             raise ShipgenError(f"{file}: cannot be read ({error.strerror}). Check the path.") from None
         except _DAMAGE:
-            recording.notes.append(f"{file.name} is truncated or damaged, and was read as far as it goes.")
+            recording.notes.append(TRUNCATED.format(file.name))
     sheets = recording.sheets()
     if not sheets:
-        advice = " ".join([*recording.notes, f"Check that it is the right bag. {CURE}"])
+        advice = ". ".join([*recording.notes, f"Check that it is the right bag. {CURE}"])
         raise ShipgenError(f"{path}: no topic could be read. {advice}")
     return sheets
 
@@ -62,64 +72,42 @@ def _storage_files(path: Path) -> list[Path]:
     return files
 
 
-class _Unpacker:
-    """Counts all that one bag holds against the limit."""
-
-    def __init__(self, path: Path) -> None:
-        self.path, self.size = path, 0
-
-    def count(self, size: int) -> None:
-        self.size += size
-        if self.size > MAX_LOG_BYTES:
-            raise ShipgenError(
-                f"{self.path}: unpacked, it is over the limit of {MAX_LOG_BYTES / 2**20:,.0f} MiB. "
-                "Split it, or keep only the topics needed (`rosbag filter`, `ros2 bag convert`)."
-            )
-
-    def unpack(self, data: bytes | memoryview, method: str) -> memoryview:
-        """As much as can be had: whoever parses it notices a cut."""
-        if method in ("", "none"):
-            return memoryview(data)
-        zstd = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
-        module = bz2 if method == "bz2" else import_extra({"lz4": "lz4.frame", "zstd": zstd}[method], "ros")
-        self.count(-len(data))
-        out = bytearray()
-        with module.open(io.BytesIO(data)) as stream:
-            while True:
-                try:
-                    block = stream.read1(2**16)
-                except Exception:  # each codec has errors of its own
-                    if not out:
-                        raise EOFError from None
-                    block = b""
-                if not block:
-                    return memoryview(out)
-                self.count(len(block))
-                out += block
+def _codec(method: str) -> ModuleType:
+    zstd = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+    return bz2 if method == "bz2" else import_extra({"lz4": "lz4.frame", "zstd": zstd}[method], "ros")
 
 
-def _messages(file: Path, unpacker: _Unpacker) -> Messages:
-    check_size(file, MAX_LOG_BYTES)
-    unpacker.count(file.stat().st_size)
-    data = memoryview(file.read_bytes())
-    packed = data[:4] == ZSTD
-    if packed:
-        data = unpacker.unpack(data, "zstd")
-    if data[: len(ROS1)] == ROS1:
-        yield from _ros1(data[len(ROS1) :], unpacker, {})
+def _unpacked(data: bytes | memoryview, method: str) -> memoryview:
+    """As much as can be had: whoever parses it notices a cut."""
+    if method in ("", "none"):
+        return memoryview(data)
+    out = bytearray()
+    with _codec(method).open(io.BytesIO(data)) as stream, suppress(Exception):  # each codec has errors of its own
+        while len(out) <= MAX_CHUNK_BYTES and (block := stream.read1(2**16)):
+            out += block
+    if not 0 < len(out) <= MAX_CHUNK_BYTES:
+        raise OverflowError if out else EOFError
+    return memoryview(out)
+
+
+def _messages(file: Path, scratch: Path) -> Messages:
+    """The file is mapped and not read, since most of it may be images."""
+    with file.open("rb") as stream:
+        data = memoryview(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))
+    if data[:4] == ZSTD and file != scratch:
+        with _codec("zstd").open(file) as stream, suppress(_codec("zstd").ZstdError):
+            copy_within(stream, scratch, Allowance(file))
+        yield from _messages(scratch, scratch)
+    elif data[: len(ROS1)] == ROS1:
+        yield from _ros1(data[len(ROS1) :], {})
     elif data[: len(MCAP)] == MCAP:
-        yield from _mcap(data[len(MCAP) :], unpacker, {}, {})
+        yield from _mcap(data[len(MCAP) :], {}, {})
     elif data[: len(SQLITE)] == SQLITE:
-        # A copy, since SQLite writes beside a database to replay the journal of a recorder that was killed.
-        with tempfile.TemporaryDirectory() as folder:
-            copy, journal = Path(folder, "bag.db3"), file.with_name(f"{file.name}-wal")
-            copy.write_bytes(data)
-            if journal.is_file():
-                unpacker.count(journal.stat().st_size)
-                shutil.copyfile(journal, f"{copy}-wal")
-            yield from _sqlite(copy)
-    elif not data:
-        raise EOFError
+        # SQLite writes beside a database to replay the journal of a recorder that was killed, so that takes a copy.
+        if killed := (journal := file.with_name(f"{file.name}-wal")).is_file():
+            shutil.copyfile(file, scratch)
+            shutil.copyfile(journal, f"{scratch}-wal")
+        yield from _sqlite(scratch.as_uri() if killed else f"{file.absolute().as_uri()}?immutable=1")
     else:
         raise ShipgenError(
             f"{file}: not a ROS bag (ROS 1 version 2.0, SQLite or MCAP). Check that it is the right file."
@@ -146,7 +134,7 @@ def _ros1_fields(data: memoryview) -> dict[bytes, bytes]:
     return fields
 
 
-def _ros1(data: memoryview, unpacker: _Unpacker, connections: dict[bytes, Connection], top: bool = True) -> Messages:
+def _ros1(data: memoryview, connections: dict[bytes, Connection], top: bool = True) -> Messages:
     at, index = 0, None
     while at < len(data):
         raw_header, start = _sized(data, at)
@@ -157,7 +145,7 @@ def _ros1(data: memoryview, unpacker: _Unpacker, connections: dict[bytes, Connec
             method = _text(header[b"compression"])
             if not body and method != "none":  # the length of a chunk is filled in when it is closed
                 body, at = data[at:], len(data) + 1
-            yield from _ros1(unpacker.unpack(body, method), unpacker, connections, top=False)
+            yield from _ros1(_unpacked(body, method), connections, top=False)
         if at > len(data):
             raise EOFError
         if operation == b"\x02":
@@ -184,11 +172,7 @@ def _mcap_texts(data: memoryview, at: int, count: int) -> list[str]:
 
 
 def _mcap(
-    data: memoryview,
-    unpacker: _Unpacker,
-    schemas: dict[int, list[str]],
-    channels: dict[int, Connection],
-    top: bool = True,
+    data: memoryview, schemas: dict[int, list[str]], channels: dict[int, Connection], top: bool = True
 ) -> Messages:
     at = 0
     while at < len(data):
@@ -196,8 +180,8 @@ def _mcap(
         body, at = _sized(data, at + 1, "<Q")
         if operation == 6 and top:
             method, start = _sized(body, 28)
-            chunk = unpacker.unpack(_sized(body, start, "<Q")[0], _text(method))
-            yield from _mcap(chunk, unpacker, schemas, channels, top=False)
+            chunk = _unpacked(_sized(body, start, "<Q")[0], _text(method))
+            yield from _mcap(chunk, schemas, channels, top=False)
         if at > len(data) or operation == 0:
             raise EOFError
         if operation == 5:
@@ -217,8 +201,8 @@ def _mcap(
         raise EOFError
 
 
-def _sqlite(file: Path) -> Messages:
-    with closing(sqlite3.connect(file)) as database:
+def _sqlite(address: str) -> Messages:
+    with closing(sqlite3.connect(address, uri=True)) as database:
         database.execute("PRAGMA writable_schema = ON")  # or it refuses a file shorter than its header says
         tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
         if not {"topics", "messages"} <= tables:

@@ -6,9 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from shipgen.logs.formats import units
-from shipgen.logs.init.vocabulary import ASIDES, GENERIC, ORDERS, Words, channel_named
+from shipgen.logs.judge.vocabulary import ASIDES, GENERIC, ORDERS, Words, channel_named, names_an_actuator
+from shipgen.logs.mapping.columns import without_idle_pulses
+from shipgen.logs.mapping.coordinates import in_degrees
 
 USUAL_SHARE = 0.99  # of a column's values; the rest may be marks for no reading
+LEAST_CHANGE = 0.05  # of its size
 ROUNDING = 1e-12  # a relative change this small is no change
 
 
@@ -39,11 +42,19 @@ class Series:
     @property
     def naming(self) -> Words:
         """A column called 'data' is named by its topic."""
-        return tuple(word for word in self.words if word not in GENERIC) or self.context
+        own = tuple(word for word in self.words if word not in GENERIC)
+        return self.context + own if all(map(str.isdigit, own)) else own
 
     @property
     def measured(self) -> bool:
         return not (self.all_words & ORDERS or ASIDES.intersection(self.naming) or "guidance" in self.context)
+
+    @property
+    def of_an_actuator(self) -> bool:
+        """Also the speed in a motor's own topic."""
+        return names_an_actuator(self.context + self.naming) and (
+            not self.channel or self.naming[:1] in (("speed",), ("spd",))
+        )
 
     @cached_property
     def channel(self) -> str:
@@ -57,6 +68,22 @@ class Series:
     def moves(self) -> bool:
         return len(self.values) > 1 and bool(np.ptp(self.values) > ROUNDING * self.size)
 
+    @cached_property
+    def varies(self) -> bool:
+        return self.moves and bool(np.ptp(np.quantile(self.values, [0.02, 0.98])) > LEAST_CHANGE * self.size)
+
+    @cached_property
+    def roughness(self) -> float:
+        """Its usual change over a hundredth of the rows, as a share of its range. Places and headings have little."""
+        lag = 1 + min(len(self.values) // 100, 30)
+        changes = np.abs(self.values[lag:] - self.values[:-lag])
+        spread = np.ptp(np.quantile(self.values, [0.02, 0.98])) if len(changes) else 0.0
+        return float(np.quantile(changes, 0.8) / spread or 1.0) if spread else 1.0
+
+    @property
+    def states_a_unit(self) -> bool:
+        return units.is_unit(unit := units.split_header(self.header)[1] or "?") or units.plain(unit) in units.FOREIGN
+
     def stated_factor(self, quantity: str) -> float | None:
         """To SI units, where the mapping will know the unit without being told."""
         if self.standard or self.parts:
@@ -68,17 +95,17 @@ class Series:
 @dataclass(frozen=True)
 class Guess:
     series: Series
-    unit: str | None = None  # only where the header states none
+    unit: str | None = None  # only where the header states none, or a wrong one
     offset: float = 0.0
     scale: float = 1.0
-    doubt: str = ""
+    form: str = ""  # of a latitude or longitude, which the mapping tells by itself
+    cost: float = field(default=0.0, compare=False)  # how unlikely its name, its size and its frame make it
+    doubt: str = field(default="", compare=False)
+
+    def factor(self, quantity: str) -> float:
+        return (units.factor(self.unit, quantity) if self.unit else self.series.stated_factor(quantity)) or 1.0
 
     def convert(self, values: np.ndarray, quantity: str) -> np.ndarray:
-        factor = units.factor(self.unit, quantity) if self.unit else self.series.stated_factor(quantity)
-        return (values + self.offset) * self.scale * (factor or 1.0)
-
-
-@dataclass
-class Findings:
-    guesses: dict[str, Guess] = field(default_factory=dict)
-    confirmed: int = 0  # how many comparisons between columns came out right
+        if self.form:
+            return np.radians(in_degrees(values, self.form))
+        return (without_idle_pulses(values, self.offset) + self.offset) * self.scale * self.factor(quantity)

@@ -1,0 +1,84 @@
+"""What the judge could really compare in some logs, what it could not, and what it found of the actuators."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shipgen.logs.checks.cures import listed
+from shipgen.logs.checks.diagnosis import Diagnosis
+from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
+from shipgen.logs.judge.drive import Drive, Unit
+from shipgen.logs.judge.kinematics import MOVING, SIDEWAYS, TURNING
+from shipgen.logs.judge.search import AGREES
+from shipgen.logs.judge.series import Guess
+
+MOST_RUNS = 8  # the longest, in which the actuators are judged
+SCREWS, TWINS = "the screws with her surge", "the twins' sides with her turning"
+
+
+class Agreement(NamedTuple):
+    agreed: list[str]
+    open: list[str]  # each with the reason
+    warnings: list[str]
+
+
+@np.errstate(all="ignore")
+def agreement(runs: Sequence[Diagnosis]) -> Agreement:
+    found, names = Agreement([], [], []), {name for run in runs for name in run.mapping}
+    velocity, track = first_pair(names, VELOCITY_PAIRS), first_pair(names, POSITION_PAIRS)
+    for aspect, words, needs in (
+        (TURNING, "r with psi", {"yaw rate": "r" in names, "heading": "psi" in names}),
+        (MOVING, "the velocities with the track", {"velocity": velocity, "position": track}),
+        (SIDEWAYS, "psi with the way that she moves", {"heading": "psi" in names, "way": velocity or track}),
+    ):
+        misfits = [run.misfits[aspect] for run in runs if aspect in run.misfits]
+        if absent := [name for name, logged in needs.items() if not logged]:
+            found.open.append(f"{words}: no {' or '.join(absent)} is logged")
+        elif misfits and np.median(misfits) < AGREES * (1 + (aspect == SIDEWAYS) / 2):
+            found.agreed.append(words)
+        elif not any(run.findings for run in runs):
+            cause = "she moves sideways too much" if aspect == SIDEWAYS else "noise or a current hides too much"
+            found.open.append(f"{words}: {cause if misfits else 'the logs are too short'}")
+    longest = sorted(runs, key=lambda run: -run.log.duration)[:MOST_RUNS]
+    votes = [vote for run in longest if not run.findings for vote in _votes(run)]
+    for words in dict.fromkeys(words for words, *_ in votes):
+        faults = [fault for own, fault in votes if own == words]
+        if sum(map(bool, faults)) > len(faults) / 2:
+            found.warnings.append(max(filter(None, faults), key=faults.count))
+        else:
+            found.agreed.append(words)
+    if not votes and any(run.log.ship.of_kind("propeller") and not run.findings for run in longest):
+        found.open.append(f"{SCREWS}: they change too little")
+    return found
+
+
+def _votes(run: Diagnosis) -> Iterator[tuple[str, str]]:
+    """What was compared, with the fault if there is one."""
+    units = {}
+    for one in run.log.ship.actuator:
+        if all(one.name + suffix in run.series for suffix, _ in one.parts):
+            levers = tuple(Guess(run.series[one.name + suffix]) for suffix, _ in one.parts)
+            units[Unit(one.kind, levers, int(np.sign(one.y or one.named_place[1])))] = one.name
+    drive = Drive(run.legs, run.mapping)
+    astern, crossed = drive.wrong_ways(list(units))
+    screws = [units[unit] for unit, signs in drive.senses(list(units)).items() if signs[0]]
+    if drive.lost_their_sign(list(units)):
+        yield (
+            SCREWS,
+            "The revolutions are never negative, although she gathers way astern under them. Have they lost their sign? Map a signed column.",
+        )
+    elif astern:
+        every = ", unless psi is 180° off" * (len(astern) == len(screws))
+        yield (
+            SCREWS,
+            f"Positive {listed(units[one] for one in astern)} drives her astern. A fit copes, but 'maneuver' does not: give it a negative scale{every}.",
+        )
+    elif screws:
+        yield SCREWS, ""
+    if crossed is not None:
+        yield (
+            TWINS,
+            f"{listed(screws)} turn her the wrong way for their sides. Their columns are swapped, or the logs are a mirror image, with y, psi, v and r to port."
+            * crossed,
+        )

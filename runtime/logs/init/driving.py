@@ -1,0 +1,106 @@
+"""Of the actuators that names propose, and those that any other column could be, the set that drives her best."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+
+from shipgen.logs.init.drives import is_anonymous, part_of, place_of
+from shipgen.logs.init.levers import read_lever
+from shipgen.logs.judge.drive import Drive, Unit
+from shipgen.logs.judge.series import Guess, Series
+from shipgen.logs.judge.vocabulary import UNRELATED
+
+PARTS = {"azimuth": {"_rev": "rev", "_angle": "angle"}, "cpp": {"_rev": "rev", "_pitch": "pitch"}}
+PARTS["rudder"] = {"": "rudder"}
+# The cost of a column that is used as its name says, or of a numbered output. Then of any other: where names give a
+# ship already, and where they do not.
+NAMED, NUMBERED, BESIDE_NAMES, WITHOUT_NAMES = -0.5, -0.3, 0.7, 0.05
+MISLEADING = 0.4  # the share of its worth that a name keeps where others have proved wrong
+POD, LONE_TUNNEL = 0.17, 1.5  # either can mimic a rudder, which is more usual
+MOST_COLUMNS, FLAG_LEVELS = 12, 4
+LEAST_THROW, HELD = 0.2, 0.5  # shares of a column's size, and of its rows
+ANSWERED = 0.15  # the least that an actuator explains, if she really answers it
+
+
+def unit_of(kind: str, own: tuple[Series, ...], columns: list[Series]) -> Unit:
+    parts, place = PARTS.get(kind, {"": "rev"}).values(), place_of(own[0])
+    levers = (Guess(one) if one.parts else read_lever(one, part, columns) for one, part in zip(own, parts, strict=True))
+    return Unit(kind, tuple(levers), ("starboard" in place) - ("port" in place))
+
+
+def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: bool) -> list[Unit]:
+    """One unit at a time is added, removed or exchanged, from several starts."""
+    own = [one for unit in named for one in unit.series]
+    if any(one.parts for one in own) or not drive.usable:
+        return named
+    steers = trusted and len(own) > 1 and any(unit.kind != "rudder" for unit in named)
+    others = [one for one in columns if one.varies and not (one in own or one.standard or one.converted or one.parts)]
+    others = [one for one in others if np.ptp(one.values) > LEAST_THROW * one.size]
+    if trusted:  # a column that is named for anything else is no candidate
+        others = [one for one in others if not (one.channel or (one.all_words & UNRELATED and not _is_held(one)))]
+        others = [one for one in others if not (steers and (part_of(one) or one.table))]
+    others = [one for one in others if not one.header.startswith(f"{one.table}:")]  # a recording has hundreds
+    free = [one for one in own if one.moves and not one.standard] + others[:MOST_COLUMNS]
+    revs = [one for one in free if not one.stated_factor("angle")]
+    angles = [one for one in free if one.stated_factor("angle") or not one.states_a_unit]
+    singles = [unit_of("propeller", (one,), columns) for one in revs]
+    singles += [unit_of("rudder", (one,), columns) for one in angles]
+    pods = [
+        unit_of("azimuth", (one, other), columns)
+        for one, other in permutations(free, 2)
+        if one in revs and other in angles
+    ]
+
+    @cache
+    def prior(unit: Unit, series: Series) -> float:
+        rare = POD * (unit.kind == "azimuth")
+        if series in own and is_anonymous(series):
+            return NUMBERED + POD * (unit not in named) + rare
+        if unit in named:
+            return NAMED * (1 if trusted else MISLEADING)
+        return (BESIDE_NAMES if steers or not _is_held(series) else WITHOUT_NAMES) + rare / 2
+
+    def cost(units: list[Unit]) -> float:
+        priors = sum(prior(unit, one) for unit in units for one in unit.series)
+        if len(units) < 3 and all(unit.kind == "propeller" for unit in units):
+            priors += LONE_TUNNEL * sum(
+                unit not in named or is_anonymous(unit.series[0])
+                for unit, signs in drive.senses(units).items()
+                if not signs[0]
+            )
+        return drive.cost(units) + priors
+
+    def descended(units: list[Unit], options: list[Unit]) -> list[Unit]:
+        best = min(_moves(units, named + options), key=cost, default=units)
+        return descended(best, options) if cost(best) < cost(units) - 1e-9 else units
+
+    kept = [unit for unit in named if not set(unit.series) <= set(free)]
+    starts = named, kept, descended(kept + singles[: len(revs)], singles), descended(kept, singles)
+    found = min((descended(start, singles + pods) for start in starts), key=cost)
+    # Names are not dropped for want of evidence.
+    used = {one for unit in found for one in unit.series}
+    return found + [unit for unit in named if (trusted or unit in kept) and not used & set(unit.series)]
+
+
+def _is_held(series: Series) -> bool:
+    """Orders are, at many levels. Heel, a force or a voltage is not, and a flag has few."""
+    still = np.abs(np.diff(series.values)) < 1e-3 * np.ptp(series.values)
+    return bool(still.mean() > HELD and len(np.unique(series.values)) > FLAG_LEVELS)
+
+
+def _moves(units: list[Unit], options: list[Unit]) -> Iterator[list[Unit]]:
+    for new in (unit for unit in options if unit not in units):
+        yield [*(unit for unit in units if not set(unit.series) & set(new.series)), new]
+    yield from ([unit for unit in units if unit != old] for old in units)
+
+
+def unanswered(drive: Drive, units: list[Unit], unit: Unit) -> bool:
+    """Whether she is explained as well without it, or without a pod's angle or revolutions."""
+    if drive.usable and unit.kind == "propeller" and drive.senses(units)[unit][0]:
+        return False
+    rest = [other for other in units if other != unit]
+    halves = [Unit(kind, (lever,)) for kind, lever in zip(("propeller", "rudder"), unit.levers, strict=False)]
+    rivals = [rest, *([*rest, half] for half in halves if unit.kind == "azimuth")]
+    return drive.usable and min(map(drive.cost, rivals)) < drive.cost(units) + ANSWERED

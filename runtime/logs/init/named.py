@@ -1,0 +1,82 @@
+"""The actuators that the columns' names propose."""
+
+import re
+from dataclasses import replace
+
+from shipgen.logs.init.drives import is_output, part_of, place_of, remoteness
+from shipgen.logs.init.levers import NEUTRAL, is_pwm
+from shipgen.logs.judge.series import Series
+from shipgen.logs.judge.vocabulary import AZIMUTH, FORCES, MACHINES, TUNNEL, UNRELATED
+
+
+def named_actuators(columns: list[Series]) -> list[tuple[str, tuple[Series, ...]]]:
+    """Each one's kind, and its columns in the order of its channels."""
+    usable = [one for one in columns if len(one.values) and not NEUTRAL & set(one.words)]
+    if any(is_output(one) and part_of(one) and one.moves for one in usable):
+        # An autopilot logs each step on the way to its outputs too, which only the outputs and a tachometer follow.
+        usable = [one for one in usable if one.standard or is_output(one) or "rpm" in one.all_words]
+    forces = _force_pairs(usable)
+    usable = [one for one in usable if not any(one in force.parts for force in forces)]
+    parts = {part: _best([one for one in usable if part_of(one) == part]) for part in ("rudder", "angle", "pitch")}
+    revs = [one for one in usable if part_of(one) == "rev"]
+    tunnels = _best([one for one in revs if _is_tunnel(one, parts["angle"])])
+    revs = _best([one for one in revs if not _is_tunnel(one, parts["angle"])])
+    found: list[tuple[str, tuple[Series, ...]]] = []
+    for kind, part in (("azimuth", "angle"), ("cpp", "pitch")):
+        pairs = [(_partner(one, revs, len(revs) == len(parts[part])), one) for one in parts[part] if one.size]
+        found += [(kind, (rev, one)) for rev, one in pairs if rev]
+        revs = [one for one in revs if all(one is not own[0] for _, own in found)]
+    found += [(kind, (one,)) for kind, group in (("propeller", revs), ("rudder", parts["rudder"])) for one in group]
+    taken = {place_of(own[0]) for _, own in found}
+    found += [("azimuth", (one, one)) for one in forces if not taken or (place_of(one) and place_of(one) not in taken)]
+    return found + [("tunnel", (one,)) for one in tunnels]
+
+
+def _best(group: list[Series]) -> list[Series]:
+    """One column for each actuator: the most direct of those that move."""
+    moving = [one for one in group if one.moves] or [one for one in group if one.standard]
+    # A shaft may keep its speed through a whole trial. An idle output is constant too, but zero or a PWM value.
+    steady = [one for one in group if one not in moving and one.size and not is_pwm(one)]
+    if moving:
+        least = min(map(remoteness, moving))
+        twins = {_without_place(one) for one in moving if place_of(one)}
+        chosen = [one for one in group if one in moving or (one in steady and _without_place(one) in twins)]
+        chosen = [one for one in chosen if remoteness(one) == least]
+    else:
+        chosen = [one for one in steady if part_of(one) == "rev" and not remoteness(one)[2]]
+    places: dict[frozenset[str], Series] = {}
+    for one in sorted(chosen, key=lambda one: one.rank):
+        places.setdefault(frozenset({one.standard}) if one.standard else place_of(one), one)
+    return sorted(places.values(), key=lambda one: one.standard)
+
+
+def _without_place(series: Series) -> frozenset[str]:
+    return frozenset(word for word in series.all_words if not place_of(replace(series, words=(word,), context=())))
+
+
+def _is_tunnel(series: Series, angles: list[Series]) -> bool:
+    place = place_of(series)
+    if series.all_words & TUNNEL or series.standard.startswith("thruster"):
+        return True
+    at_an_end = place - set(filter(str.isdigit, place)) == {"bow"} or (
+        place == {"stern"} and "thruster" in series.all_words
+    )
+    return at_an_end and place not in map(place_of, angles)
+
+
+def _partner(series: Series, revs: list[Series], as_many: bool) -> Series | None:
+    """The revolutions of the same unit: at the same place, or else the only ones."""
+    same = [one for one in revs if place_of(one) == place_of(series)]
+    return same[0] if same else revs[0] if as_many and len(revs) == 1 and not place_of(series) else None
+
+
+def _force_pairs(columns: list[Series]) -> list[Series]:
+    groups: dict[tuple[str, str], dict[str, Series]] = {}
+    for series in columns:
+        match = re.fullmatch(r"(.*_|)f?(x|y|surge|sway)(_.*|)", "_".join(series.words))
+        fits = series.all_words & (FORCES | AZIMUTH | MACHINES | {"f", "vsp"})
+        if match and fits and not series.converted and not series.channel and not set(series.words) & UNRELATED:
+            axis = "x" if match[2] in ("x", "surge") else "y"
+            groups.setdefault((series.table, match[1] + match[3]), {})[axis] = series
+    pairs = [(group["x"], group["y"]) for group in groups.values() if len(group) == 2]
+    return [replace(x, parts=(x, y), shared=x.shared or y.shared) for x, y in pairs if x.moves and y.moves]
