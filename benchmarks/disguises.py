@@ -50,7 +50,7 @@ class Disguised(NamedTuple):
 
 
 @functools.cache
-def _sailed(layout: str, seed: int, rough: bool) -> tuple[fleet.Vessel, pandas.DataFrame]:
+def sailed(layout: str, seed: int, rough: bool) -> tuple[fleet.Vessel, pandas.DataFrame]:
     vessel = fleet.Vessel(layout, seed)
     return vessel, sail(vessel, by_hand(vessel, 1), LENGTHS * vessel.time, rough, rough, noise=True, seed=1)
 
@@ -61,7 +61,7 @@ def disguised(seed: int) -> Disguised:
     def one_of(options: Iterable[T]) -> T:
         return (listed := list(options))[random.integers(len(listed))]
 
-    vessel, truth = _sailed(one_of(fleet.LAYOUTS), 1 + seed % 5, seed % 2 == 1)
+    vessel, truth = sailed(one_of(fleet.LAYOUTS), 1 + seed % 5, seed % 2 == 1)
     naming, frame, speed, angle = NAMINGS[seed % 3], one_of(("ned", "enu", "nwu")), one_of(SPEEDS), one_of(ANGLES)
     x, y, psi, u, v, r = (truth[name].to_numpy() for name in ("x", "y", "psi", "u", "v", "r"))
     way, side = (u + 1j * v) * np.exp(1j * psi), 1 if frame == "ned" else -1

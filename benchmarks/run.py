@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-QUALITY = ("accuracy", "vessels", "signs", "turning", "behaviour", "steadiness", "trust", "berthing")
+QUALITY = ("accuracy", "vessels", "signs", "turning", "behaviour", "steadiness", "trust", "berthing", "disguises")
 LIVE = ("forecasting", "verdicts")
 PAPER = ("polynomial", "paper")
 SPEED = ("fits", "commands", "growth", "kernel", "convergence", "step")

@@ -45,7 +45,7 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
             matches = match_columns(ship, sheet, by_folder)
             # Waypoints have an x and a y too, but no time.
             offers = matches.keys() - {"t"} or tested_columns(ship, sheet)
-            if len(sheet) and offers and matches.keys() & {"t", *ship.channel_names}:
+            if len(sheet) and offers and matches.keys() & {"t", *ship.channel_names * (len(sheets) == 1)}:
                 tables.append(read_table(ship, source, sheet, matches))
                 continue
             unused.append(sheet.excerpt(HEADER_ROWS))
@@ -128,9 +128,8 @@ def _check_complete(ship: Ship, sheets: list[Sheet], channels: Channels, notes: 
         name = next(name for name in [*unfound, "u", "psi"] if name not in channels)
         need = "Motion needs one of x/y, lat/lon, sog/cog and x_dot/y_dot, or u with psi or r. "
         if sheets[0].topic and not unfound:
-            raise ShipgenError(
-                f"{sheets[0].source}: no valid standard message gives her way. {need}Map them in [log.columns].{causes(notes)}"
-            )
+            lack = f"{sheets[0].source}: no valid standard message gives her way."
+            raise ShipgenError(f"{lack} {need}Map them in [log.columns].{causes(notes)}")
         raise missing(name, need * (not unfound))
     warnings = [f"no column for {', '.join(unfound)}, although the ship file maps it"] if unfound else []
     headers = {own for one in sheets for header in one.headers for own in (header, header.replace(one.instrument, ""))}

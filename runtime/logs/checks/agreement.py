@@ -15,6 +15,15 @@ from shipgen.logs.judge.series import Guess
 
 MOST_RUNS = 8  # the longest, in which the actuators are judged
 SCREWS, TWINS = "the screws with her surge", "the twins' sides with her turning"
+UNSIGNED = (
+    "The revolutions are never negative, although she gathers way astern under them. Have they lost their sign? "
+    "Map a signed column."
+)
+ASTERN = "Positive {} drives her astern. A fit copes, but 'maneuver' does not: give it a negative scale{}."
+CROSSED = (
+    "The twin screws turn her the wrong way for their sides. Their columns are swapped, or the logs are a mirror "
+    "image, with y, psi, v and r to port."
+)
 
 
 class Agreement(NamedTuple):
@@ -64,21 +73,11 @@ def _votes(run: Diagnosis) -> Iterator[tuple[str, str]]:
     astern, crossed = drive.wrong_ways(list(units))
     screws = [units[unit] for unit, signs in drive.senses(list(units)).items() if signs[0]]
     if drive.lost_their_sign(list(units)):
-        yield (
-            SCREWS,
-            "The revolutions are never negative, although she gathers way astern under them. Have they lost their sign? Map a signed column.",
-        )
+        yield SCREWS, UNSIGNED
     elif astern:
-        every = ", unless psi is 180° off" * (len(astern) == len(screws))
-        yield (
-            SCREWS,
-            f"Positive {listed(units[one] for one in astern)} drives her astern. A fit copes, but 'maneuver' does not: give it a negative scale{every}.",
-        )
+        unless = ", unless psi is 180° off" * (len(astern) == len(screws))
+        yield SCREWS, ASTERN.format(listed(units[one] for one in astern), unless)
     elif screws:
         yield SCREWS, ""
     if crossed is not None:
-        yield (
-            TWINS,
-            f"{listed(screws)} turn her the wrong way for their sides. Their columns are swapped, or the logs are a mirror image, with y, psi, v and r to port."
-            * crossed,
-        )
+        yield TWINS, CROSSED * crossed

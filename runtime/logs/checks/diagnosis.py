@@ -94,7 +94,8 @@ class Diagnosis:
         mixed = any(guess.scale < 0 for guess in best.guesses.values()) or "swapped" in words
         for one in (one for one in others if mixed and "x" in one.guesses and one.cost < best.cost + MIRRORED):
             if _hand(one) == -_hand(best) and one.guesses.keys() == best.guesses.keys() and self._mended(one):
-                words += f" If these are right as they are, the others are not: {cure_in_words(self.log, self.mapping, one.guesses, tick)}"
+                words += " If these are right as they are, the others are not: "
+                words += cure_in_words(self.log, self.mapping, one.guesses, tick)
                 break
         return [Finding(words, aspect, best.guesses, tick, self.misfits[aspect] > SUSPECT[TURNING])]
 

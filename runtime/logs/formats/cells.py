@@ -12,8 +12,8 @@ from shipgen.logs.formats.dates import NAMED_DATE
 _PLAIN = r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?"
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d[.,]?([eEdD][-+]?\d+)?")
 _MOMENT = re.compile(
-    r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([T /_-]\d\d?:.*|[T ].*)?|\d{1,3}:\d\d(:\d\d)?([.,]\d+)?( ?[AaPp][Mm])?|\d{8}T\d{4}.*|"
-    + NAMED_DATE
+    r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([/_-]\d\d?:.*|[T ].*)?|"
+    r"\d{1,3}:\d\d(:\d\d)?([.,]\d+)?( ?[AaPp][Mm])?|\d{8}T\d{4}.*|" + NAMED_DATE
 )
 _PART = r"\d+(?:[.,]\d*)?"
 _SEXAGESIMAL = rf"""{_PART}(?:(?: ?[°º˚d:] ?|[- ]){_PART}(?:(?: ?['′’:] ?|[- ]){_PART})?)? ?(?:[°º˚'′’"″”]|'')?"""

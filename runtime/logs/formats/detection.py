@@ -8,8 +8,8 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.logs.formats.sheet import NoRows
 
 HEAD_BYTES, ZSTD = 16_384, b"\x28\xb5\x2f\xfd"
-_TEXT = (".csv", ".tsv", ".txt", ".dat", ".log", ".asc", ".tab", ".prn", ".nmea", ".nme", ".nma")
-_TEXT += (".n2k", ".raw", ".candump", ".alog")
+_TEXT = (".csv", ".tsv", ".txt", ".dat", ".log", ".asc", ".tab", ".prn")
+_BUSES = (".nmea", ".nme", ".nma", ".n2k", ".raw", ".candump", ".alog")
 _BINARY = {
     **dict.fromkeys((".xlsx", ".xlsm"), "workbook"),
     **dict.fromkeys((".parquet", ".pq"), "parquet"),
@@ -22,7 +22,7 @@ _BINARY = {
     ".zip": "zip",
     ".tar": "tar",
 }
-SUFFIXES = (*_TEXT, *_BINARY)
+SUFFIXES = (*_TEXT, *_BUSES, *_BINARY)
 _MAGIC = {
     rb"\x1f\x8b": "gzip",
     rb"PK(\x03\x04|\x05\x06)": "zip",

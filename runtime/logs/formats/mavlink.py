@@ -36,12 +36,9 @@ def read_mavlink(path: Path) -> list[Sheet]:
     vehicles, counts, notes = dict[int, Recorder](), Counter[int](), list[str]()
     for time, message in _messages(path, notes):
         if not _UNRELATED.match(kind := message.get_type()):
-            values = {}
-            for name in message.get_fieldnames():
-                value = getattr(message, name)
-                values |= (
-                    {f"{name}[{i}]": one for i, one in enumerate(value)} if isinstance(value, list) else {name: value}
-                )
+            values = message.to_dict()
+            for name, items in [(name, own) for name, own in values.items() if isinstance(own, list)]:
+                values |= {f"{name}[{index}]": item for index, item in enumerate(items)}
             unit = values.get(message.instance_field or "port") or ""
             numbers = {name: value for name, value in values.items() if isinstance(value, int | float)}
             recorder = vehicles.get(system := message.get_srcSystem()) or vehicles.setdefault(system, Recorder(path))

@@ -76,7 +76,7 @@ def read_nmea(path: Path) -> list[Sheet]:
     parse = lru_cache(maxsize=4096)(lambda kind, body: _parse(library, kind, body))  # idle instruments repeat
     lines = path.read_bytes().decode("latin-1").splitlines()
     sealed = Counter((found[1], found[2], bool(found[4])) for line in lines for found in _SENTENCE.finditer(line))
-    moments = []
+    moments: list[tuple[float, ...]] = []
     for line in lines:
         for talker, kind, body, checksum in (own for own in _SENTENCE.findall(line) if own[1] not in _UNRELATED):
             if checksum:

@@ -77,8 +77,8 @@ def read_nmea2000(path: Path) -> list[Sheet]:
 
 
 def _timed(line: str) -> tuple[float, str]:
-    if not (found := _LINE.match(line)):
-        raise ValueError("it has no time")
+    if not (found := _LINE.match(line)) or not line.endswith("\n"):  # half a payload would pass for a whole one
+        raise ValueError("it has no time, or no end")
     candump, hours, minutes, seconds, gateway, canboat, frame = found.groups()
     if hours:
         return 3600 * int(hours) + 60 * int(minutes) + float(seconds), frame

@@ -30,7 +30,7 @@ _ROWS = """
 {kind} | x y         | x y                                | m        | _ned
 {kind} | psi         | _yaw                               | rad east | not _ned and _pose
 {kind} | psi         | _yaw                               | rad      | _ned and _pose
-{kind} | lat lon     | latitude longitude                 | deg      | column("status.status") >= 0 and (latitude or longitude)
+{kind} | lat lon     | latitude longitude                 | deg      | column("status.status") >= 0 and latitude
 {kind} | x_dot y_dot | {twist}linear.y {twist}linear.x    | m/s      | _earth and not _down and _twist
 {kind} | x_dot y_dot | {twist}linear.x {twist}linear.y    | m/s      | _earth and _down and _twist
 {kind} | u v         | {twist}linear.x -{twist}linear.y   | m/s      | _body and not _down and _twist

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 DEGREE = math.pi / 180
 KNOT = 1852 / 3600
@@ -54,36 +55,7 @@ UNITS = {
     | _PERCENT,
     "pitch": _PERCENT | _ANGLE,
 }
-FOREIGN = frozenset(
-    [
-        "w",
-        "kw",
-        "mw",
-        "hp",
-        "v",
-        "mv",
-        "a",
-        "ma",
-        "n",
-        "nm",
-        "knm",
-        "kg",
-        "t",
-        "bar",
-        "pa",
-        "kpa",
-        "hpa",
-        "psi",
-        "c",
-        "°c",
-        "k",
-        "l",
-        "l/h",
-        "g",
-        "m/s2",
-        "m/s^2",
-    ]
-)  # of no channel
+FOREIGN = _spellings((1.0, "w kw mw hp v mv a ma n knm kg t bar pa kpa hpa c °c k l l/h g m/s2 m/s^2"))  # of no channel
 _BRACKETED = re.compile(r"(.*?)[\s_]*[\[({]([^\[\](){}]*)[\])}]")
 
 
@@ -92,6 +64,7 @@ def plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def _spelled(unit: str) -> str:
     unit = re.sub(r"[ .·*]\s*(s|min|h)\^?[-−]1$", r"/\1", plain(unit).strip("[](){} "))
     return re.sub(r"_per_| per |_", "/", unit).replace(" ", "").rstrip(".")

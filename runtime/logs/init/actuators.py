@@ -6,8 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
+from shipgen.logs.cleaning.motion import motion_channels
 from shipgen.logs.init.drives import is_anonymous, is_order, place_of
-from shipgen.logs.init.driving import PARTS, driving, unanswered, unit_of
+from shipgen.logs.init.driving import PARTS, driving, unit_of
 from shipgen.logs.init.named import named_actuators
 from shipgen.logs.judge.drive import Drive
 from shipgen.logs.judge.kinematics import Candidate
@@ -25,7 +26,7 @@ STEMS = {
 }
 GUESSED = "guessed from how the ship answers it: propeller, rudder, tunnel, thruster, azimuth or cpp"
 UNSIGNED = "it is never negative, although she gathers way astern. Has it lost its sign?"
-MOST_RIVALS = 40
+MOST_RIVALS = 24
 SLUGGISH_SWAY = 2.0  # a force abeam moves a hull so many times less than one ahead
 ABEAM = 0.25  # the most that a tunnel pushes ahead, and the least that a slanted thruster pushes sideways
 
@@ -58,27 +59,29 @@ def guess_actuators(
     misnamed = {name: own.series for name, own in motions[0].guesses.items() if name_cost(own.series, name) >= MISNAMED}
     trusted = not any(one.channel or one.of_an_actuator for one in misnamed.values())
     trusted &= not any(one.channel in misnamed for one in columns)
-    units = driving(Drive(legs, motions[0].guesses), named, columns, trusted)
-    units.sort(key=lambda unit: (list(STEMS).index(unit.kind), [*named, unit].index(unit)))
+    answered = driving(Drive(legs, motions[0].guesses), named, columns, trusted)
+    units = sorted(answered, key=lambda unit: (list(STEMS).index(unit.kind), [*named, unit].index(unit)))
     motions = [
         one._replace(cost=one.cost + Drive(legs, one.guesses).awry(units, trusted)) for one in motions[:MOST_RIVALS]
     ]
     motions.sort(key=lambda motion: motion.cost)
     drive, found = Drive(legs, motions[0].guesses), []
+    senses = drive.senses(units)
     for unit, effect, clear in zip(units, *drive.effects(units), strict=True):
         series, guesses = unit.series[0], dict(zip(PARTS.get(unit.kind, [""]), unit.levers, strict=True))
         found.append(one := Actuator(unit.kind, guesses, effect * [clear[0], clear.any(), clear.any()]))
         if series.standard:
             continue
-        if unit not in named or is_anonymous(series) or not trusted:
+        if is_anonymous(series) or not (trusted and set(units) <= set(named)):
             one.doubt = GUESSED
         elif series.parts:
             one.doubt = "taken as one unit's force forward and to starboard"
         elif not series.moves:
             one.doubt = "its column never changes; remove it if it is no actuator"
-        elif unanswered(drive, units, unit):
+        elif not (answered[unit] or (unit in senses and senses[unit][0])) or not motion_channels(motions[0].guesses):
             one.doubt = "the logs do not show that she answers it; is it the right column?"
-    _settle_directions([one for one in found if one.kind in ("propeller", "tunnel") and one.effect.any()])
+    if any(one.effect[0] for one in found):  # or else she answers too quickly for her accelerations to tell
+        _settle_directions([one for one in found if one.kind in ("propeller", "tunnel") and one.effect.any()])
     astern, unsigned = drive.wrong_ways(units)[0], drive.lost_their_sign(units)
     for one, unit in zip(found, units, strict=True):
         if one.kind == "propeller" and not one.series.standard and (unsigned or unit in astern):
@@ -110,6 +113,8 @@ def _name(actuators: list[Actuator]) -> None:
         group = [actuator for actuator in actuators if actuator.kind == kind]
         for number, actuator in enumerate(group, 1):
             actuator.name = f"{STEMS[kind]}_{number}" if count > 1 else STEMS[kind]
+            if kind == "propeller" and count > 2 and not (actuator.doubt or actuator.series.standard):
+                actuator.doubt = "if it does not point ahead, it is a thruster and needs its angle"
         for one, other in combinations(group if kind not in ("tunnel", "thruster") else (), 2):
             apart = place_of(one.series) ^ place_of(other.series)
             # Pods at the two ends turn her opposite ways for the same sway.

@@ -53,6 +53,8 @@ def part_of(series: Series) -> str:
         and any(len(word) > 1 for word in own - _known_places(own) - ORDERS)
     ):
         return ""  # a count, as in n_samples
+    if "servos" in words:  # as PX4 sets them apart from its motors
+        return "rudder"
     if words & RUDDER:
         bare = words & RUDDER != {"delta"} or not own - _known_places(own) - _READINGS - {"delta"}
         return "rudder" if bare and not own & {"rate", "speed", "velocity", "force", "x", "y"} else ""
@@ -83,7 +85,7 @@ def place_of(series: Series) -> frozenset[str]:
 
 def is_anonymous(series: Series) -> bool:
     """Such as an autopilot's numbered output."""
-    telling = RUDDER | MACHINES - {"actuator"} | REVOLUTIONS | FORCES | {"throttle"}
+    telling = RUDDER | MACHINES - {"actuator"} | REVOLUTIONS | FORCES | {"throttle", "servos"}
     told = series.standard or series.all_words & telling or place_of(series) & {"port", "starboard", "bow"}
     return is_output(series) or not told
 

@@ -1,6 +1,7 @@
 """Of the actuators that names propose, and those that any other column could be, the set that drives her best."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import permutations
 
@@ -18,9 +19,10 @@ PARTS["rudder"] = {"": "rudder"}
 # ship already, and where they do not.
 NAMED, NUMBERED, BESIDE_NAMES, WITHOUT_NAMES = -0.5, -0.3, 0.7, 0.05
 MISLEADING = 0.4  # the share of its worth that a name keeps where others have proved wrong
-POD, LONE_TUNNEL = 0.17, 1.5  # either can mimic a rudder, which is more usual
-MOST_COLUMNS, FLAG_LEVELS = 12, 4
-LEAST_THROW, HELD = 0.2, 0.5  # shares of a column's size, and of its rows
+POD, LONE_TUNNEL = 0.24, 1.5  # either can mimic a rudder, which is more usual
+MOST_COLUMNS, FLAG_LEVELS, FEWEST_STEPS = 12, 4, 2
+LEAST_THROW, HELD = 0.2, 0.03  # of a column's size; of its travel, in the quieter half of its rows
+WIDEST_HELM = 1.4  # rad
 ANSWERED = 0.15  # the least that an actuator explains, if she really answers it
 
 
@@ -30,14 +32,15 @@ def unit_of(kind: str, own: tuple[Series, ...], columns: list[Series]) -> Unit:
     return Unit(kind, tuple(levers), ("starboard" in place) - ("port" in place))
 
 
-def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: bool) -> list[Unit]:
-    """One unit at a time is added, removed or exchanged, from several starts."""
+def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: bool) -> dict[Unit, bool]:
+    """With whether her motion bears each out. One at a time is added, removed or exchanged, from several starts."""
     own = [one for unit in named for one in unit.series]
     if any(one.parts for one in own) or not drive.usable:
-        return named
+        return dict.fromkeys(named, True)
     steers = trusted and len(own) > 1 and any(unit.kind != "rudder" for unit in named)
     others = [one for one in columns if one.varies and not (one in own or one.standard or one.converted or one.parts)]
     others = [one for one in others if np.ptp(one.values) > LEAST_THROW * one.size]
+    others = [one for one in others if not one.states_a_unit or any(map(one.stated_factor, ("rev", "angle")))]
     if trusted:  # a column that is named for anything else is no candidate
         others = [one for one in others if not (one.channel or (one.all_words & UNRELATED and not _is_held(one)))]
         others = [one for one in others if not (steers and (part_of(one) or one.table))]
@@ -46,7 +49,7 @@ def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: boo
     revs = [one for one in free if not one.stated_factor("angle")]
     angles = [one for one in free if one.stated_factor("angle") or not one.states_a_unit]
     singles = [unit_of("propeller", (one,), columns) for one in revs]
-    singles += [unit_of("rudder", (one,), columns) for one in angles]
+    singles += filter(_is_helm, (unit_of("rudder", (one,), columns) for one in angles))
     pods = [
         unit_of("azimuth", (one, other), columns)
         for one, other in permutations(free, 2)
@@ -60,6 +63,8 @@ def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: boo
             return NUMBERED + POD * (unit not in named) + rare
         if unit in named:
             return NAMED * (1 if trusted else MISLEADING)
+        if series in own:
+            return (BESIDE_NAMES / 2 if steers else WITHOUT_NAMES) + rare / 2
         return (BESIDE_NAMES if steers or not _is_held(series) else WITHOUT_NAMES) + rare / 2
 
     def cost(units: list[Unit]) -> float:
@@ -80,27 +85,43 @@ def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: boo
     starts = named, kept, descended(kept + singles[: len(revs)], singles), descended(kept, singles)
     found = min((descended(start, singles + pods) for start in starts), key=cost)
     # Names are not dropped for want of evidence.
-    used = {one for unit in found for one in unit.series}
-    return found + [unit for unit in named if (trusted or unit in kept) and not used & set(unit.series)]
+    used = _columns(found)
+    found += [unit for unit in named if (trusted or unit in kept) and not used & set(unit.series)]
+    # Without the names, would she be explained as well without it, or far better by another use of its columns?
+    rivals = {
+        tuple(move): drive.cost(move)
+        for move in _moves(found, [one for one in singles + pods if used >= {*one.series}])
+    }
+    cost_now = drive.cost(found)
+    return {
+        unit: not any(
+            unit not in move and own < cost_now + (ANSWERED if _columns(move) < _columns(found) else -BESIDE_NAMES / 2)
+            for move, own in rivals.items()
+        )
+        for unit in found
+    }
+
+
+def _columns(units: Sequence[Unit]) -> set[Series]:
+    return {one for unit in units for one in unit.series}
+
+
+def _is_helm(rudder: Unit) -> bool:
+    """It passes midships, and does not go round."""
+    lever = replace(own := rudder.levers[0], unit="deg" if own.unit == "cdeg" else own.unit)
+    low, high = np.quantile(lever.convert(lever.series.values, "angle"), [0, 1])
+    return bool(low * high < 0.1 * max(low**2, high**2) and max(-low, high) < WIDEST_HELM)
 
 
 def _is_held(series: Series) -> bool:
-    """Orders are, at many levels. Heel, a force or a voltage is not, and a flag has few."""
-    still = np.abs(np.diff(series.values)) < 1e-3 * np.ptp(series.values)
-    return bool(still.mean() > HELD and len(np.unique(series.values)) > FLAG_LEVELS)
+    """Orders change in steps, between many levels. Heel, a force or a voltage has no steps, and a flag few levels."""
+    steps = np.sort(np.abs(changes := np.diff(series.values)))
+    if min(np.sum(changes > 0), np.sum(changes < 0)) < FEWEST_STEPS:
+        return False
+    return bool(steps[: len(steps) // 2].sum() < HELD * steps.sum() and len(np.unique(series.values)) > FLAG_LEVELS)
 
 
 def _moves(units: list[Unit], options: list[Unit]) -> Iterator[list[Unit]]:
     for new in (unit for unit in options if unit not in units):
         yield [*(unit for unit in units if not set(unit.series) & set(new.series)), new]
     yield from ([unit for unit in units if unit != old] for old in units)
-
-
-def unanswered(drive: Drive, units: list[Unit], unit: Unit) -> bool:
-    """Whether she is explained as well without it, or without a pod's angle or revolutions."""
-    if drive.usable and unit.kind == "propeller" and drive.senses(units)[unit][0]:
-        return False
-    rest = [other for other in units if other != unit]
-    halves = [Unit(kind, (lever,)) for kind, lever in zip(("propeller", "rudder"), unit.levers, strict=False)]
-    rivals = [rest, *([*rest, half] for half in halves if unit.kind == "azimuth")]
-    return drive.usable and min(map(drive.cost, rivals)) < drive.cost(units) + ANSWERED

@@ -66,7 +66,7 @@ def _neutral(series: Series, columns: list[Series]) -> tuple[float, str]:
     levels, counts = np.unique(pulses, return_counts=True)
     idle = (levels == levels[0]) & (levels <= LOWEST_IDLE) & (levels == pulses[0])
     resting = (counts > RESTING_SHARE * len(pulses)) & ((np.abs(levels - USUAL_NEUTRAL) <= NEAR_NEUTRAL) | idle)
-    # A level that is merely held for a while is no rest: the log must begin there, and end there or have another that does.
+    # A level that is merely held for a while is no rest: the log begins there, as its end or another output does.
     starts = [one.values[0] for one in columns if one is not series and len(one.values)] + [pulses[-1]]
     resting &= (levels == USUAL_NEUTRAL) | idle | ((levels == pulses[0]) & np.isin(levels, starts))
     if not resting.any():

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from shipgen.logs.init.drives import is_output, part_of, place_of, remoteness
+from shipgen.logs.init.drives import is_anonymous, is_output, part_of, place_of, remoteness
 from shipgen.logs.init.levers import NEUTRAL, is_pwm
 from shipgen.logs.judge.series import Series
 from shipgen.logs.judge.vocabulary import AZIMUTH, FORCES, MACHINES, TUNNEL, UNRELATED
@@ -44,9 +44,9 @@ def _best(group: list[Series]) -> list[Series]:
         chosen = [one for one in chosen if remoteness(one) == least]
     else:
         chosen = [one for one in steady if part_of(one) == "rev" and not remoteness(one)[2]]
-    places: dict[frozenset[str], Series] = {}
+    places: dict[object, Series] = {}
     for one in sorted(chosen, key=lambda one: one.rank):
-        places.setdefault(frozenset({one.standard}) if one.standard else place_of(one), one)
+        places.setdefault(one.standard or (place_of(one), is_anonymous(one)), one)
     return sorted(places.values(), key=lambda one: one.standard)
 
 

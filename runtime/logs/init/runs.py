@@ -1,6 +1,5 @@
 """Which of the given files make up a run, and a few such runs where there are many."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from shipgen.logs.formats.sheet import NoRows
 from shipgen.logs.formats.sources import list_sources
 from shipgen.logs.formats.tables import open_sheets
 from shipgen.logs.init.tables import Table
+from shipgen.logs.joining import nearness
 from shipgen.logs.judge.vocabulary import names_an_actuator
 
 MOST_RUNS = 4
@@ -80,13 +80,9 @@ def _split(tables: list[Table]) -> list[Run]:
     for table in tables:
         near = [run for run in runs if _overlap(run[0], table)]
         if near and table not in leads and not _is_whole([table]):
-            max(near, key=lambda run: _likeness(run[0].path, table.path)).append(table)
+            max(near, key=lambda run: nearness(run[0].path, table.path)).append(table)
     return [sorted(run, key=lambda table: table.path) for run in runs]
 
 
 def _overlap(one: Table, other: Table) -> bool:
     return one.span[0] < other.span[1] and other.span[0] < one.span[1]
-
-
-def _likeness(one: str, other: str) -> int:
-    return len(os.path.commonprefix([one, other])) + len(os.path.commonprefix([one[::-1], other[::-1]]))

@@ -11,13 +11,14 @@ from shipgen.logs.judge.legs import STEPS, Legs
 from shipgen.logs.judge.proposals import Mapping
 from shipgen.logs.judge.series import Guess, Series
 
-BLOCKS = 4  # of a leg
+BLOCKS, FEWEST_ROWS = 4, 50  # of a leg; of all the legs
+STEADY = 0.4  # the weight of the speeds reached, which tell more than accelerations where she answers quickly
 LAG = 1  # steps into a leg at which the first orders count; their middle is then a little early, as actuators lag
 FLOOR = 0.02  # of the variance; no mapping explains more
 PER_TERM = 1.0  # over the number of legs: what a term explains by chance
 CLEAR = 3.0  # standard errors
 WRONG_WAY = 0.9  # the cost of a screw that drives her astern, or of twins that turn her the wrong way
-BRISK, SOME_ROWS = 0.2, 0.01  # of the top speed and thrust; of the rows
+ASTERN, BRISK, SOME_ROWS = 0.08, 0.2, 0.01  # shares of the top speed, the top thrust and the rows
 DRIVING = ("propeller", "azimuth")
 QUANTITIES = {"rudder": ("angle",), "azimuth": ("rev", "angle"), "cpp": ("rev", "pitch")}
 
@@ -33,27 +34,25 @@ class Unit(NamedTuple):
 
 
 class Drive:
-    """Her change of velocity from one part of a leg to the next, fitted by a crude hull and terms for each actuator."""
+    """Her velocities and their changes along the legs, fitted by a crude hull and by terms for each actuator."""
 
     def __init__(self, legs: Legs, motion: Mapping) -> None:
         kinematics, self.legs = Kinematics(legs, {}), legs
-        way, turn, seconds = (
-            own.reshape(-1, BLOCKS, STEPS // BLOCKS).sum(axis=2)
-            for own in (kinematics.way(motion), kinematics.turn(motion), legs.steps)
-        )
+        steps = kinematics.way(motion), kinematics.turn(motion), legs.steps
+        way, turn, seconds = (own.reshape(-1, BLOCKS, STEPS // BLOCKS).sum(axis=2) for own in steps)
         velocities = np.stack([way.real, way.imag, turn], axis=2) / seconds[..., None]
         self.known = np.isfinite(np.diff(velocities, axis=1)).all(axis=2)
-        if self.known.any():
-            velocities = np.clip(velocities, *np.nanquantile(velocities, [0.005, 0.995], axis=(0, 1)))
-        self.change, (u, v, r) = np.diff(velocities, axis=1)[self.known], velocities[:, :-1][self.known].T
-        self.reached = velocities[:, 1:][self.known]
-        self.u, self.hull = u, [1 + 0 * u, u, v, r, u * abs(u), v * abs(v), r * abs(r), u * v, u * r, v * r]
-        self.arm = float(v.std() / r.std()) if len(r) and r.std() else 1.0  # makes yaw comparable with sway
-        self.usable, self._lever = len(u) > 5 * len(self.hull), cache(self._read)
-        if self.usable:
-            self._unexplained, surge = np.sum(self._residuals([]) ** 2, axis=0) + 1e-30, self._residuals([])[:, 0]
-            self._floor = FLOOR * np.sum(self.change**2, axis=0)
-            self._surge = surge / (surge.std() or 1)
+        self.usable = self.known.sum() > FEWEST_ROWS
+        if not self.usable:
+            return
+        velocities = np.clip(velocities, *np.nanquantile(velocities, [0.005, 0.995], axis=(0, 1)))
+        self.reached, (self.u, v, r) = velocities[:, 1:][self.known], (before := velocities[:, :-1][self.known]).T
+        self.change, u = self.reached - before, self.u
+        self.hull = [1 + 0 * u, u, v, r, u * abs(u), v * abs(v), r * abs(r), u * v, u * r, v * r]
+        self.arm = float(v.std() / r.std()) if r.std() else 1.0  # makes yaw comparable with sway
+        self._lever, self._plain = cache(self._read), cache(self._terms)
+        self._fits = (self.hull, self.change), (self.hull[:1], self.reached)
+        self._unexplained = [_residuals(*fit) for fit in self._fits]
 
     def _read(self, guess: Guess, quantity: str) -> np.ndarray:
         """Around each change. Throttles count in their usual size."""
@@ -62,13 +61,14 @@ class Drive:
         size = float(np.quantile(np.abs(values), 0.99)) or 1.0
         return values if quantity == "angle" else np.clip(values / size, -2, 2)
 
-    def _terms(self, unit: Unit, race: np.ndarray | float = 1.0) -> list[list[np.ndarray]]:
+    def _terms(self, unit: Unit, race: np.ndarray | float = 1.0, steady: bool = False) -> list[list[np.ndarray]]:
         """Those in surge, and those in sway and yaw. The first of each is its main effect."""
         first, *others = map(self._lever, unit.levers, QUANTITIES.get(unit.kind, ("rev",)))
-        thrust, flow = first * np.abs(first), (self.u * np.abs(self.u))[:, None]
-        screw = [thrust, first**2, first, first * np.abs(self.u[:, None])]
+        u = 1.0 if steady else self.u[:, None]  # a speed cannot explain itself
+        thrust, flow = first * np.abs(first), u * np.abs(u)
+        screw = [thrust, first**2, first, first * np.abs(u)]
         if unit.kind == "rudder":
-            terms = [first**2 * flow, first**2 * race], [first * flow, first * race, first * np.abs(self.u[:, None])]
+            terms = [first**2 * flow, first**2 * race], [first * flow, first * race, first * np.abs(u)]
         elif unit.kind == "azimuth":
             ahead, abeam = np.cos(others[0]), np.sin(others[0])
             terms = [term * ahead for term in screw], [thrust * abeam, first**2 * abeam, flow * abeam, thrust * ahead]
@@ -78,24 +78,27 @@ class Drive:
             terms = screw, screw
         return [[term.mean(axis=1) for term in own] for own in terms]
 
-    def _residuals(self, terms: list[np.ndarray]) -> np.ndarray:
-        table = _scaled(self.hull + terms)
-        solved = np.linalg.solve(table.T @ table + 1e-6 * np.eye(table.shape[1]), table.T @ self.change)
-        return np.asarray(self.change - table @ solved)
-
     def cost(self, units: Sequence[Unit]) -> float:
         """Below zero where they explain more than chance would."""
         if not self.usable:
             return 0.0
         screws = [self._lever(unit.levers[0], "rev") for unit in units if unit.kind == "propeller"]
-        pushes = [self._surge @ own.mean(axis=1) / len(own) for own in screws]  # a tunnel has no race
+        pushes = [self._unexplained[0][:, 0] @ own.mean(axis=1) for own in screws]  # a tunnel has no race
         race = sum(np.maximum(own * push, 0) ** 2 for own, push in zip(screws, pushes, strict=True))
+        race = race / (np.max(race) or 1)
         race += all(unit.kind == "rudder" for unit in units)  # then a screw that is not logged runs steadily
-        terms, cost = [self._terms(unit, race) for unit in units], 0.0
-        for side, axes in enumerate(([0], [1, 2])):
-            own = [term for each in terms for term in each[side]]
-            left = (np.sum(self._residuals(own) ** 2, axis=0) + self._floor) / (self._unexplained + self._floor)
-            cost += np.log(left[axes]).sum() + PER_TERM * len(own) * len(axes) / max(self.legs.count, 1)
+        cost = 0.0
+        for (others, wanted), before, steady in zip(self._fits, self._unexplained, (False, True), strict=True):
+            terms = [
+                self._terms(one, race, steady) if one.kind == "rudder" else self._plain(one, 1.0, steady)
+                for one in units
+            ]
+            floor = FLOOR * wanted.var(axis=0) + 1e-30
+            for side, axes in enumerate(([0], [1, 2])):
+                own = [term for each in terms for term in each[side]]
+                left = (_residuals(others + own, wanted).var(axis=0) + floor) / (before.var(axis=0) + floor)
+                chance = PER_TERM * len(own) / max(self.legs.count, 1)
+                cost += (STEADY if steady else 1) * np.sum(np.log(left[axes]) + chance)
         return float(cost)
 
     def effects(self, units: Sequence[Unit]) -> tuple[np.ndarray, np.ndarray]:
@@ -104,7 +107,7 @@ class Drive:
         A pod's is that along its zero in surge, and that across it otherwise."""
         if not (self.usable and units):
             return np.zeros((len(units), 3)), np.zeros((len(units), 3), bool)
-        terms = [self._terms(unit) for unit in units]
+        terms = [self._plain(unit) for unit in units]
         pods = [number for number, unit in enumerate(units) if unit.kind == "azimuth"]
         mains = [own[1][0] for own in terms] + [terms[number][0][0] for number in pods]
         solved, scores = self._regressed(mains, self.hull, self.change)
@@ -126,8 +129,8 @@ class Drive:
         """Each screw's sign in surge, sway and yaw, or 0. Both her accelerations and the speeds reached have a say."""
         if not (self.usable and units):
             return {}
-        mains = [self._terms(unit)[1][0] for unit in units]
-        fits = self._regressed(mains, self.hull, self.change), self._regressed(mains, self.hull[:1], self.reached)
+        mains = [self._plain(unit)[1][0] for unit in units]
+        fits = [self._regressed(mains, *fit) for fit in self._fits]
         scores = np.sum([np.clip(own, -2 * CLEAR, 2 * CLEAR) for _, own in fits], axis=0)
         signs = np.sign(scores) * (np.abs(scores) > 1.5 * CLEAR)
         return {unit: own for unit, own in zip(units, signs, strict=True) if unit.kind == "propeller"}
@@ -140,8 +143,12 @@ class Drive:
 
     def awry(self, units: Sequence[Unit], sides: bool) -> float:
         """The cost of thrust that does not drive her ahead, and with `sides` of twins that turn her the wrong way."""
-        pushes = zip(units, *self.effects(units), strict=True)
-        ahead = [own[0] / np.abs(own).max() for unit, own, clear in pushes if unit.kind in DRIVING and clear.any()]
+        pushes, senses = zip(units, *self.effects(units), strict=True), self.senses(units)
+        ahead = [
+            (abs(own[0]) * senses[unit][0] if unit in senses else own[0]) / np.abs(own).max()
+            for unit, own, clear in pushes
+            if unit.kind in DRIVING and clear.any()
+        ]
         return WRONG_WAY * (-float(np.mean(ahead or 0)) / 2 + bool(sides and self.wrong_ways(units)[1]))
 
     def lost_their_sign(self, units: Sequence[Unit]) -> bool:
@@ -151,8 +158,13 @@ class Drive:
         screws = [self._lever(unit.levers[0], "rev") for unit in units if unit.kind == "propeller"]
         if not screws or np.min(screws) < -BRISK / 4:
             return False
-        astern = (self.u < -BRISK * np.abs(self.u).max()) & (self.change[:, 0] < 0)
+        astern = (self.u < -ASTERN * np.abs(self.u).max()) & (self.change[:, 0] < 0)
         return bool(np.mean(astern & (np.mean(screws, axis=(0, 2)) > BRISK)) > SOME_ROWS)
+
+
+def _residuals(terms: list[np.ndarray], wanted: np.ndarray) -> np.ndarray:
+    table = _scaled(terms)
+    return np.asarray(wanted - table @ np.linalg.solve(table.T @ table + 1e-6 * np.eye(len(terms)), table.T @ wanted))
 
 
 def _scaled(terms: list[np.ndarray]) -> np.ndarray:

@@ -23,9 +23,11 @@ TURNING, MOVING, SIDEWAYS = "turning", "moving", "sideways"
 WEIGHT, FLOOR, CHANCE = 3.0, 0.05, 0.5  # of the log of a misfit; the least that counts; what unrelated columns reach
 FAILED = 0.4  # the cost of a comparison that does not close; noise can cause that too
 USUAL_DRIFT, ANY_DRIFT = 0.15, 0.6  # sideways shares of her way
-AHEAD, NO_HEADING, NO_WAY = 0.4, 0.8, 1.6
+AHEAD, ABEAM = 0.4, 1.0  # what going ahead earns, and the most that going sideways costs
+NO_HEADING, NO_WAY = 0.8, 1.6
 FROUDE_NUMBERS, USUAL_LENGTH = (0.002, 2.5), 15.0
-UNEARNED = 0.7
+UNEARNED = 0.7  # of the misfit without any sway: what a nameless column must stay below
+MOST_EARNED = -WEIGHT * math.log(FLOOR / CHANCE * USUAL_DRIFT / ANY_DRIFT)  # by the velocities and the hull
 LIVELY_TURN = 0.2  # rad, on a leg
 MOST_TRIED = 4  # of the readings that fit best, and of those that are likeliest
 
@@ -63,7 +65,7 @@ class Kinematics:
         self._totals = cache(lambda name: np.array([self._total(one, LOG_CHANNELS[name]) for one in options[name]]))
         self._ahead = cache(lambda angle: middles(np.exp(1j * self.read(angle, "psi"))) if angle else self.unknown)
         self._over_ground = cache(self._earth_velocities)
-        self.track = cache(self._track)
+        self.track, self.rates = cache(self._track), cache(self._rates)
 
     def _track(self, *pair: Guess) -> np.ndarray:
         """Each step's way, as north plus i times east."""
@@ -98,14 +100,14 @@ class Kinematics:
         far = min(1.0, weights(turns.sum(axis=1))[1] / LIVELY_TURN)
         return 1 - far * float(np.sum(turns[:, 1:] * turns[:, :-1]) / (np.sum(turns**2) or 1))
 
-    def rates(self, psi: Mapping) -> list[Candidate]:
+    def _rates(self, psi: Guess | None) -> list[Candidate]:
         """The yaw rates that could go with a heading."""
-        turned = self.turn(psi).sum(axis=1)
+        turned = self.turn({"psi": psi} if psi else {}).sum(axis=1)
         return [closed(TURNING, misfit, {"r": guess}) for guess, misfit in self._fitting("r", turned, turned)]
 
-    def velocities(self, psi: Mapping, track: Mapping) -> list[Candidate]:
-        way = (self.track(*track.values()) * self._ahead(psi.get("psi")).conj()).sum(axis=1)
-        return [*self._pairs(("u", "v"), way), *self._over_ground(*track.values())]
+    def velocities(self, psi: Guess | None, track: Sequence[Guess]) -> list[Candidate]:
+        way = (self.track(*track) * self._ahead(psi).conj()).sum(axis=1)
+        return [*self._pairs(("u", "v"), way), *self._over_ground(*track)]
 
     def _earth_velocities(self, *track: Guess) -> list[Candidate]:
         found = list(self._pairs(("x_dot", "y_dot"), self.track(*track).sum(axis=1)))
@@ -140,16 +142,14 @@ class Kinematics:
         weight, lively = weights(ways[0])
         if not lively:
             return Candidate(cost, {}, {})
-        body, earth = (np.nan_to_num(way) * weight for way in ways)
-        sideways, unaided = np.abs(body.imag).sum() / np.abs(body).sum(), ANY_DRIFT
-        if "u" in guesses and not first_pair(guesses, POSITION_PAIRS):  # any two columns could seem to
-            unaided = min(sideways, USUAL_DRIFT) if max(guesses[name].cost for name in "uv") > 0 else ANY_DRIFT
-        elif earth.any():
+        body, earth = (np.where(np.isfinite(way), way * weight, 0) for way in ways)
+        sideways, unaided = np.abs(body.imag).sum() / np.abs(body).sum(), 0.0
+        if "u" not in guesses or first_pair(guesses, POSITION_PAIRS):  # any large and small column would seem to
             unaided = np.abs((earth * np.exp(-0.5j * np.angle(np.sum(earth**2)))).imag).sum() / np.abs(earth).sum()
-        cost += min(WEIGHT * math.log(max(sideways, USUAL_DRIFT) / max(unaided, USUAL_DRIFT)), FAILED)
+        cost += min(WEIGHT * math.log(max(sideways, USUAL_DRIFT) / max(USUAL_DRIFT, unaided)), ABEAM)
         cost -= AHEAD * body.real.sum() / np.abs(body).sum()
         froude = (
-            lively / np.median(self.legs.steps.sum(axis=1)) / math.sqrt(GRAVITY * (self.legs.length or USUAL_LENGTH))
+            lively / self.legs.steps[len(weight) // 2].sum() / math.sqrt(GRAVITY * (self.legs.length or USUAL_LENGTH))
         )
         cost += WEIGHT * max(0.0, math.log(froude / FROUDE_NUMBERS[1]), math.log(FROUDE_NUMBERS[0] / froude))
         return Candidate(cost, {}, {SIDEWAYS: float(sideways)})

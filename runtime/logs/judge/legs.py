@@ -70,7 +70,7 @@ def _longest_step(t: np.ndarray) -> float:
 
 def weights(totals: np.ndarray) -> tuple[np.ndarray, float]:
     """For each leg, so that jumps and false values count no more than a lively leg; and the size of such a one."""
-    sizes = np.nan_to_num(np.abs(totals))
+    sizes = np.fmax(np.abs(totals), 0.0)
     known = np.sort(sizes[sizes > 0])
     lively = float(known[int(0.9 * len(known))]) if len(known) >= FEWEST_LEGS else 0.0
     return np.where(sizes > 0, lively / np.maximum(sizes, lively or 1), 0.0), lively
@@ -81,5 +81,5 @@ def misfits(target: np.ndarray, options: np.ndarray, whole: np.ndarray) -> np.nd
     weight, lively = weights(whole)
     errors = np.minimum(np.abs(options - target), 3 * lively)
     known = np.isfinite(errors) & (weight > 0)
-    sizes = known @ (weight * np.nan_to_num(np.abs(whole.real) + np.abs(whole.imag)))
+    sizes = known @ (weight * np.fmax(np.abs(whole.real) + np.abs(whole.imag), 0.0))
     return np.where(known, errors, 0.0) @ weight / np.where(known.sum(axis=-1) >= FEWEST_LEGS, sizes, np.nan)

@@ -120,8 +120,8 @@ def places(columns: Sequence[Series]) -> Iterator[tuple[Series, Series]]:
             yield one, other
 
 
-def tracks(pair: tuple[Series, Series], every_way: bool) -> Iterator[Mapping]:
-    """In either order. Without `every_way`, only the likeliest unit and sign."""
+def tracks(pair: tuple[Series, Series]) -> Iterator[Mapping]:
+    """In either order, and in each unit and sign."""
     for north, east in (pair, pair[::-1]):
         if north.standard or east.standard:
             if (names := (north.standard, east.standard)) in (("x", "y"), ("lat", "lon")):
@@ -140,5 +140,5 @@ def tracks(pair: tuple[Series, Series], every_way: bool) -> Iterator[Mapping]:
                     for name, one in (("lat", north), ("lon", east))
                 }
         xs, ys = (list(in_units(one, "length", name_cost(one, name))) for name, one in (("x", north), ("y", east)))
-        for x, y in list(zip(xs, ys, strict=False))[: 0 if named else None if every_way else 1]:
-            yield from ({"x": x, "y": own} for own in (signed([y], "y") if every_way else [y]))
+        for x, y in zip(xs * (not named), ys, strict=False):
+            yield from ({"x": x, "y": own} for own in signed([y], "y"))

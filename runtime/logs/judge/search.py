@@ -1,35 +1,33 @@
 """The mappings of the motion that score best, and what the runners-up leave in doubt."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
+from functools import reduce
+from itertools import islice, product
+
+import numpy as np
 
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, first_pair, motion_channels
 from shipgen.logs.judge import proposals
-from shipgen.logs.judge.kinematics import MOVING, NOTHING, TURNING, Candidate, Kinematics
+from shipgen.logs.judge.kinematics import MOST_EARNED, MOVING, NOTHING, SIDEWAYS, TURNING, Candidate, Kinematics
 from shipgen.logs.judge.legs import Legs
 from shipgen.logs.judge.proposals import Mapping
 from shipgen.logs.judge.series import Guess, Series
 
 RATES = ("r", "u", "v", "x_dot", "y_dot", "sog")
-MOST_HEADINGS, MOST_REFINED = 6, 3
+MOST_HEADINGS, MOST_REFINED, MOST_POSES, MOST_RIVALS = 6, 3, 48, 5
 ABOUT_AS_GOOD = 0.6
 LEADS = 0.8  # what a heading earns if the hull really follows it
 AGREES = 0.3  # a misfit that noise and current can cause, and a wrong unit cannot
 
 
 def judged(legs: Legs, guesses: Mapping) -> Candidate:
-    """The score of one mapping."""
+    """The misfits of one mapping."""
     kinematics = Kinematics(legs, {name: [guesses[name]] if name in guesses else [] for name in (*RATES, "cog")})
-    psi, track = (
-        {name: guesses[name] for name in names if name in guesses}
-        for names in (["psi"], first_pair(guesses, POSITION_PAIRS))
-    )
+    psi, track = guesses.get("psi"), [guesses[name] for name in first_pair(guesses, POSITION_PAIRS)]
     parts = [*kinematics.rates(psi), *kinematics.velocities(psi, track)[:1], kinematics.hull(guesses)]
-    return Candidate(
-        sum(part.cost for part in parts), guesses, {key: value for one in parts for key, value in one.misfits.items()}
-    )
+    return reduce(Candidate.beside, parts)
 
 
 def search(columns: Sequence[Series], legs: Legs) -> list[Candidate]:
@@ -39,30 +37,33 @@ def search(columns: Sequence[Series], legs: Legs) -> list[Candidate]:
     options = {name: proposals.signed(proposals.readings(columns, name), name) for name in RATES}
     kinematics = Kinematics(legs, options)
 
-    def promise(psi: Guess) -> float:
-        rates = [one.cost for one in kinematics.rates({"psi": psi}) if psi.series not in one.series]
-        return psi.cost + min([0.0, *rates]) + 2 * kinematics.restless(psi)
+    def promise(psi: Guess | None) -> float:
+        rates = [one.cost for one in kinematics.rates(psi) if not psi or psi.series not in one.series]
+        return min([0.0, *rates]) + (psi.cost if psi else 0.0)
 
     options["cog"] = sorted(proposals.readings(columns, "cog"), key=lambda one: one.cost + 2 * kinematics.restless(one))
     del options["cog"][2 * MOST_HEADINGS :]
-    headings = [None, *sorted(proposals.readings(columns, "psi"), key=promise)[:MOST_HEADINGS]]
-
-    def tried(psi: Guess | None, pair: tuple[Series, Series] | None, every_way: bool) -> Iterator[Candidate]:
-        turned = [{"psi": one} for one in proposals.frames(psi)][: None if every_way else 4] if psi else [{}]
-        tracks = list(proposals.tracks(pair, every_way)) if pair else [{}]
-        if not every_way:  # the other order is a mirror image, which the frames cover
-            tracks = sorted(tracks, key=_cost)[: 1 + 2 * any("lat" in track for track in tracks)]
-        for heading, track in product(turned, tracks):
-            yield from _completed(kinematics, heading, track, every_way)
-
+    angles = sorted(proposals.readings(columns, "psi"), key=lambda one: promise(one) + 2 * kinematics.restless(one))
+    tracks: dict[tuple[Series, ...], list[Mapping]] = {(): [{}]}
+    tracks |= {pair: sorted(proposals.tracks(pair), key=_cost) for pair in proposals.places(columns)}
     starts = [
-        (psi, pair)
-        for psi in headings
-        for pair in (None, *proposals.places(columns))
-        if not (psi and pair and psi.series in pair)
+        (promise(psi) + _cost(own[0]), [{"psi": one} for one in proposals.frames(psi)] if psi else [{}], own)
+        for psi in (None, *angles[:MOST_HEADINGS])
+        for pair, own in tracks.items()
+        if own and not (psi and psi.series in pair)
     ]
-    costs = {start: min((one.cost for one in tried(*start, False)), default=1e9) for start in starts}
-    found = [one for start in sorted(costs, key=costs.__getitem__)[:MOST_REFINED] for one in tried(*start, True)]
+    tried: list[tuple[float, list[Mapping], list[Mapping]]] = []
+    for cost, headings, own in sorted(starts, key=lambda start: start[0]):
+        if cost - MOST_EARNED < min([np.inf, *(best for best, *_ in tried)]):
+            # The first four frames cover the other order of the places too, which is a mirror image.
+            first = product(headings[:4], own[: 1 + 2 * any("lat" in track for track in own)])
+            tried.append(
+                (min(_completed(kinematics, _posed(kinematics, *pair), 1)[0].cost for pair in first), headings, own)
+            )
+    found = []
+    for _, headings, own in sorted(tried, key=lambda start: start[0])[:MOST_REFINED]:
+        poses = sorted((_posed(kinematics, *pair) for pair in product(headings, own)), key=lambda one: one.cost)
+        found += [one for pose in poses[:MOST_POSES] for one in _completed(kinematics, pose, MOST_RIVALS)]
     return sorted(found, key=lambda one: one.cost)
 
 
@@ -70,27 +71,29 @@ def _cost(guesses: Mapping) -> float:
     return sum(guess.cost for guess in guesses.values())
 
 
-def _completed(kinematics: Kinematics, heading: Mapping, track: Mapping, rivals: bool) -> Iterator[Candidate]:
-    """With the yaw rate and the velocities that suit them best, and with `rivals` also the next best."""
-    base = Candidate(_cost(heading | track), heading | track, {})
-    base = base.beside(kinematics.hull(base.guesses)) if track else base
+def _posed(kinematics: Kinematics, heading: Mapping, track: Mapping) -> Candidate:
+    pose = Candidate(_cost(heading | track), heading | track, {})
+    return pose.beside(kinematics.hull(pose.guesses)) if track else pose
+
+
+def _completed(kinematics: Kinematics, pose: Candidate, count: int) -> list[Candidate]:
+    """With so many of the yaw rates and the velocities that suit it best."""
 
     def best(options: list[Candidate], taken: Candidate) -> list[Candidate]:
-        free = (one for one in options if len({*one.series, *taken.series}) == len(one.series + taken.series))
-        return sorted([NOTHING, *free], key=lambda one: one.cost)[: 5 if rivals else 1]
+        used, ordered = set(taken.series), sorted([NOTHING, *options], key=lambda one: one.cost)
+        return list(islice((one for one in ordered if len({*one.series} - used) == len(one.guesses)), count))
 
-    rates = best(kinematics.rates(heading), base)
+    psi, track = pose.guesses.get("psi"), [pose.guesses[name] for name in first_pair(pose.guesses, POSITION_PAIRS)]
+    rates, options = best(kinematics.rates(psi), pose), kinematics.velocities(psi, track)
     # A heading is so like a course that a nameless one may be taken for it only if something better is the heading.
-    headed = rates[0].misfits.get(TURNING, 1.0) < AGREES or base.cost - _cost(base.guesses) < -LEADS
-    options = [
-        one
-        for one in kinematics.velocities(heading, track)
-        if headed or _cost(one.guesses) < 0 or "cog" not in one.guesses
+    if rates[0].misfits.get(TURNING, 1.0) > AGREES and pose.cost - _cost(pose.guesses) > -LEADS:
+        options = [one for one in options if "cog" not in one.guesses or _cost(one.guesses) < 0]
+    speeds = best(options, pose.beside(rates[0]))
+    found = [
+        pose.beside(rate).beside(speed)
+        for rate, speed in [*product(rates[:1], speeds), *product(rates[1:], speeds[:1])]
     ]
-    speeds = best(options, base.beside(rates[0]))
-    for rate, speed in [*product(rates[:1], speeds), *product(rates[1:], speeds[:1])]:
-        whole = base.beside(rate).beside(speed)
-        yield whole if track else whole.beside(kinematics.hull(whole.guesses))
+    return found if track else [one.beside(kinematics.hull(one.guesses)) for one in found]
 
 
 def with_doubts(ranked: Sequence[Candidate]) -> Mapping:
@@ -113,6 +116,8 @@ def with_doubts(ranked: Sequence[Candidate]) -> Mapping:
             guess.cost > 0 or (name in RATES and not guess.series.stated_factor(LOG_CHANNELS[name]))
         ):
             doubt = "nothing else confirms this column and its unit"
+        elif name == "psi" and not _is_confirmed(best, name) and best.misfits.get(SIDEWAYS, 0.0) > AGREES:
+            doubt = "she often moves across it, and nothing else confirms it"
         else:
             against = guess.cost >= proposals.MISNAMED and proposals.name_cost(guess.series, name) != proposals.NAMELESS
             doubt = "its values say so, against its name or its stated unit" * against

@@ -99,7 +99,7 @@ def _match_topic(ship: Ship, sheet: Sheet, entries: dict[str, Column]) -> dict[s
     kinds = quantities(ship)
     matches = {name: match for name, entry in entries.items() if (match := _match(sheet, entry, kinds[name]))}
     chosen = any(match.column in sheet.standard.values() for match in matches.values())
-    names = {}
+    names: dict[str, str] = {}
     for role, own in _from_port(ship).items():
         # A single rudder is given as the starboard one, whatever stands for the other.
         first = 1 + (role == "rudder" and len(own) == 1 and {f"{role} 1", f"{role} 2"} <= sheet.standard.keys())

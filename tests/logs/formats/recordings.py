@@ -41,7 +41,7 @@ def build(store, kind, **values):
         elif node.name == "BASE":
             fields[name] = values.get(name, "" if about[0] == "string" else 0)
         else:
-            fields[name] = np.array(values.get(name, [0] * about[1]), float)
+            fields[name] = np.array(values.get(name, [0] * about[1]), "uint8" if name == "data" else float)
     return store.types[kind](**fields)
 
 
@@ -90,7 +90,7 @@ def write_bag(path, form, messages, compression=None):
 
 
 FORMATS = {
-    "XKF1": ("QBCffff", "TimeUS,C,Yaw,VN,VE,PN,PE"),
+    "XKF1": ("QBCfffff", "TimeUS,C,Yaw,VN,VE,PN,PE,GZ"),
     "ATT": ("QCC", "TimeUS,DesYaw,Yaw"),
     "GPS": ("QBBLLff", "TimeUS,I,Status,Lat,Lng,Spd,GCrs"),
     "IMU": ("QBf", "TimeUS,I,GyrZ"),
@@ -99,6 +99,7 @@ FORMATS = {
     "ESC": ("QBf", "TimeUS,Instance,RPM"),
     "FMTU": ("QBNN", "TimeUS,FmtType,UnitIds,MultIds"),
 }
+GYRO_BIAS = 0.01
 NUMBERS = {name: number for number, name in enumerate(FORMATS, 10)}
 
 
@@ -107,12 +108,12 @@ def dataflash_messages(frame):
     for row in frame.itertuples():
         time, yaw = 5_000_000 + round(row.t * 1e6), np.degrees(row.psi) % 360
         velocity = (row.u + 1j * row.v) * np.exp(1j * row.psi)
-        yield "XKF1", time, 0, yaw, velocity.real, velocity.imag, row.x, row.y
-        yield "XKF1", time, 1, 7, 1, 1, 1, 1
+        yield "XKF1", time, 0, yaw, velocity.real, velocity.imag, row.x, row.y, np.degrees(GYRO_BIAS)
+        yield "XKF1", time, 1, 7, 1, 1, 1, 1, 1
         yield "ATT", time, 90, yaw
         yield "GPS", time, 0, 3 if row.t else 1, 60 + row.x / 111_412, 5 + row.y / 55_800, abs(velocity), 45
         yield "GPS", time, 1, 1, 0, 0, 0, 0
-        yield "IMU", time, 0, row.r
+        yield "IMU", time, 0, row.r + GYRO_BIAS
         yield "RCOU", time, 1500 + 500 * row.delta, 1500 + 40 * row.n
         yield "WIND", time, -90, 180, 3, 2
         yield "ESC", time, 1, 60 * row.n

@@ -9,6 +9,7 @@ from support import STATE, make_ship
 
 import shipgen
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.logs.formats import archives, tables, topics
 from shipgen.logs.formats import bag as bags
 from shipgen.logs.formats.bag import read_bag
 
@@ -138,3 +139,39 @@ def test_a_fix_and_an_imu_give_the_motion(tmp_path, frame):
 
     (log,) = shipgen.read_logs(make_ship(log={"columns": COLUMNS}), [record(tmp_path, "mcap", messages())])
     np.testing.assert_allclose(log.stretches[0].state[:390, 2:], frame[STATE[2:]][:390], atol=0.01)
+
+
+def test_a_simulators_stamps_count_without_a_clock_topic(tmp_path, frame):
+    slowed = [(topic, kind, 2 * time - EPOCH * 10**9, own) for topic, kind, time, own in ros_messages(frame)]
+    assert_same_motion(record(tmp_path, "mcap", slowed), COLUMNS, frame, 1e-4)
+
+
+def test_the_fuller_of_two_odometries_counts(tmp_path, frame):
+    others = [
+        ("/global", kind, time, own | {"twist": {}})
+        for topic, kind, time, own in ros_messages(frame, ned=True)
+        if topic == "/odom"
+    ]
+    assert_same_motion(record(tmp_path, "db3", [*others, *ros_messages(frame)]), COLUMNS, frame, 1e-4)
+
+
+def test_a_lone_packed_database_is_read(tmp_path, frame):
+    file = next(record(tmp_path, "db3", ros_messages(frame), "FILE").glob("*.zstd"))
+    assert_same_motion(file.rename(tmp_path / file.name), COLUMNS, frame, 1e-4)
+
+
+def test_images_do_not_count_towards_the_limit(tmp_path, frame, monkeypatch):
+    images = [("/camera", "sensor_msgs/msg/CompressedImage", EPOCH * 10**9, {"data": [0] * 2**20})] * 3
+    path = record(tmp_path, "mcap", [*images, *ros_messages(frame)])
+    for module in (archives, tables, topics):
+        monkeypatch.setattr(module, "MAX_LOG_BYTES", 2**20)
+    assert_same_motion(storage(path, "mcap"), COLUMNS, frame, 1e-4)
+
+
+def test_a_fix_of_unknown_status_is_named(tmp_path, frame):
+    fix = {"latitude": 60, "longitude": 5, "status": {"status": -2}}
+    messages = [
+        ("/fix", "sensor_msgs/msg/NavSatFix", own[2], fix) if own[0] == "/odom" else own for own in ros_messages(frame)
+    ]
+    with pytest.raises(ShipgenError, match=r"status\.status is -2"):
+        shipgen.read_logs(make_ship(log={"columns": COLUMNS}), record(tmp_path, "db3", messages))

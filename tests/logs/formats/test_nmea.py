@@ -5,8 +5,9 @@ from functools import reduce
 import numpy as np
 import pytest
 from same_run import assert_same_run, column, run, sheets
-from support import data_path
+from support import data_path, make_ship
 
+import shipgen
 from shipgen.generator.common.errors import ShipgenError
 
 pytest.importorskip("pynmeagps", reason="NMEA needs the extra 'nmea'")
@@ -99,3 +100,39 @@ def test_missing_extra(tmp_path, monkeypatch):
 def test_plaka():
     channels = {name for sheet in sheets(data_path("native/plaka.log")) for name in sheet.standard}
     assert {"lat", "lon", "sog", "cog", "apparent_wind_from"} <= channels
+
+
+def controls(tmp_path, bodies, actuators=None, **columns):
+    lines = [line for second in range(10) for line in (FIX.format(f"12000{second}"), "HEHDT,90,T", *bodies)]
+    (log,) = shipgen.read_logs(
+        make_ship(*filter(None, [actuators]), log={"columns": columns}), written(tmp_path, lines)
+    )
+    return {name: values[np.isfinite(values)][0] for name, values in log.parts[0].items()}
+
+
+def test_twins_go_by_their_places_and_not_by_their_order(tmp_path):
+    twins = [{"name": f"{kind}_{y + 1}", "kind": kind, "y": y} for kind in ("propeller", "rudder") for y in (1, -1)]
+    found = controls(tmp_path, ["ERRPM,S,1,60,,A", "ERRPM,S,2,120,,A", "IIRSA,10,A,-20,A"], twins)
+    assert [found[one["name"]] for one in twins] == pytest.approx([1, 2, np.radians(10), np.radians(-20)])
+
+
+@pytest.mark.parametrize(
+    "bodies", [["IIRSA,10,A,0.0,A"], ["$IIRSA,10,A,,V"], ["IIXDR,A,3,D,ROLL", "IIXDR,A,10,D,RUDDER"]]
+)
+def test_a_single_rudder(tmp_path, bodies):
+    assert controls(tmp_path, ["ERRPM,S,0,60,,A", *bodies])["delta"] == pytest.approx(np.radians(10))
+
+
+def test_numbered_thrusters_have_a_column_each(tmp_path):
+    tunnels = [{"name": name, "kind": "tunnel"} for name in ("stern", "bow")]
+    bodies = ["ERTRD,1,90.5,R,,V,", "ERTRD,2,-30,R,,V,", "ERTRD,3,99,V,,V,"]
+    found = controls(tmp_path, bodies, tunnels)
+    assert [found["bow"], found["stern"]] == pytest.approx([90.5 / 60, -0.5])
+    assert controls(tmp_path, bodies[:1], tunnels[1:], bow="TRD:rpmresponse")["bow"] == 90.5
+    with pytest.raises(ShipgenError, match=r"both TRD:1\.rpmresponse and TRD:2\.rpmresponse"):
+        controls(tmp_path, bodies, tunnels[1:], bow="TRD:rpmresponse")
+
+
+def test_a_refusal_names_the_sentences_that_were_dropped(tmp_path):
+    with pytest.raises(ShipgenError, match="dropped 10 RSA sentences marked invalid"):
+        controls(tmp_path, ["ERRPM,S,0,60,,A", "IIRSA,10,V,,V"])

@@ -123,8 +123,8 @@ def test_what_nothing_confirms_is_marked(init):
 
 
 def test_measured_revolutions_count_before_orders(init):
-    orders = {"rpm_cmd": 600 * LEFT, "rudder_cmd": 30 * RIGHT}
-    draft = init(MOTION | orders | {"shaft_rpm": 590 * LEFT, "engine_temp": 80 + T, "n_sats": T // 20})
+    orders = {"rpm_cmd": 600 * U, "rudder_cmd": 60 * R}
+    draft = init(MOTION | orders | {"shaft_rpm": 590 * U, "engine_temp": 80 + T, "n_sats": T // 20})
     assert [(one.series.header, one.orders) for one in draft.actuators] == [("shaft_rpm", False), ("rudder_cmd", True)]
 
 
