@@ -60,6 +60,7 @@ def guess_actuators(
     trusted = not any(one.channel or one.of_an_actuator for one in misnamed.values())
     trusted &= not any(one.channel in misnamed for one in columns)
     answered = driving(Drive(legs, motions[0].guesses), named, columns, trusted)
+    trusted &= answered.keys() <= set(named)
     units = sorted(answered, key=lambda unit: (list(STEMS).index(unit.kind), [*named, unit].index(unit)))
     motions = [
         one._replace(cost=one.cost + Drive(legs, one.guesses).awry(units, trusted)) for one in motions[:MOST_RIVALS]
@@ -72,7 +73,7 @@ def guess_actuators(
         found.append(one := Actuator(unit.kind, guesses, effect * [clear[0], clear.any(), clear.any()]))
         if series.standard:
             continue
-        if is_anonymous(series) or not (trusted and set(units) <= set(named)):
+        if is_anonymous(series) or not trusted:
             one.doubt = GUESSED
         elif series.parts:
             one.doubt = "taken as one unit's force forward and to starboard"

@@ -22,7 +22,7 @@ MISLEADING = 0.4  # the share of its worth that a name keeps where others have p
 POD, LONE_TUNNEL = 0.24, 1.5  # either can mimic a rudder, which is more usual
 MOST_COLUMNS, FLAG_LEVELS, FEWEST_STEPS = 12, 4, 2
 LEAST_THROW, HELD = 0.2, 0.03  # of a column's size; of its travel, in the quieter half of its rows
-WIDEST_HELM = 1.4  # rad
+HELMS = (0.12, 1.4)  # rad: the least and the most that a rudder is put over
 ANSWERED = 0.15  # the least that an actuator explains, if she really answers it
 
 
@@ -69,6 +69,8 @@ def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: boo
 
     def cost(units: list[Unit]) -> float:
         priors = sum(prior(unit, one) for unit in units for one in unit.series)
+        rudders = [unit for unit in units if unit.kind == "rudder"]
+        priors += BESIDE_NAMES * (len(rudders) > 1 and not set(rudders) <= set(named))  # few ships steer two apart
         if len(units) < 3 and all(unit.kind == "propeller" for unit in units):
             priors += LONE_TUNNEL * sum(
                 unit not in named or is_anonymous(unit.series[0])
@@ -87,6 +89,10 @@ def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: boo
     # Names are not dropped for want of evidence.
     used = _columns(found)
     found += [unit for unit in named if (trusted or unit in kept) and not used & set(unit.series)]
+    if not set(found) <= set(named):  # unless they have proved wrong
+        found = [
+            one for one in found if one in kept or drive.cost([own for own in found if own != one]) > drive.cost(found)
+        ]
     # Without the names, would she be explained as well without it, or far better by another use of its columns?
     rivals = {
         tuple(move): drive.cost(move)
@@ -110,7 +116,7 @@ def _is_helm(rudder: Unit) -> bool:
     """It passes midships, and does not go round."""
     lever = replace(own := rudder.levers[0], unit="deg" if own.unit == "cdeg" else own.unit)
     low, high = np.quantile(lever.convert(lever.series.values, "angle"), [0, 1])
-    return bool(low * high < 0.1 * max(low**2, high**2) and max(-low, high) < WIDEST_HELM)
+    return bool(low * high < 0.1 * max(low**2, high**2) and HELMS[0] < max(-low, high) < HELMS[1])
 
 
 def _is_held(series: Series) -> bool:
