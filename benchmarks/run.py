@@ -4,7 +4,18 @@ import importlib
 import os
 import sys
 
-QUALITY = ("accuracy", "vessels", "signs", "turning", "behaviour", "steadiness", "trust", "berthing", "disguises")
+QUALITY = (
+    "accuracy",
+    "vessels",
+    "craft",
+    "signs",
+    "turning",
+    "behaviour",
+    "steadiness",
+    "trust",
+    "berthing",
+    "disguises",
+)
 LIVE = ("forecasting", "verdicts")
 PAPER = ("polynomial", "paper")
 SPEED = ("fits", "commands", "growth", "kernel", "convergence", "step")

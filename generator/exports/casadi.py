@@ -26,6 +26,7 @@ from shipgen.generator.physics.program import Program, Ramp, split, symbols, var
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
 from shipgen.generator.printers.rendering import render
+from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import Structure, setting_names
 
 
@@ -82,10 +83,15 @@ def _sizes(model: Embedded) -> dict[Expr, float]:
     sizes = {variable(name): max(map(abs, model.ranges[name])) or 1.0 for name in ship.variables}
     if not (isinstance(dynamics, Structure) and dynamics.core):
         return sizes
-    forces, kinks = polynomial_forces(dynamics.core_alone).program + core_forces(ship), dict[Expr, float]()
+    forces, kinks = (
+        polynomial_forces(dynamics.core_alone).program + core_forces(ship, dynamics.core_version),
+        dict[Expr, float](),
+    )
     for corner in (0, 1):
         values = dict(zip(symbols(dynamics.parameter_names), map(sympy.Float, model.parameters), strict=True))
-        values |= {variable(name): sympy.Float(model.ranges[name][corner]) for name in ship.variables}
+        values |= {
+            variable(name): sympy.Float(model.ranges[name][corner]) for name in (*VELOCITIES, *ship.channel_names)
+        }
         for name, value, _ in forces:
             values[name] = value.xreplace(values)
             for (inner,) in (kink.args for kink in value.atoms(sympy.Abs, Ramp)):

@@ -12,6 +12,7 @@ UNITS = {
     "rad/s": {"rad": 1, "s": -1},
     "rps": {"s": -1},
     "1": {},
+    "V": {"kg": 1, "m": 2, "s": -3, "A": -1},
     "s": {"s": 1},
     "N": {"kg": 1, "m": 1, "s": -2},
     "N.m": {"kg": 1, "m": 2, "s": -2},
@@ -24,6 +25,7 @@ class Variable(NamedTuple):
     unit: str
     description: str
     calculated: bool = False
+    start: float = 0
 
 
 def fmi_variables(model: Embedded) -> list[Variable]:
@@ -57,6 +59,12 @@ def fmi_variables(model: Embedded) -> list[Variable]:
         ("force.N", "N.m", "Yaw moment of water and wind"),
         ("data.in_range", "1", "1 inside the range of the data that the model was fitted on, otherwise 0"),
     ]
+    controls = [
+        Variable(c.name, "input", c.unit, f"Order for {c.name}{logged.get(c.name, '')}")
+        if c.role != "supply"
+        else Variable(c.name, "input", c.unit, f"The supply{logged.get(c.name, '')}", start=model.usual_supply)
+        for c in ship.channels
+    ]
     load = [
         ("load.X", "N", "External surge force, forward"),
         ("load.Y", "N", "External sway force at midship, to starboard"),
@@ -65,7 +73,7 @@ def fmi_variables(model: Embedded) -> list[Variable]:
     return [
         *(Variable(name, "output", unit, text) for name, unit, text in state),
         *(Variable(name, "input", unit, text) for name, unit, text in environment),
-        *(Variable(c.name, "input", c.unit, f"Order for {c.name}{logged.get(c.name, '')}") for c in ship.channels),
+        *controls,
         *(Variable(name, "output", unit, text, calculated=True) for name, unit, text in derived),
         Variable("time", "independent", "s", "Simulation time"),
         *(Variable(name, "input", unit, text) for name, unit, text in load),

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import sympy
 from sympy import Abs, Expr, Symbol, sqrt
 
-from shipgen.generator.physics.module import Forces, Module, add_up
+from shipgen.generator.physics.module import Forces, Module, add_up, supply_excess
 from shipgen.generator.physics.program import Program, Ramp, let, symbol, symbols
 from shipgen.generator.ship.description import GRAVITY, Ship
-from shipgen.generator.terms.core import HULL
+from shipgen.generator.terms.core import HULL, HUMP
 
 u, v, r = symbols("u v_centre r")
 STRIPS = (-0.39, -0.13, 0.13, 0.39)  # in ship lengths; four at these places follow the cross-flow integrals closely
@@ -26,21 +26,23 @@ class Race(NamedTuple):
     loading: Expr  # thrust over the bollard thrust at a full order
 
 
-def core_forces(ship: Ship) -> Program:
+def core_forces(ship: Ship, version: int) -> Program:
     """Assigns X_core, Y_core and N_core."""
     program: Program = []
     length = ship.hull.length
     let(program, v.name, symbol("v") + symbol("centre") * r, "The core, about its own centre")
-    parts = [_hull(program, length)]
+    parts = [_hull(program, length), *([_hump(program)] if version > 1 else [])]
+    excess = supply_excess(program, ship)
     races: dict[str, Race] = {}
     for actuator in sorted(ship.actuator, key=lambda actuator: actuator.kind == "rudder"):
         module, first = Module(program, actuator, length), len(program)
+        module.feeding = 1 + module["sag"] * excess
         if actuator.kind == "rudder":
             X, Y = _rudder(module, [races[screw.name] for screw in ship.screws_ahead_of(actuator)])
         elif actuator.kind in ("propeller", "cpp"):
             X, Y, races[actuator.name] = _screw(module)
         else:
-            X, Y = _tunnel(module) if actuator.kind == "tunnel" else _pod(module)
+            X, Y = {"tunnel": _tunnel, "waterjet": _waterjet}.get(actuator.kind, _pod)(module)
         X, Y = module.let("X", X), module.let("Y", Y)
         parts.append((X, Y, module.let("N", module["x"] * Y - module["y"] * X)))
         program[first] = program[first]._replace(comment=f"The {actuator.kind} {actuator.name}")
@@ -80,6 +82,16 @@ def _hull(program: Program, length: float) -> Forces:
     )
 
 
+def _hump(program: Program) -> Forces:
+    """Wave drag grows as u⁴, peaks and falls again. What a planing hull keeps of it no longer depends on her speed."""
+    peak, plateau, speed, width = symbols(HUMP)
+    square = let(program, "hump_square", symbol("headway") ** 2 * let(program, "per_hump", 1 / speed**2), "The hump")
+    near = let(program, "hump_near", width**2 * square)
+    bell = let(program, "hump_bell", near / let(program, "hump_far", near + (square - 1) ** 2))
+    lifted = let(program, "lifted", square**2 / let(program, "hump_past", 1 + square**2))
+    return let(program, "X_waves", -peak * bell**2 - plateau * lifted), sympy.S.Zero, sympy.S.Zero
+
+
 def _still(length: float) -> float:
     return STILL_FROUDE**2 * GRAVITY * length
 
@@ -88,22 +100,26 @@ def _flow(m: Module) -> tuple[Symbol, Symbol]:
     return m.let("u", u - m["y"] * r), m.let("v", v + m["x"] * r)
 
 
-def _trigonometry(m: Module, suffix: str = "") -> list[Symbol]:
-    return symbols(f"{function}_{m.actuator.name}{suffix}" for function in ("cos", "sin"))
+def _trigonometry(m: Module) -> list[Symbol]:
+    return symbols(f"{function}_{m.actuator.inputs['angle']}" for function in ("cos", "sin"))
 
 
 def _axis(m: Module) -> tuple[Symbol, Symbol]:
     return m.let("ahead", sympy.cos(m["direction"])), m.let("abeam", sympy.sin(m["direction"]))
 
 
+def _steered_axis(m: Module) -> tuple[Symbol, Symbol]:
+    (cos, sin), (own_cos, own_sin) = _axis(m), _trigonometry(m)
+    turned = m.let("turned", m["sense"] * own_sin)
+    return m.let("cosine", cos * own_cos - sin * turned), m.let("sine", sin * own_cos + cos * turned)
+
+
 def _loading(m: Module, inflow: Expr) -> tuple[Symbol, Expr, Expr]:
     """The thrust curve less the loss with inflow, and how hard the blades work ahead and in reverse."""
-    kind = m.actuator.kind
-    signed = m.control({"azimuth": "_rev", "cpp": "_pitch"}.get(kind, ""))
-    order = m.let("order", signed * m.let("per_full", 1 / m["full"]))
+    order = m.let("order", m.control(m.actuator.reverser) * m.let("per_full", 1 / m["full"]))
     speed: Expr = sympy.S.One
-    if kind == "cpp":
-        revolutions = m.let("rev", m.control("_rev") * m.let("per_rev", 1 / m["full_rev"]))
+    if m.actuator.kind == "cpp":
+        revolutions = m.let("rev", m.control("rev") * m.let("per_rev", 1 / m["full_rev"]))
         order, speed = m.let("pitch", order * sympy.sign(revolutions)), m.let("speed", Abs(revolutions))
     ahead, astern = m.let("forward", Ramp(order - m["dead_band"])), m.let("reverse", Ramp(-order - m["dead_band"]))
     shape = ahead * (ahead + m["linear"]) - m["astern"] * astern * (astern + m["linear"])
@@ -132,17 +148,28 @@ def _tunnel(m: Module) -> tuple[Expr, Expr]:
 
 def _pod(m: Module) -> tuple[Expr, Expr]:
     """Thrust along its axis. Across it, the drag of turning the flow and, for a pod that steers, its lift."""
-    cos, sin = _axis(m)
-    if steers := m.actuator.kind == "azimuth":
-        own_cos, own_sin = _trigonometry(m, "_angle")
-        turned = m.let("turned", m["sense"] * own_sin)
-        cos, sin = m.let("cosine", cos * own_cos - sin * turned), m.let("sine", sin * own_cos + cos * turned)
+    cos, sin = _steered_axis(m) if (steers := m.actuator.kind == "azimuth") else _axis(m)
     ahead, abeam = _flow(m)
     along, across = m.let("along", ahead * cos + abeam * sin), m.let("across", abeam * cos - ahead * sin)
     loading, forward, reverse = _loading(m, along)
     resistance = m["thrust"] * m["momentum"] * (forward + reverse) + (m["lift"] * Abs(along) if steers else 0)
     thrust, side = m.let("T", m["thrust"] * loading), m.let("side", -across * m.let("resistance", resistance))
     return thrust * cos - side * sin, thrust * sin + side * cos
+
+
+def _waterjet(m: Module) -> tuple[Expr, Expr]:
+    """The bucket turns the jet's push along the ship round, but not its push to the side. The intake drags."""
+    (cos, sin), (ahead, abeam) = _steered_axis(m), _flow(m)
+    pump = m.let("pump", Ramp(m.control("rev") * m.let("per_rev", 1 / m["full_rev"]) - m["dead_band"]))
+    curve = m.let("curve", pump * (pump + m["linear"]) * m.let("per_curve", 1 / (1 + m["linear"])))
+    bucket = m.let("bucket", m.control("bucket") * m.let("per_full", 1 / m["full"]) - m["neutral_bucket"])
+    up = m.let("up", Ramp(bucket) * m.let("per_up", 1 / (1 - m["neutral_bucket"])))
+    down = m.let("down", Ramp(-bucket) * m.let("per_down", 1 / (1 + m["neutral_bucket"])))
+    along = m.let("along", up - m["astern"] * down)
+    aside = m.let("aside", m["side_neutral"] * (1 - up - down) + up + m["side_astern"] * down)
+    jet = m.let("jet", curve - m["slip_bucket"] * pump * ahead)
+    X, Y = jet * along * cos - m["slip"] * pump * ahead, jet * aside * sin - m["momentum"] * pump * abeam
+    return m["thrust"] * X, m["thrust"] * Y
 
 
 def _rudder(m: Module, races: list[Race]) -> tuple[Expr, Expr]:

@@ -7,7 +7,7 @@ import sympy
 from sympy import Abs, Expr, Symbol, sqrt
 
 from shipgen.generator.physics.mmg_structure import MmgStructure
-from shipgen.generator.physics.module import Forces, Module, add_up
+from shipgen.generator.physics.module import Forces, Module, add_up, supply_excess
 from shipgen.generator.physics.program import Program, choose, clip, let, symbol, symbols
 from shipgen.generator.ship.description import GRAVITY
 
@@ -32,15 +32,17 @@ def mmg_forces(structure: MmgStructure) -> Program:
     let(program, "pressure", rho * ship.hull.length * draft / 2)
     parts = [hull_forces(program, ship.hull.length)]
     races: dict[str, Race] = {}
+    feeding = 1 + supply_excess(program, ship)
     for actuator in sorted(ship.actuator, key=lambda actuator: actuator.kind == "rudder"):
         module = Module(program, actuator, ship.hull.length)
+        module.feeding = feeding
         if actuator.kind == "rudder":
             driver = structure.driver(actuator)
             forces = rudder_forces(module, races[driver.name] if driver else None)
         elif actuator.kind in ("propeller", "cpp"):
             forces, races[actuator.name] = (propeller_forces if actuator.kind == "propeller" else cpp_forces)(module)
         else:
-            forces = (tunnel_forces if actuator.kind == "tunnel" else azimuth_forces)(module)
+            forces = {"tunnel": tunnel_forces, "waterjet": waterjet_forces}.get(actuator.kind, azimuth_forces)(module)
         parts.append(forces)
     add_up(program, parts, "water")
     return program
@@ -72,7 +74,7 @@ def _inflow(m: Module) -> tuple[Symbol, Symbol]:
 
 def propeller_forces(m: Module) -> tuple[Forces, Race]:
     """Each polynomial in J is multiplied by (nD)², so that nothing divides by n."""
-    n, D = m.control(), m["diameter"]
+    n, D = m.control("rev"), m["diameter"]
     local, inflow = _inflow(m)
     tip = m.let("nD", n * D)
     ahead = m["K_T0"] * tip**2 + m["K_T1"] * tip * inflow + m["K_T2"] * inflow**2
@@ -96,8 +98,8 @@ def cpp_forces(m: Module) -> tuple[Forces, Race]:
     """K_T0 is the bollard thrust coefficient at a pitch of 1."""
     D = m["diameter"]
     _, inflow = _inflow(m)
-    tip = m.let("nD", m.control("_rev") * D)
-    loading = m.let("loading", m["K_T0"] * m.control("_pitch") * tip * Abs(tip) + m["K_T1"] * Abs(tip) * inflow)
+    tip = m.let("nD", m.control("rev") * D)
+    loading = m.let("loading", m["K_T0"] * m.control("pitch") * tip * Abs(tip) + m["K_T1"] * Abs(tip) * inflow)
     thrust = m.let("X", (1 - m["t_P"]) * rho * D**2 * loading)
     return (thrust, sympy.S.Zero, -m["y"] * thrust), Race(inflow, loading, D, loading > 0, sympy.sign(loading))
 
@@ -116,7 +118,7 @@ def _rudder_inflow(m: Module, race: Race) -> Expr:
 
 
 def rudder_forces(m: Module, race: Race | None) -> Forces:
-    sin, cos = m.let("sine", sympy.sin(m.control())), m.let("cosine", sympy.cos(m.control()))
+    sin, cos = m.let("sine", sympy.sin(m.control("angle"))), m.let("cosine", sympy.cos(m.control("angle")))
     u_R = m.let("u_R", _rudder_inflow(m, race) if race else u)
     v_R = m.let("v_R", -choose(v + m["x"] * r >= 0, m["gamma0"], m["gamma1"]) * (v + m["l_R"] * m.length * r))
     speed = m.let("U_R", sqrt(u_R**2 + v_R**2 + STILL))
@@ -133,21 +135,33 @@ def rudder_forces(m: Module, race: Race | None) -> Forces:
 
 def azimuth_forces(m: Module) -> Forces:
     """Thrust along the pod, which points ahead at 0 and to starboard at 90°, and the pod's lift across it."""
-    turns = m.actuator.kind == "azimuth"
-    angle = m.control("_angle") if turns else m.actuator.direction
+    angle = m.control("angle") if m.actuator.kind == "azimuth" else m.actuator.direction
     sin, cos = m.let("sine", sympy.sin(angle)), m.let("cosine", sympy.cos(angle))
     ahead, abeam = m.let("u", u - m["y"] * r), m.let("v", v + m["x"] * r)
     along, across = m.let("along", ahead * cos + abeam * sin), m.let("across", abeam * cos - ahead * sin)
-    tip = m.let("nD", m.control("_rev" * turns) * m["diameter"])
+    tip = m.let("nD", m.control("rev") * m["diameter"])
     thrust = m.let("T", (1 - m["t_P"]) * rho * m["diameter"] ** 2 * Abs(tip) * (m["K_T0"] * tip + m["K_T1"] * along))
     lift = m.let("lift", -rho * m["area"] * across * sqrt(along**2 + across**2 + STILL))
     X, Y = m.let("X", thrust * cos - lift * sin), m.let("Y", thrust * sin + lift * cos)
     return X, Y, m["x"] * Y - m["y"] * X
 
 
+def waterjet_forces(m: Module) -> Forces:
+    """The bucket catches a share of the jet that grows evenly, and throws it forward on the side that it came from."""
+    angle, D = m.control("angle"), m["diameter"]
+    tip = m.let("nD", Abs(m.control("rev")) * D)
+    jet = m.let("jet", (1 - m["t_P"]) * rho * D**2 * m["K_T0"] * tip**2)
+    intake = m.let("intake", (1 - m["t_P"]) * rho * D**2 * m["K_T1"] * tip)
+    free = m.let("free", (1 + m.control("bucket") / max(map(abs, m.actuator.bucket_range or (1,)))) / 2)
+    turned = m.let("turned", m["deflected"] * (1 - free))
+    X = m.let("X", jet * (free - turned) * sympy.cos(angle) + intake * (u - m["y"] * r))
+    Y = m.let("Y", jet * (free + turned) * sympy.sin(angle) + intake * (v + m["x"] * r))
+    return X, Y, m["x"] * Y - m["y"] * X
+
+
 def tunnel_forces(m: Module) -> Forces:
     """Positive revolutions push to starboard. The force halves at the Froude number `fade`."""
-    n = m.control()
+    n = m.control("rev")
     fading = 1 + u**2 / (m["fade"] ** 2 * GRAVITY * m.length)
     Y = m.let("Y", rho * m["diameter"] ** 4 * m["K_T0"] * n * Abs(n) / fading)
     return sympy.S.Zero, Y, m["x"] * Y

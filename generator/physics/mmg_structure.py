@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.ship.channels import Channel
-from shipgen.generator.ship.description import GRAVITY, Actuator, Ship
+from shipgen.generator.ship.description import GRAVITY, Ship
 from shipgen.generator.ship.mmg_table import MmgActuator, MmgTable
 from shipgen.generator.terms.structure import INERTIAS, Structure
 
@@ -15,6 +16,7 @@ _KEYS = {
     "propeller": (*_SCREW, "pitch_ratio", "K_T_reverse", "walk_Y", "walk_N"),
     "cpp": _SCREW,
     "azimuth": ("x", "y", "diameter", "t_P", "K_T", "area"),
+    "waterjet": ("x", "y", "diameter", "t_P", "K_T", "deflected"),
     "tunnel": ("x", "diameter", "K_T", "fade"),
     "thruster": ("x", "y", "diameter", "t_P", "K_T", "area"),
     "rudder": ("x", "y", "area", "aspect_ratio", "epsilon", "k_x", "k_x_reverse", "C_PR", "t_R", "a_H", "x_H", "l_R",
@@ -41,6 +43,8 @@ class MmgStructure:
                 value = getattr(module, key)
                 parts = dict(enumerate(value)) if isinstance(value, tuple) else {"": value}
                 values |= {f"{key}{index}_of_{actuator.name}": part for index, part in parts.items()}
+        if supply := self.ship.supply:
+            values["usual_supply"] = self.table.usual_supply or sum(self.range_of(supply.channel)) / 2
         return values | (dict(self.table.wind) if self.ship.wind else {})
 
     @property
@@ -56,12 +60,14 @@ class MmgStructure:
         """The channel's own range, or one that suits this model."""
         if channel.range:
             return channel.range
-        actuator = next(actuator for actuator in self.ship.actuator if actuator.name == channel.actuator)
+        if channel.role == "supply":
+            return 0.9 * (usual := self.table.usual_supply or 1.0), 1.1 * usual
+        actuator = self.ship.actuator_named(channel.actuator)
         if channel.role == "rev":
             diameter = self._given(actuator).diameter or self.ship.hull.length / 35
             top = math.sqrt(self._design_thrust(actuator)) / diameter**2
-            return (0.0 if actuator.kind in ("azimuth", "cpp") else -top), top
-        top = 1.0 if channel.role == "pitch" else math.radians(35 if actuator.kind == "rudder" else 180)
+            return (0.0 if actuator.kind in ("azimuth", "cpp", "waterjet") else -top), top
+        top = math.radians(180 if actuator.kind == "azimuth" else 35) if channel.role == "angle" else 1.0
         return -top, top
 
     def _given(self, actuator: Actuator) -> MmgActuator:
@@ -82,22 +88,21 @@ class MmgStructure:
         """n² D⁴ at full power."""
         hull = self.ship.hull
         drag = hull.length * hull.section[1] / 2 * abs(self.table.hull.X_0F) * DESIGN_FROUDE**2 * GRAVITY * hull.length
-        share = (
-            0.2 if actuator.kind == "tunnel" else 1 / len(self.ship.of_kind("propeller", "cpp", "azimuth", "thruster"))
-        )
+        mains = len(self.ship.actuator) - len(self.ship.of_kind("rudder", "tunnel"))
+        share = 0.2 if actuator.kind == "tunnel" else 1 / mains
         return share * drag / 0.15
 
     def _module(self, actuator: Actuator) -> MmgActuator:
         hull, given = self.ship.hull, self._given(actuator)
-        own = next(channel for channel in self.ship.channels if channel.actuator == actuator.name)
         filled = {
             "x": hull.length * {"tunnel": 0.4, "rudder": -0.5}.get(actuator.kind, -0.45),
             "y": self._side(actuator),
+            "deflected": 0.6,
         }
         if actuator.kind == "rudder":
             filled["area"] = hull.length * hull.section[1] / 50 / len(self.ship.of_kind("rudder"))
         else:
-            top = max(map(abs, self.range_of(own)))
+            top = max(map(abs, self.range_of(self.ship.channel_of(actuator, "rev"))))
             filled["diameter"] = given.diameter or math.sqrt(math.sqrt(self._design_thrust(actuator)) / top)
             filled["area"] = filled["diameter"] ** 2 / 2
         return given.model_copy(update={key: value for key, value in filled.items() if getattr(given, key) is None})

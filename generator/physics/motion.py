@@ -79,7 +79,7 @@ def with_carried_heading(program: Program) -> Program:
 
 def _structure_forces(structure: Structure, guarded: bool) -> tuple[Program, list[Expr], list[Symbol]]:
     polynomial = polynomial_forces(structure)
-    program = polynomial.program + (core_forces(structure.ship) if structure.core else [])
+    program = polynomial.program + (core_forces(structure.ship, structure.core_version) if structure.core else [])
     weight = _correction_weight(program, structure.ship) if structure.core and structure.terms and guarded else 1
     for axis in AXES:
         core = symbol(f"{axis}_core") if structure.core else 0
@@ -89,13 +89,12 @@ def _structure_forces(structure: Structure, guarded: bool) -> tuple[Program, lis
 
 def _correction_weight(program: Program, ship: Ship) -> Symbol:
     """1 inside the range of the data, and smoothly down to 0 outside it, where only the core is left."""
-    pods = {f"{pod.name}_angle" for pod in ship.of_kind("azimuth")}
     excesses = []
     for name in ship.variables:
         middle, reach, slope = symbols(f"fade_{key}_{name}" for key in ("middle", "reach", "slope"))
         comment = "The corrections fade outside the range of the data" * (name == "u")
         distance = let(program, f"distance_{name}", sympy.Abs(variable(name) - middle), comment)
-        if name in pods:
+        if name in ship.pod_angles:
             distance = let(program, f"arc_{name}", sympy.Abs(math.pi - sympy.Abs(math.pi - distance)))
         excesses.append(let(program, f"beyond_{name}", slope * Ramp(distance - reach)))
     inside = let(program, "inside", Ramp(1 - sum(excess**2 for excess in excesses)))

@@ -22,3 +22,7 @@ class Embedded:
     dead_times: tuple[float, ...]
     notes: tuple[str, ...]
     estimator: EstimatorSetup | None = None
+
+    @property
+    def usual_supply(self) -> float:
+        return self.parameters[self.dynamics.parameter_names.index("usual_supply")]

@@ -95,6 +95,7 @@ def _context(
         before, behind = split(program, symbols(indexed("response", ACCELERATIONS, 3).values()))
         return {"before": printer.statements(before), "after": printer.statements(behind), "results": outputs}
 
+    supply = f"control[{ship.order_count}]"
     context = {
         "name": ship.name,
         "NAME": ship.name.upper(),
@@ -120,6 +121,7 @@ def _context(
         "water": printer.statements(bind(enter_water(), WATER, outside)),
         "ranged": dict(zip(VELOCITIES, WATER, strict=True))
         | indexed("control", ship.channel_names)
+        | {one.name: f"({supply} > 0 ? {supply} : {ship.name.upper()}_USUAL_SUPPLY)" for one in [ship.supply] if one}
         | ({"wind_speed": "env[0]"} if ship.wind else {}),
         "lags": model.lags if model else [(channel.lag or 0.0, channel.rate or 0.0) for channel in ship.channels],
         "dead_times": model.dead_times if model else [channel.dead_time or 0.0 for channel in ship.channels],

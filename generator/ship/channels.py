@@ -1,5 +1,6 @@
 """The names of everything that a log can hold, and what an actuator channel is."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,7 +29,10 @@ LOG_CHANNELS = {
     "apparent_wind_from": "angle",
 }
 
-Role = Literal["rev", "angle", "pitch"]
+Role = Literal["rev", "angle", "pitch", "bucket", "supply"]
+# The labels that are a multiple of what a channel holds, and the factor to each.
+REVOLUTIONS = {"rps": 1.0, "Hz": 1.0, "rpm": 60.0, "rad/s": math.tau}
+SHOWN = REVOLUTIONS | {"°": math.degrees(1), "%": 100.0, "mV": 1000.0}
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class Channel:
 
     name: str
     role: Role
-    actuator: str
+    actuator: str  # the first of those on a shared helm; empty for the supply
     mirror: str  # the channel that takes this one's place in the mirror image
     mirror_sign: int  # 0 where the mirror image is no actuator of this ship
     range: tuple[float, float] | None
@@ -45,7 +49,16 @@ class Channel:
     lag: float | None
     dead_time: float | None = None
     circular: bool = False  # it turns right round, and takes the short way to each order
+    logged: Literal["orders", "positions"] | None = None
+    label: str = ""  # the unit that people read it in; none for a plain throttle
+
+    @property
+    def sets_thrust(self) -> bool:
+        return self.role not in ("angle", "supply")
 
     @property
     def unit(self) -> str:
-        return {"rev": "rps", "angle": "rad", "pitch": "1"}[self.role]
+        """Of its values in Python and in the exports."""
+        if self.label in REVOLUTIONS:
+            return "rps"
+        return {"°": "rad", "V": "V", "mV": "V"}.get(self.label, "1")

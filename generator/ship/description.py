@@ -3,44 +3,33 @@
 import keyword
 import math
 import os
-import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, SerializeAsAny, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, model_validator
 
 from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.common.limits import MAX_ACTUATORS, MAX_ORDER, MAX_SUBMODELS
 from shipgen.generator.common.schema import Table, check_version, read_toml, validate
+from shipgen.generator.ship.actuator import Actuator, Supply, channel_of
 from shipgen.generator.ship.channels import AXES, LOG_CHANNELS, VELOCITIES, Channel, Role
 from shipgen.generator.ship.conditions import parse_condition
 from shipgen.generator.ship.mmg_table import MmgTable
 from shipgen.generator.ship.row_filter import parse_row_filter
 from shipgen.generator.ship.term import parse_term
+from shipgen.generator.ship.values import Name, NotNegative, Number, Positive
 
 # 2 added fixed thrusters, an actuator's place, diameter and dead time, unpaired, model.core and lists of columns.
-SHIP_FORMAT = 3  # 3 added log.keep
+SHIP_FORMAT = 3  # 3 added log.keep, waterjets, helms, the supply and units
 WATER_DENSITY = 1000.0  # only for estimates of missing particulars
 GRAVITY = 9.81
-SAME_LINE = math.cos(math.radians(3))
 # Names that terms, written logs and FMUs use for something else.
 RESERVED = ("sin", "cos", "abs", "time", "synthetic", "current_speed", "current_to")
 SUBMODEL_SCHEMES = ("none", "sm2", "sm3", "sm4", "quadrants")
-
-
-def _identifier(name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
-        raise ValueError(f"{name!r} is not a valid name. Use a letter, then up to 39 letters, digits or underscores.")
-    return name
-
-
-def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
-    if pair[0] >= pair[1]:
-        raise ValueError(f"{list(pair)} is not a range. Write [lowest, highest].")
-    return pair
 
 
 def _submodels(value: Any) -> str | tuple[str, ...]:
@@ -65,11 +54,8 @@ def _column_reference(value: Any) -> str | int | tuple[str | int, ...]:
     )
 
 
-Name = Annotated[str, AfterValidator(_identifier)]
-Number = Annotated[float, Field(strict=True, ge=-1e18, le=1e18)]
-Positive = Annotated[float, Field(strict=True, gt=0, le=1e18)]
-NotNegative = Annotated[float, Field(strict=True, ge=0, le=1e18)]
-Range = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
+LABEL = r"^[\w %°/.·^-]{0,12}$"
+Label = Annotated[str, Field(pattern=LABEL)]
 Order = Annotated[int, Field(strict=True, ge=1, le=MAX_ORDER)]
 Submodels = SerializeAsAny[Annotated[str | tuple[str, ...], PlainValidator(_submodels)]]
 TermSet = Literal["paper", "physical"]
@@ -123,77 +109,6 @@ class SensorPlace(Table):
     x: Number = 0.0
     y: Number = 0.0
     misalignment: Number | None = None  # degrees that the compass reads too high; identified where left out
-
-
-_PLACE_WORDS = "(bow|fore|fwd|front)|stern|aft|rear", "(port|left)|stbd|star(?!t)|right"  # each at the start of a word
-_KEYS_OF_KIND = {
-    "stall": {"rudder"},
-    "behind": {"rudder"},
-    "coupled": {"tunnel"},
-    "angle_range": {"azimuth"},
-    "angle_rate": {"azimuth"},
-    "pitch_range": {"cpp"},
-    "pitch_rate": {"cpp"},
-    "angle": {"thruster"},
-    "diameter": {"propeller", "cpp", "azimuth", "tunnel", "thruster"},
-}
-
-
-class Actuator(Table):
-    name: Name
-    kind: Literal["propeller", "rudder", "tunnel", "azimuth", "cpp", "thruster"]
-    mirror: Name | None = None
-    unpaired: bool | None = None  # on purpose, although another of its kind could be its twin
-    range: Range | None = None
-    angle_range: Range | None = None
-    pitch_range: Range | None = None
-    rate: Positive | None = None
-    angle_rate: Positive | None = None
-    pitch_rate: Positive | None = None
-    lag: NotNegative | None = None
-    logged: Literal["orders", "positions"] | None = None
-    stall: Positive | None = None
-    behind: Name | None = None
-    coupled: bool | None = None
-    dead_time: NotNegative | None = None
-    x: Number | None = None
-    y: Number | None = None
-    diameter: Positive | None = None
-    angle: Annotated[float, Field(strict=True, ge=-360, le=360)] | None = None  # of a thruster's force, from ahead
-
-    @model_validator(mode="after")
-    def _keys_suit_kind(self) -> Self:
-        for key, kinds in _KEYS_OF_KIND.items():
-            if getattr(self, key) is not None and self.kind not in kinds:
-                raise ValueError(f"{key} belongs to the kind {' or '.join(kinds)}, not {self.kind}. Remove it.")
-        if self.kind == "thruster" and self.angle is None:
-            raise ValueError("a thruster needs the angle of its force, in degrees clockwise from ahead. Add angle.")
-        return self
-
-    @property
-    def direction(self) -> float:
-        """Of the force of a positive order, in radians from ahead, with any angle channel at zero."""
-        return math.pi / 2 if self.kind == "tunnel" else math.radians(self.angle or 0.0)
-
-    @property
-    def named_place(self) -> tuple[int, int]:
-        """The signs of x and y that its name suggests; 0 for none."""
-        words = re.sub("(?<=[a-z])(?=[A-Z])", "_", self.name).lower()
-        ends, sides = (re.search(f"(?<![a-z])(?:{pattern})", words) for pattern in _PLACE_WORDS)
-        return (1 if ends[1] else -1) if ends else 0, (-1 if sides[1] else 1) if sides else 0
-
-    @property
-    def is_lateral(self) -> bool:
-        return abs(math.cos(self.direction)) < 1e-6
-
-    @property
-    def parts(self) -> tuple[tuple[str, Role], ...]:
-        """The suffix and role of each of its channels."""
-        if self.kind == "azimuth":
-            return ("_rev", "rev"), ("_angle", "angle")
-        if self.kind == "cpp":
-            return ("_rev", "rev"), ("_pitch", "pitch")
-        return (("", "angle" if self.kind == "rudder" else "rev"),)
 
 
 class TermEdits(Table):
@@ -250,6 +165,8 @@ class Ship(Table):
     wind: Wind | None = None
     sensor: SensorPlace = SensorPlace()
     actuator: tuple[Actuator, ...]
+    supply: Supply | None = None
+    units: dict[str, Label] | None = None  # only labels; see Channel.label
     model: ModelChoice = ModelChoice()
     log: LogFormat = LogFormat()
     penalty: PenaltyTable = PenaltyTable()
@@ -257,17 +174,43 @@ class Ship(Table):
 
     @cached_property
     def channels(self) -> tuple[Channel, ...]:
-        return tuple(self._channel(actuator, *part) for actuator in self.actuator for part in actuator.parts)
+        """Each actuator's, with a shared helm where it first appears, and then the supply."""
+        users: dict[tuple[Role, str], list[Actuator]] = {}
+        for actuator in self.actuator:
+            for own in actuator.inputs.items():
+                users.setdefault(own, []).append(actuator)
+        channels = [
+            channel_of(role, units, [self.actuator_named(self.partner(one)) for one in units])
+            for (role, _), units in users.items()
+        ]
+        channels += [self.supply.channel] if self.supply else []
+        return tuple(replace(channel, label=self._label(channel)) for channel in channels)
 
     @property
     def channel_names(self) -> tuple[str, ...]:
         return tuple(channel.name for channel in self.channels)
 
     @property
+    def order_count(self) -> int:
+        """So many of the channels take orders: all but the supply."""
+        return len(self.channels) - bool(self.supply)
+
+    @property
     def variables(self) -> dict[str, bool]:
         """What terms and conditions may use, in spelling order, and whether each is an angle."""
-        ordered = sorted(self.channels, key=lambda channel: channel.role != "angle")
+        ordered = sorted(self.channels[: self.order_count], key=lambda channel: channel.role != "angle")
         return dict.fromkeys(VELOCITIES, False) | {channel.name: channel.role == "angle" for channel in ordered}
+
+    @property
+    def pod_angles(self) -> set[str]:
+        """The channels that may go right round."""
+        return {pod.inputs["angle"] for pod in self.of_kind("azimuth")}
+
+    def actuator_named(self, name: str) -> Actuator:
+        return next(actuator for actuator in self.actuator if actuator.name == name)
+
+    def channel_of(self, actuator: Actuator, role: Role) -> Channel:
+        return self.channels[self.channel_names.index(actuator.inputs[role])]
 
     def of_kind(self, *kinds: str) -> tuple[Actuator, ...]:
         return tuple(actuator for actuator in self.actuator if actuator.kind in kinds)
@@ -281,25 +224,19 @@ class Ship(Table):
     def with_model(self, **choices: Any) -> "Ship":
         return self.model_copy(update={"model": self.model.model_copy(update=choices)})
 
-    def _channel(self, actuator: Actuator, suffix: str, role: Role) -> Channel:
-        prefix = f"{role}_" if suffix and role != "rev" else ""
-        span, rate = getattr(actuator, prefix + "range"), getattr(actuator, prefix + "rate")
-        unit = math.radians(1) if role == "angle" else 1.0
-        twin = next(other for other in self.actuator if other.name == self.partner(actuator))
-        # The mirror image of a force at some angle is one at minus that angle.
-        likeness = math.cos(actuator.direction + twin.direction)
-        return Channel(
-            name=actuator.name + suffix,
-            role=role,
-            actuator=actuator.name,
-            mirror=self.partner(actuator) + suffix,
-            mirror_sign=-1 if role == "angle" else round(likeness) * (abs(likeness) > SAME_LINE),
-            range=span and (span[0] * unit, span[1] * unit),
-            rate=rate and rate * unit,
-            lag=actuator.lag,
-            dead_time=actuator.dead_time,
-            circular=actuator.kind == "azimuth" and role == "angle" and not span,
-        )
+    def with_units(self, found: Mapping[str, str]) -> "Ship":
+        """For the channels that the ship file gives none."""
+        units = {name: unit for name, unit in found.items() if name in self.channel_names} | (self.units or {})
+        if units == (self.units or {}):
+            return self
+        ship = self.model_copy(update={"units": units})
+        vars(ship).pop("channels", None)
+        return ship
+
+    def _label(self, channel: Channel) -> str:
+        """A diameter or an MMG model makes sense only of revolutions."""
+        turns = channel.role == "rev" and (self.mmg or self.actuator_named(channel.actuator).diameter)
+        return "°" if channel.role == "angle" else (self.units or {}).get(channel.name, "rps" if turns else "")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -309,6 +246,7 @@ class Ship(Table):
         _check_actuator_links(self)
         _check_keys("log.columns", self.log.columns, [*LOG_CHANNELS, *self.channel_names])
         _check_column_lists(self)
+        _check_keys("units", self.units or {}, [channel.name for channel in self.channels if channel.role != "angle"])
         _check_keys("penalty.grid", self.penalty.grid, list(self.variables))
         if self.mmg:
             _check_keys("mmg.actuator", self.mmg.actuator, [actuator.name for actuator in self.actuator])
@@ -323,7 +261,7 @@ def _check_keys(place: str, table: Mapping[str, Any], valid: list[str]) -> None:
 
 
 def _check_column_lists(ship: Ship) -> None:
-    sizes = {"psi": 4} | {pod.name + suffix: 2 for pod in ship.of_kind("azimuth") for suffix, _ in pod.parts}
+    sizes = {"psi": 4} | {name: 2 for pod in ship.of_kind("azimuth") for name in pod.inputs.values()}
     for name, entry in ship.log.columns.items():
         if isinstance(entry.column, tuple) and len(entry.column) != sizes.get(name):
             raise ValueError(
@@ -332,17 +270,25 @@ def _check_column_lists(ship: Ship) -> None:
 
 
 def _check_actuator_names(ship: Ship) -> None:
-    taken: dict[str, int] = {}
-    for number, actuator in enumerate(ship.actuator, 1):
-        for name in sorted({actuator.name, *(actuator.name + suffix for suffix, _ in actuator.parts)}):
-            place = f"actuator[{number}].name: {name!r}"
-            if name.lower() in {*LOG_CHANNELS, *RESERVED} or keyword.iskeyword(name):
-                raise ValueError(f"{place} is reserved. Choose another name, such as '{name}_1'.")
-            if taken.setdefault(name.lower(), number) != number:
-                raise ValueError(
-                    f"{place} is a duplicate: actuator[{taken[name.lower()]}] has it. "
-                    f"Give each its own name, such as '{name}_{number}'."
-                )
+    names = [
+        (f"actuator[{number}]", "name", name)
+        for number, one in enumerate(ship.actuator, 1)
+        for name in sorted({one.name, *(own for own in one.inputs.values() if own != one.helm)})
+    ]
+    # A helm is a name of its own, or the angle of an actuator that has no helm.
+    angles = {one.inputs.get("angle") for one in ship.actuator if not one.helm}
+    helms = {one.helm: number for number, one in enumerate(ship.actuator, 1) if one.helm}
+    names += [(f"actuator[{number}]", "helm", name) for name, number in helms.items() if name not in angles]
+    names += [("supply", "name", ship.supply.name)] if ship.supply else []
+    taken: dict[str, tuple[str, str]] = {}
+    for number, (table, key, name) in enumerate(names, 1):
+        place = f"{table}.{key}: {name!r}"
+        if name.lower() in {*LOG_CHANNELS, *RESERVED} or keyword.iskeyword(name):
+            raise ValueError(f"{place} is reserved. Choose another name, such as '{name}_1'.")
+        if (first := taken.setdefault(name.lower(), (table, key))) != (table, key):
+            raise ValueError(
+                f"{place} is a duplicate: {first[0]} has it. Give each its own name, such as '{name}_{number}'."
+            )
 
 
 def _check_actuator_links(ship: Ship) -> None:

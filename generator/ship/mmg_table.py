@@ -56,6 +56,7 @@ class MmgActuator(Table):
     walk_Y: Walk = (0.0,) * 8
     walk_N: Walk = (0.0,) * 8
     fade: Positive = 0.15
+    deflected: Positive | None = None  # what a waterjet's bucket keeps of the jet's force
     # Rudders and pods
     area: Positive | None = None
     aspect_ratio: Positive = 1.6
@@ -74,6 +75,7 @@ class MmgActuator(Table):
 class MmgTable(Table):
     synthetic: bool = False  # true where the values are invented
     water_density: Positive = 1000.0
+    usual_supply: Positive | None = None
     hull: MmgHull = MmgHull()
     wind: MmgWind = MmgWind()
     actuator: dict[str, MmgActuator] = Field(default_factory=dict)

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from shipgen.generator.ship.description import Actuator, Ship
+from shipgen.generator.ship.actuator import Actuator
+from shipgen.generator.ship.channels import Role
+from shipgen.generator.ship.description import Ship
 
 # Saved models name the version of their core. Changed equations get a new one, and the old ones stay.
-CORE_VERSION = 1
+CORE_VERSION = 2  # 2 added the hump
 
 
 class Quantity(NamedTuple):
@@ -42,6 +44,14 @@ HULL = {
     "N_vv": Quantity("kg", "off-centre cross-flow drag"),
     "N_rr": Quantity("kg m²", "further drag in yaw"),
 }
+HUMP = {
+    "X_hump": Quantity("N", "wave drag at the hump"),
+    "X_planing": Quantity("N", "drag of being lifted, past the hump"),
+    "hump_speed": Quantity("m/s", "speed of the hump"),
+    "hump_width": Quantity("", "its width over its speed"),
+}
+SUPPLY = {"usual_supply": Quantity("", "the supply at which thrusts are given")}
+_FED = {"sag": Quantity("", "change of its order with the supply; 1 where they are in proportion")}
 _PLACE = {"x": Quantity("m", "place ahead of midship"), "y": Quantity("m", "place to starboard")}
 _THRUST = _PLACE | {
     "full": Quantity("", "the order that counts as full ahead"),
@@ -70,6 +80,16 @@ ACTUATORS = {
         "lift": Quantity("kg/m", "lift of the pod"),
         "sense": Quantity("", "side force over axial force; negative where the angle counts anticlockwise"),
     },
+    "waterjet": {key: own for key, own in _THRUST.items() if key != "slip_astern"}
+    | {
+        "full_rev": Quantity("", "the revolutions that count as full"),
+        "neutral_bucket": Quantity("", "share of a full bucket at which the thrust changes sign"),
+        "slip_bucket": Quantity("s/m", "further loss with inflow, times the share of thrust that the bucket leaves"),
+        "side_neutral": Quantity("", "side force with the bucket at neutral, over that ahead"),
+        "side_astern": Quantity("", "the same with the bucket down"),
+        "momentum": Quantity("s/m", "drag of the intake across the ship"),
+        "sense": Quantity("", "side force over axial force; negative where the angle counts anticlockwise"),
+    },
     "rudder": _PLACE
     | {
         "sense": Quantity("", "-1 where a positive angle pushes the stern to starboard"),
@@ -91,16 +111,24 @@ def name_of(key: str, actuator: Actuator) -> str:
     return f"{key}_of_{actuator.name}"
 
 
-def core_parameters(ship: Ship) -> dict[str, Quantity]:
-    own = {name_of(key, one): quantity for one in ship.actuator for key, quantity in ACTUATORS[one.kind].items()}
-    return HULL | own
+def parameters_of(actuator: Actuator, ship: Ship) -> dict[str, Quantity]:
+    return ACTUATORS[actuator.kind] | (_FED if ship.supply and actuator.kind != "rudder" else {})
+
+
+def core_parameters(ship: Ship, version: int = CORE_VERSION) -> dict[str, Quantity]:
+    own = {name_of(key, one): quantity for one in ship.actuator for key, quantity in parameters_of(one, ship).items()}
+    return HULL | (HUMP if version > 1 else {}) | (SUPPLY if ship.supply else {}) | own
+
+
+def sign_key(actuator: Actuator, role: Role) -> str:
+    """The parameter that is negative where this channel counts the other way."""
+    return "sense" if role == "angle" else "full" if role == actuator.reverser else "full_rev"
 
 
 def sign_names(ship: Ship) -> dict[str, str]:
-    """For each channel, the parameter that is negative where it counts the other way."""
-    keys = {"angle": "sense", "pitch": "full"}
+    """That parameter's name, for each channel that takes orders."""
     return {
-        actuator.name + suffix: name_of(keys.get(role, "full_rev" if actuator.kind == "cpp" else "full"), actuator)
-        for actuator in ship.actuator
-        for suffix, role in actuator.parts
+        channel.name: name_of(sign_key(owner, channel.role), owner)
+        for channel in ship.channels[: ship.order_count]
+        for owner in [ship.actuator_named(channel.actuator)]
     }

@@ -7,7 +7,8 @@ revolutions that drive its flow, so the count grows linearly with the actuators.
 import math
 from itertools import combinations_with_replacement, product
 
-from shipgen.generator.ship.description import Actuator, Ship
+from shipgen.generator.ship.actuator import MAIN_DRIVES, Actuator
+from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.term import Factor, Monomial, Term
 from shipgen.generator.terms.symmetry import EVEN, ODD, symmetric_terms
 
@@ -45,11 +46,11 @@ def _revolutions(ship: Ship, actuator: Actuator) -> list[Monomial]:
     """The speeds that an actuator's own flow scales with; a modulus only where no submodel or range fixes the sign."""
     if actuator.kind == "rudder":
         return []
-    rev = (Factor(actuator.name + actuator.parts[0][0]),)
-    if actuator.kind == "cpp":
-        advance = (*rev, Factor(f"{actuator.name}_pitch"))
+    rev = (Factor(actuator.inputs["rev"]),)
+    if actuator.reverser != "rev":
+        advance = (*rev, Factor(actuator.inputs[actuator.reverser]))
         return [rev, advance, _modulus(advance)]
-    alone = actuator.kind not in ("tunnel", "thruster") and len(ship.of_kind("propeller", "azimuth", "cpp")) == 1
+    alone = actuator.kind not in ("tunnel", "thruster") and len(ship.of_kind(*MAIN_DRIVES)) == 1
     one_way = actuator.kind != "tunnel" and actuator.range is not None and actuator.range[0] >= 0
     return [rev] if one_way or (alone and ship.model.submodels == "quadrants") else [rev, _modulus(rev)]
 
@@ -59,7 +60,7 @@ def _flow(revolutions: list[Monomial], hull: list[Monomial]) -> list[Monomial]:
 
 
 def _angle_factors(ship: Ship, actuator: Actuator) -> list[Monomial]:
-    channel = next(c for c in ship.channels if c.actuator == actuator.name and c.role == "angle")
+    channel = ship.channel_of(actuator, "angle")
     sin, cos = Factor(channel.name, "sin"), Factor(channel.name, "cos")
     order, azimuth = ship.model.order or 3, actuator.kind == "azimuth"
     if order <= 2:
@@ -69,8 +70,8 @@ def _angle_factors(ship: Ship, actuator: Actuator) -> list[Monomial]:
 
 
 def _drivers(ship: Ship, steering: Actuator) -> list[Actuator]:
-    """The actuators whose flow meets a rudder or a pod."""
-    if steering.kind == "azimuth":
+    """The actuators whose flow meets a rudder, a pod or a nozzle."""
+    if steering.kind != "rudder":
         return [steering]
     screws = list(ship.screws_ahead_of(steering))
     return screws + [tunnel for tunnel in ship.of_kind("tunnel") if tunnel.coupled]
@@ -82,9 +83,10 @@ def _actuator_monomials(ship: Ship, actuator: Actuator, hull: list[Monomial]) ->
     screws = ship.of_kind("propeller", "cpp")
     if actuator.coupled:
         monomials += [one + other for screw in screws for one, other in product(own, _revolutions(ship, screw))]
-    if actuator.kind in ("rudder", "azimuth"):
+    if "angle" in actuator.inputs:
         drivers = _drivers(ship, actuator)
-        flows = _pairs(hull) + [flow for driver in drivers for flow in _flow(_revolutions(ship, driver), hull)]
+        flows = _pairs(hull) * (actuator.kind != "waterjet")  # a nozzle has no lift
+        flows += [flow for driver in drivers for flow in _flow(_revolutions(ship, driver), hull)]
         flows += own[:1] * bool(ship.model.linear)
         monomials += [flow + factor for factor in _angle_factors(ship, actuator) for flow in flows]
     return monomials
@@ -102,5 +104,7 @@ def _lopsided(ship: Ship, surge: list[Monomial], parity: int) -> list[Monomial]:
             monomials += _flow(own, [*surge, _modulus(V), _modulus(R)] if parity == ODD else [*surge, V, R])
         if actuator.kind == "rudder":
             races = [flow for screw in _drivers(ship, actuator) for flow in _pairs(_revolutions(ship, screw))]
-            monomials += [(*race, Factor(actuator.name, "cos" if parity == ODD else "sin")) for race in races]
+            monomials += [
+                (*race, Factor(actuator.inputs["angle"], "cos" if parity == ODD else "sin")) for race in races
+            ]
     return monomials

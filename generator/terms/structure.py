@@ -8,7 +8,7 @@ from shipgen.generator.ship.channels import AXES
 from shipgen.generator.ship.conditions import parse_condition
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.term import Term, parse_term
-from shipgen.generator.terms.core import core_parameters
+from shipgen.generator.terms.core import CORE_VERSION, core_parameters
 
 INERTIAS = ("added_mass_x", "added_mass_y", "yaw_inertia")
 WIND = ("X_A0", "X_A1", "X_A3", "X_A5", "Y_A1", "Y_A3", "Y_A5", "N_A1", "N_A2", "N_A3")
@@ -25,6 +25,7 @@ class Structure:
     conditions: tuple[str, ...]
     label: str
     core: bool = False  # the terms then only correct a physical core
+    core_version: int = CORE_VERSION
 
     @property
     def submodels(self) -> int:
@@ -36,11 +37,11 @@ class Structure:
 
     @property
     def core_names(self) -> tuple[str, ...]:
-        return tuple(core_parameters(self.ship)) if self.core else ()
+        return tuple(core_parameters(self.ship, self.core_version)) if self.core else ()
 
     @property
     def core_alone(self) -> "Structure":
-        return Structure(self.ship, (), (), "physical core", core=True)
+        return Structure(self.ship, (), (), "physical core", True, self.core_version)
 
     @property
     def coefficients(self) -> slice:
@@ -71,11 +72,11 @@ def setting_names(ship: Ship) -> tuple[str, ...]:
 
 
 def parse_structure(
-    ship: Ship, terms: Mapping[str, Sequence[str]], conditions: Sequence[str], label: str, core: bool = False
+    ship: Ship, terms: Mapping[str, Sequence[str]], conditions: Sequence[str], label: str, core: int = 0
 ) -> Structure:
-    """The reverse of `spelled_terms`."""
+    """The reverse of `spelled_terms`. `core` is its version, or 0 for none."""
     variables = ship.variables
     for condition in conditions:
         parse_condition(condition, variables)
     parsed = tuple((axis, parse_term(text, variables)) for axis in AXES for text in terms.get(axis, ()))
-    return Structure(ship, parsed, tuple(conditions), label, core)
+    return Structure(ship, parsed, tuple(conditions), label, bool(core), core or CORE_VERSION)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.ship.actuator import MAIN_DRIVES
 from shipgen.generator.ship.conditions import evaluate, leaves, parse_condition
 from shipgen.generator.ship.description import Ship
 
@@ -34,8 +35,8 @@ def switch_conditions(ship: Ship, scheme: str | tuple[str, ...]) -> tuple[str, .
 
 def thrust_expression(ship: Ship) -> str:
     """Positive where the propellers, taken together, turn ahead. The mirror image leaves it unchanged."""
-    spelling = {"propeller": "{0}", "azimuth": "{0}_rev", "cpp": "{0}_rev*{0}_pitch"}
-    return " + ".join(spelling[screw.kind].format(screw.name) for screw in ship.of_kind(*spelling))
+    pushes = ([name for role, name in one.inputs.items() if role != "angle"] for one in ship.of_kind(*MAIN_DRIVES))
+    return " + ".join(map("*".join, pushes))
 
 
 def holds(ship: Ship, condition: str, values: Mapping[str, Any]) -> Any:
@@ -52,7 +53,8 @@ def _unstalled(ship: Ship) -> str:
     rudders = ship.of_kind("rudder")
     if not rudders:
         raise ShipgenError(f'{ship.name}: model.submodels: "sm3" and "sm4" switch on rudder stall. Use "sm2".')
-    return " and ".join(f"abs({rudder.name}) < {rudder.stall or DEFAULT_STALL:g}" for rudder in rudders)
+    limits = (f"abs({rudder.inputs['angle']}) < {rudder.stall or DEFAULT_STALL:g}" for rudder in rudders)
+    return " and ".join(dict.fromkeys(limits))
 
 
 def _covers_everything(ship: Ship, conditions: tuple[str, ...]) -> bool:

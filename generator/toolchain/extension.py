@@ -67,7 +67,7 @@ def kernel_source(kind: Kind, dynamics: Dynamics) -> str:
 
 
 def _made_from(kind: Kind, dynamics: Dynamics) -> tuple[object, ...]:
-    ship = dynamics.ship.model_dump_json(include={"name", "hull", "wind", "actuator", "mmg"})
+    ship = dynamics.ship.model_dump_json(include={"name", "hull", "wind", "actuator", "supply", "mmg"})
     return kind, ship, dynamics.parameter_names, dynamics.conditions if isinstance(dynamics, Structure) else None
 
 

@@ -59,7 +59,7 @@ def inspect(
 
     ship = load_ship(ship_file)
     logs = read_logs(ship, paths)
-    found = inspect_logs(ship, logs)
+    found = inspect_logs(ship := logs[0].ship, logs)
     if report:
         from shipgen.report.inspection import write_inspection
 

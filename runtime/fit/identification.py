@@ -52,6 +52,7 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
         logs, validation = judgement.kept(logs), judgement.kept(validation)
         if not logs:
             raise ShipgenError("\n  ".join(["No log is left to fit.", *judgement.warnings()]))
+    ship = ship.with_units({name: unit for log in logs for name, unit in (log.ship.units or {}).items()})
     structure, paper = choose_structure(ship, chosen.method), chosen.method == "cma"
     if paper and structure.core:
         raise ShipgenError(f"{ship.name}: model.core: the method cma searches a plain polynomial. Remove this key.")

@@ -100,7 +100,7 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
         parts = [{name: values[:1] for name, values in channels.items() if name in quantities(ship)}]
         warnings.append("no row meets log.keep")
     return Log(
-        ship=ship,
+        ship=ship.with_units({name: label for table in run for name, label in table.labels.items()}),
         name=_name(run),
         sources=tuple({id(table.source): table.source for table in run}.values()),
         parts=tuple(parts),

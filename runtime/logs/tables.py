@@ -8,7 +8,7 @@ import numpy as np
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.log import Excerpt
-from shipgen.logs.mapping.columns import Channels, Match, is_dated, quantities, read_channels, unit_of
+from shipgen.logs.mapping.columns import Channels, Match, is_dated, label_of, quantities, read_channels, unit_of
 from shipgen.logs.mapping.keeping import read_tests
 
 SYNTHETIC_COLUMN = "synthetic"
@@ -23,6 +23,7 @@ class Table:
     channels: Channels
     doubts: dict[str, int]  # of each channel but t
     columns: dict[str, str]
+    labels: dict[str, str]  # of the actuators' channels that have a unit
     notes: list[str]
     synthetic: bool
     excerpt: Excerpt
@@ -36,6 +37,8 @@ def read_table(ship: Ship, source: Any, sheet: Sheet, matches: dict[str, Match])
         places = [sheet.headers[at] if sheet.topic else sheet.describe(at) for at in match.parts or [match.column]]
         unit = None if match.parts else unit_of(sheet, match, kinds[name])
         columns[name] = ", ".join(places) + f" in {unit}" * bool(unit)
+    inputs = [channel for channel in ship.channels if channel.name in channels and channel.role != "angle"]
+    labels = {own.name: label for own in inputs if (label := label_of(sheet, matches[own.name], own.role))}
     doubts = {name: matches[name].doubt for name in channels if name != "t"}
     tests = {key: own[np.isfinite(times)] for key, own in read_tests(ship, sheet).items() if np.isfinite(own).any()}
     step = min(EXCERPT_THINNING, 1 + len(times) // EXCERPT_ROWS)
@@ -48,6 +51,7 @@ def read_table(ship: Ship, source: Any, sheet: Sheet, matches: dict[str, Match])
         channels=channels | tests,
         doubts=doubts | dict.fromkeys(tests, 0),
         columns=columns,
+        labels=labels,
         notes=notes,
         synthetic=SYNTHETIC_COLUMN in sheet.headers,
         excerpt=Excerpt(times[rows].copy(), sheet.excerpt(rows)),

@@ -8,6 +8,7 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.ship.description import GRAVITY
+from shipgen.generator.terms.core import name_of
 from shipgen.model.model import Model
 
 FULL_HELM = math.radians(35)
@@ -32,10 +33,9 @@ class Helm:
         )
         fastest = 1.02 * model.envelope.ranges["u"][1] if model.envelope else math.inf
         main = _main_channels(model)
-        directions = {actuator.name: actuator.direction for actuator in ship.actuator}
-        backwards = [math.cos(directions[channel.actuator]) < 0 for channel in ship.channels]
+        full, buckets = np.where(_senses(model) < 0, *logged.T), [channel.role == "bucket" for channel in ship.channels]
         for share in np.linspace(1, 0.3, 15):
-            ahead = np.where(main, np.clip(share * np.where(backwards, *logged.T), *logged.T), 0.0)
+            ahead = np.where(main, np.clip(np.where(buckets, 1, share) * full, *logged.T), model.idle)
             ahead = np.array([settings.get(name, value) for name, value in zip(ship.channel_names, ahead, strict=True)])
             if (speed := _steady_speed(model, ahead)) <= fastest:
                 break
@@ -53,16 +53,14 @@ class Helm:
 
     @property
     def astern(self) -> np.ndarray:
-        """Reversed pitch or revolutions; failing that, pods turned round or wide-angle rudders closed; else stopped."""
+        """Reversed pitch, bucket or revolutions; or pods turned round, or wide-angle rudders closed; else stopped."""
         ship, orders = self.model.ship, self.ahead.copy()
         kinds = {actuator.name: actuator.kind for actuator in ship.actuator}
-        reaches = [
-            max(c.range, key=abs) if c.range else math.pi * (kinds[c.actuator] == "azimuth") for c in ship.channels
-        ]
+        reaches = [max(c.range, key=abs) if c.range else math.pi * (c.name in ship.pod_angles) for c in ship.channels]
         wide = [i for i, c in enumerate(ship.channels) if c.role == "angle" and abs(reaches[i]) > math.pi / 2]
         for index in np.flatnonzero(_main_channels(self.model)):
             channel = ship.channels[index]
-            if kinds[channel.actuator] == "cpp" and channel.role == "rev":
+            if channel.role != ship.actuator_named(channel.actuator).reverser:
                 continue
             lowest = channel.range[0] if channel.range else 0.0 if kinds[channel.actuator] == "azimuth" else -math.inf
             if lowest < 0 or not wide:
@@ -75,29 +73,38 @@ class Helm:
     def full_astern(self) -> np.ndarray:
         """As `astern`, but at the declared or logged limits, whatever the power on the approach."""
         ship, orders = self.model.ship, self.astern
-        actuators = [next(a for a in ship.actuator if a.name == channel.actuator) for channel in ship.channels]
         swung = {
-            actuator.kind
-            for actuator, channel, changed in zip(actuators, ship.channels, orders != self.ahead, strict=True)
+            ship.actuator_named(channel.actuator).kind
+            for channel, changed in zip(ship.channels, orders != self.ahead, strict=True)
             if changed and channel.role == "angle"
         }
         for index in np.flatnonzero(_main_channels(self.model)):
-            channel, kind = ship.channels[index], actuators[index].kind
-            sense = 1 if math.cos(actuators[index].direction) > 0 else -1
+            channel, sense = ship.channels[index], int(_senses(self.model)[index])
+            actuator = ship.actuator_named(channel.actuator)
             astern, ahead = self.model.control_ranges[index, ::sense]
-            deflected = ("azimuth" if kind == "azimuth" else "rudder") in swung
-            if deflected or (kind == "cpp" and channel.role == "rev"):
+            deflected = ("azimuth" if actuator.kind == "azimuth" else "rudder") in swung
+            if deflected or channel.role != actuator.reverser:
                 orders[index] = ahead
             elif channel.range or -sense * astern > LEAST_ASTERN * abs(ahead):
                 orders[index] = astern
             else:
-                orders[index] = 0.0 if kind == "azimuth" else -ahead
+                orders[index] = 0.0 if actuator.kind == "azimuth" else -ahead
         return orders
 
 
 def _main_channels(model: Model) -> np.ndarray:
     tunnels = {actuator.name for actuator in model.ship.actuator if actuator.is_lateral}
-    return np.array([channel.role != "angle" and channel.actuator not in tunnels for channel in model.ship.channels])
+    return np.array([channel.sets_thrust and channel.actuator not in tunnels for channel in model.ship.channels])
+
+
+def _senses(model: Model) -> np.ndarray:
+    """-1 for each channel whose negative values drive her ahead."""
+    backwards = {
+        one.inputs["rev"] for one in model.ship.actuator if "rev" in one.inputs and math.cos(one.direction) < 0
+    }
+    jets, found = model.ship.of_kind("waterjet"), model.coefficients
+    backwards |= {jet.inputs["bucket"] for jet in jets if found.get(name_of("full", jet), 1) < 0}
+    return np.array([-1 if name in backwards else 1 for name in model.ship.channel_names])
 
 
 def _steady_speed(model: Model, controls: np.ndarray) -> float:
@@ -117,9 +124,9 @@ def _steady_speed(model: Model, controls: np.ndarray) -> float:
 def _steering(model: Model, ahead: np.ndarray, speed: float) -> np.ndarray:
     """Each channel's sense comes from the model's own response, so the signs of the logs do not matter."""
     angles = np.array([channel.role == "angle" for channel in model.ship.channels])
-    sizes = angles * 1.0 if angles.any() else np.abs(ahead) / FULL_HELM
+    sizes = angles * 1.0 if angles.any() else np.abs(ahead - model.idle) / FULL_HELM
     if not angles.any() and np.count_nonzero(sizes) < 2:
-        sizes = np.where(_main_channels(model), 0.0, model.control_ranges[:, 1] / FULL_HELM)
+        sizes = np.where(_main_channels(model), 0.0, (model.order_ranges[:, 1] - model.idle) / FULL_HELM)
     state, nudges = [0, 0, 0, speed, 0, 0], 0.2 * np.diag(sizes)
     return sizes * np.sign(
         model.derivative(state, ahead + nudges)[:, 5] - model.derivative(state, ahead - nudges)[:, 5]

@@ -55,7 +55,7 @@ class Pilot:
         self.length = model.ship.hull.length
         self.time = self.length / self.helm.speed
         usual = FULL_SCALE_RUDDER_RATE * math.sqrt(conditions.scale or model.ship.hull.scale)
-        rudders = {rudder.name for rudder in model.ship.of_kind("rudder")}
+        rudders = {rudder.inputs["angle"] for rudder in model.ship.of_kind("rudder")}
         self.lags, self.dead_times = [], []
         for channel, (lag, rate, dead_time) in zip(model.ship.channels, model.calibration.timings, strict=True):
             own = rate or channel.rate or (usual if channel.name in rudders and not lag else 0.0)
@@ -64,7 +64,7 @@ class Pilot:
             )
             self.dead_times.append((0.0, 0.0, dead_time or channel.dead_time or 0.0))
         drift = self.env[2] * np.array([math.cos(self.env[3]), math.sin(self.env[3])])
-        start = np.clip(0.0, *model.control_ranges.T) if at_rest else self.helm.ahead
+        start = np.clip(model.idle, *model.control_ranges.T) if at_rest else self.helm.ahead
         self.state = np.array([0, 0, 0, drift[0] + self.helm.speed * (not at_rest), drift[1], 0])
         self.position = start
         self._on_their_way: np.ndarray | None = None  # the last orders, for as long as the longest dead time

@@ -23,7 +23,7 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
     ship = model.ship
     sheet = open_sheets(Path(path), ship.log)[0]
     channels, _, _ = read_channels(ship, sheet, match_columns(ship, sheet))
-    for name in ship.channel_names:
+    for name in ship.channel_names[: ship.order_count]:
         if name not in channels:
             raise missing_column(ship, [sheet], name)
     t = channels["t"]
@@ -34,7 +34,8 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
             f"{path}: {t[-1] - t[0]:g} s is over the limit of {MAX_LOG_ROWS:,} steps. Check the unit of t."
         )
     pilot = Pilot(model, conditions or Conditions(), at_rest=True)
-    orders = np.column_stack([Resampler(ship, channels).values_at(name, t) for name in ship.channel_names])
+    usual = {name: np.full(len(t), value) for name, value in zip(ship.channel_names, model.idle, strict=True)}
+    orders = np.column_stack([Resampler(ship, usual | channels).values_at(name, t) for name in ship.channel_names])
     pilot.position = orders[0]
     pilot.state[3:] = [
         np.nan_to_num(channels.get(name, [value])[0]) for name, value in zip("uvr", pilot.state[3:], strict=True)

@@ -24,7 +24,8 @@ RANDOM_ROWS = {"train": (8009, 8009, 8009, 8009, 8009, 8009, 7010, 7010), "valid
 STANDARD_ROWS, CRASH_ROWS = 3000, (4119, 4119, 4119, 4120)
 NOISE = np.array([0.005, 0.005, 0.001, 0.002, 0.002, 0.0005])  # of x, y, psi, u, v, r
 MEAN_WIND, GUST_TIME = (0.3, 1.5), 8.0
-FULL_SWING = {"rev": 4.0, "pitch": 6.0, "angle": 5.0}  # seconds, where the ship file gives no rate
+# In seconds, where the ship file gives no rate.
+FULL_SWING = {"rev": 4.0, "pitch": 6.0, "angle": 5.0, "bucket": 3.0, "supply": math.inf}
 NOTICE = (
     "These logs are SYNTHETIC. shipgen simulated them with the MMG model of {name}; nothing in them was measured.\n"
 )
@@ -53,12 +54,11 @@ class _Basin:
         self.dt = float(f"{PAPER_INTERVAL * self.froude:.2g}")
         self.model = replace(mmg_model(ship), max_step=self.dt / 2)
         self.helm = Helm.of(self.model)
-        self.low, self.high = self.model.control_ranges.T
-        ordered = {actuator.name for actuator in ship.actuator if actuator.logged == "orders" or sea.lag}
-        self.logs_orders = np.array([channel.actuator in ordered for channel in ship.channels])
+        self.low, self.high = self.model.order_ranges.T
+        self.logs_orders = np.array([channel.logged == "orders" or bool(sea.lag) for channel in ship.channels])
         self.lags = [
             (
-                sea.lag or channel.lag or 0.0,
+                sea.lag * (channel.role != "supply") or channel.lag or 0.0,
                 channel.rate or (0.0 if hidden else (high - low) / FULL_SWING[channel.role] / self.froude),
                 channel.dead_time or 0.0,
             )
@@ -106,6 +106,10 @@ class _Basin:
         return orders
 
     def record(self, orders: np.ndarray, env: np.ndarray, heading: float) -> dict[str, np.ndarray]:
+        if self.ship.supply:  # it runs down over a part of its range
+            low, high = self.model.control_ranges[-1]
+            last, first = np.sort(self.random.uniform(low, high, 2))
+            orders = np.column_stack([orders[:, :-1], np.linspace(first, last, len(orders))])
         states, positions = self.sail(orders, env, heading)
         if not np.isfinite(states).all():
             raise ShipgenError(

@@ -29,7 +29,7 @@ class Calibration:
 
     @staticmethod
     def declared(ship: Ship) -> "Calibration":
-        timings = [[value or 0.0 for value in stated_timing(ship, channel)] for channel in ship.channels]
+        timings = [[value or 0.0 for value in stated_timing(channel)] for channel in ship.channels]
         return Calibration.of(math.radians(ship.sensor.misalignment or 0.0), timings)
 
     @staticmethod
@@ -49,12 +49,11 @@ class Calibration:
         return tuple((*pair, dead_time) for pair, dead_time in zip(self.lags, dead_times, strict=True))
 
 
-def stated_timing(ship: Ship, channel: Channel) -> tuple[float | None, ...]:
+def stated_timing(channel: Channel) -> tuple[float | None, ...]:
     """The lag, rate and dead time from the logged channel to the actuator; None where the ship file leaves one open."""
-    logged = next(actuator.logged for actuator in ship.actuator if actuator.name == channel.actuator)
-    if logged == "orders":
+    if channel.logged == "orders":
         return channel.lag, channel.rate, channel.dead_time
-    return (0.0 if logged == "positions" else None,) * 3
+    return (0.0 if channel.logged == "positions" else None,) * 3
 
 
 def first_orders(ship: Ship, orders: np.ndarray, start: np.ndarray | None) -> np.ndarray:
@@ -62,7 +61,7 @@ def first_orders(ship: Ship, orders: np.ndarray, start: np.ndarray | None) -> np
     length = ship.hull.length
     if start is None or np.abs(start[3:] * [1, 1, length / 2]).max() >= AT_REST * math.sqrt(GRAVITY * length):
         return orders[0]
-    return np.where([channel.role == "angle" for channel in ship.channels], orders[0], 0.0)
+    return np.where([channel.sets_thrust for channel in ship.channels], 0.0, orders[0])
 
 
 def follow_orders(

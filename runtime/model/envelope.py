@@ -59,7 +59,7 @@ def widened(envelope: Envelope, ship: Ship) -> Envelope:
     shares = [
         max(map(abs, channel.range)) / max(*map(abs, envelope.ranges[channel.name]), 1e-9)
         for channel in ship.channels
-        if channel.range and channel.role != "angle"
+        if channel.range and channel.sets_thrust
     ]
     speed = envelope.speed * min(max([FASTER, *shares]), 2 * FASTER)
     turning = max(FASTER * envelope.sizes[2], TIGHTEST_TURN * speed / ship.hull.length)

@@ -15,7 +15,8 @@ from shipgen.generator.common.limits import MAX_PARAMETERS, MAX_SUBMODELS
 from shipgen.generator.common.schema import Table, check_version, validate
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.generator.ship.description import GRAVITY, NotNegative, Number, Positive, Ship, load_ship
+from shipgen.generator.ship.description import GRAVITY, Ship, load_ship
+from shipgen.generator.ship.values import NotNegative, Number, Positive
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.model.calibration import Calibration
 from shipgen.model.envelope import Envelope
@@ -32,7 +33,7 @@ class _Structure(Table):
     label: str
     terms: dict[str, Annotated[list[str], Field(max_length=MAX_PARAMETERS)]] | None  # None for MMG
     conditions: Annotated[list[str], Field(max_length=MAX_SUBMODELS)]
-    core: Literal[1] | None = None  # the version of the core's equations
+    core: Literal[1, 2] | None = None  # the version of the core's equations
 
 
 class _Lag(Table):
@@ -130,6 +131,6 @@ def _structure(saved: _ModelFile, source: object) -> Dynamics:
     if written.terms is None:
         return MmgStructure(ship)
     try:
-        return parse_structure(ship, written.terms, written.conditions, written.label, bool(written.core))
+        return parse_structure(ship, written.terms, written.conditions, written.label, written.core or 0)
     except ShipgenError as error:
         raise ShipgenError(f"{source}: structure: {error}") from None

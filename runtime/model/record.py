@@ -44,7 +44,20 @@ class ModelRecord:
         return kernel_settings(self.ship, self.envelope, self.max_step)
 
     @property
+    def idle(self) -> np.ndarray:
+        """The controls with every actuator at zero, and any supply at its usual value."""
+        supply = [self.coefficients["usual_supply"]] if self.ship.supply else []
+        return np.array([*[0.0] * self.ship.order_count, *supply])
+
+    @property
+    def order_ranges(self) -> np.ndarray:
+        """As `control_ranges`, for whoever chooses orders: the supply stays at its usual value."""
+        ranges, count = self.control_ranges, self.ship.order_count
+        ranges[count:] = self.idle[count:, None]
+        return ranges
+
+    @property
     def control_ranges(self) -> np.ndarray:
         """Each channel's lowest and highest value."""
         source = self.envelope or MmgStructure(self.ship)
-        return np.array([source.range_of(channel) for channel in self.ship.channels])
+        return np.array([source.range_of(channel) for channel in self.ship.channels], float)

@@ -53,7 +53,7 @@ def random_states(ship: Ship, envelope: Envelope, count: int) -> dict[str, np.nd
     values = {name: random.uniform(-top, top, count) for name, top in zip(VELOCITIES, envelope.sizes, strict=True)}
     for channel in ship.channels:
         low, high = envelope.range_of(channel)
-        values[channel.name] = random.uniform(min(low, 0.0), max(high, 0.0), count)
+        values[channel.name] = random.uniform(low if channel.role == "supply" else min(low, 0.0), max(high, 0.0), count)
     return values
 
 

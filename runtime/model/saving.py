@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.common.files import write_atomically
-from shipgen.generator.terms.core import CORE_VERSION
 from shipgen.generator.terms.structure import Structure
 from shipgen.model.record import ModelRecord
 
-MODEL_FORMAT = 3  # 2 added structure.core, the compass's deviation and the dead times; 3 the levels
+MODEL_FORMAT = 3  # 2 added structure.core, the compass's deviation and the dead times; 3 the levels and core 2
 TIMING_KEYS = ("time_constant", "top_rate", "dead_time")
 
 
@@ -34,7 +33,7 @@ def model_document(model: ModelRecord) -> dict[str, Any]:
             "label": structure.label,
             "terms": structure.spelled_terms if isinstance(structure, Structure) else None,
             "conditions": structure.conditions if isinstance(structure, Structure) else (),
-            "core": CORE_VERSION if isinstance(structure, Structure) and structure.core else None,
+            "core": structure.core_version if isinstance(structure, Structure) and structure.core else None,
         },
         "coefficients": model.coefficients,
         "max_step": model.max_step,

@@ -20,6 +20,8 @@ EQUATIONS = {
     "pod, else direction. c is the command, p a cpp's pitch or else 1, and k is ahead where c p >= 0, else astern.",
     "rudder": "F = lift u |u| + race * (the sum of max(T at rest, 0) over its propellers); X = -drag F sin^2(angle); "
     "Y = -sense F sin(angle) cos(angle)",
+    "waterjet": "X = k (b - neutral) c^2 cos(angle) - loss |c| u; Y = side c^2 sin(angle) - loss |c| v. b is the "
+    "bucket, and k is ahead where b >= neutral, else astern.",
     "moment": "N = x Y - y X",
 }
 
@@ -27,7 +29,8 @@ EQUATIONS = {
 def fossen(model: Model) -> Reduction:
     fitting, scoring = reference_runs(model)
     document = fossen_document(model, "fossen", fit_fossen(model, fitting), scoring, [])
-    unused = {kind for kind, key in (("rudder", "rudders"), ("thrust", "thrusters")) if not document[key]}
+    used = {one.kind if one.kind in EQUATIONS else "thrust" for one in model.ship.actuator}
+    unused = {"rudder", "thrust", "waterjet"} - used
     equations = [text for key, text in EQUATIONS.items() if key not in unused]
     text = render("fossen.txt", form=document, equations=wrapped(equations), notes=wrapped(document["notes"]))
     return Reduction(document, text, scoring)
@@ -50,6 +53,8 @@ def fossen_document(model: Model, form: str, values: Values, runs: Runs, notes: 
             f"add the moment {potential - k['munk']:.4g} u v to match.",
             *notes,
         ]
+    if ship.supply:
+        notes = [*notes, f"{ship.supply.name} is at its usual value, {model.idle[-1]:.4g}."]
     return heading(model, form, float(errors.mean()), runs, notes) | {
         "relative_errors": dict(zip(VELOCITIES, errors.tolist(), strict=True)),
         "M": [[rounded(entry) for entry in row] for row in mass],

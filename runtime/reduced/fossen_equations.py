@@ -19,11 +19,13 @@ def actuator_forces(ship: Ship, values: Values, controls: np.ndarray) -> np.ndar
     bollard: dict[str, np.ndarray] = {}
     for actuator in sorted(ship.actuator, key=lambda actuator: actuator.kind == "rudder"):
         own = {key: value for (name, key), value in values.items() if name == actuator.name}
-        order, *second = (channel[actuator.name + suffix] for suffix, _ in actuator.parts)
+        order, *second = (channel[name] for name in actuator.inputs.values())
         if actuator.kind == "rudder":
             X, Y = -own["drag"] * np.sin(order) ** 2, -np.sin(order) * np.cos(order) * own["sense"]
             race = sum(np.maximum(bollard[screw.name], 0) for screw in ship.screws_ahead_of(actuator))
-            sizes = {0: own["race"] * race, 3: own["lift"]}
+            forces = {row: (size * X, size * Y) for row, size in ((0, own["race"] * race), (3, own["lift"]))}
+        elif actuator.kind == "waterjet":
+            forces = _waterjet(own, np.abs(order), *second)
         else:
             angle = own["direction"] + (own["sense"] * second[0] if actuator.kind == "azimuth" else 0)
             X, Y = np.cos(angle), np.sin(angle)
@@ -31,11 +33,19 @@ def actuator_forces(ship: Ship, values: Values, controls: np.ndarray) -> np.ndar
             gain = np.where(order * pitch >= 0, own["ahead"], own["astern"])
             bollard[actuator.name] = (gain * np.abs(order) + own["linear"]) * order * pitch
             loss = -own["loss"] * np.abs(order)
-            sizes = {0: bollard[actuator.name], 1: loss * X, 2: loss * Y}
-        for row, size in sizes.items():
-            for axis, share in enumerate((X, Y, own["x"] * Y - own["y"] * X)):
-                total[row, axis] += size * share
+            forces = {
+                row: (size * X, size * Y) for row, size in enumerate((bollard[actuator.name], loss * X, loss * Y))
+            }
+        for row, (X, Y) in forces.items():
+            for axis, force in enumerate((X, Y, own["x"] * Y - own["y"] * X)):
+                total[row, axis] += force
     return total
+
+
+def _waterjet(own: Mapping[str, Any], pump: np.ndarray, angle: np.ndarray, bucket: np.ndarray) -> dict[int, Any]:
+    opening, loss = bucket - own["neutral"], -own["loss"] * pump
+    along = np.where(opening >= 0, own["ahead"], own["astern"]) * opening * np.cos(angle)
+    return {0: (pump**2 * along, pump**2 * own["side"] * np.sin(angle)), 1: (loss, 0.0), 2: (0.0, loss)}
 
 
 class Equations:

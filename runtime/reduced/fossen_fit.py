@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from shipgen.generator.ship.description import Actuator
+from shipgen.generator.ship.actuator import Actuator
 from shipgen.model.model import Model
 from shipgen.reduced.fossen_equations import HULL, Equations, Values, actuator_forces
 from shipgen.reduced.layout import mass_matrix, place, pod_axis
@@ -71,7 +71,8 @@ def _table(model: Model, runs: Runs) -> Table:
     hull |= {"Yr": Unknown(0, Y / r), "Nv": Unknown(0, N / v), "munk": Unknown(0, N / (u * v))}
     table: Table = {(HULL, key): entry for key, entry in hull.items()}
     for actuator in model.ship.actuator:
-        own = _rudder(model, actuator, Y / u**2) if actuator.kind == "rudder" else _thruster(model, actuator, X, u)
+        drive = _waterjet if actuator.kind == "waterjet" else _thruster
+        own = _rudder(model, actuator, Y / u**2) if actuator.kind == "rudder" else drive(model, actuator, X, u)
         table |= {(actuator.name, key): entry for key, entry in own.items()}
     return table
 
@@ -93,8 +94,20 @@ def _rudder(model: Model, rudder: Actuator, lift: float) -> dict[str, Unknown | 
     }
 
 
+def _ranges(model: Model, actuator: Actuator) -> list[np.ndarray]:
+    return [logged_ranges(model)[model.ship.channel_names.index(name)] for name in actuator.inputs.values()]
+
+
+def _waterjet(model: Model, jet: Actuator, force: float, speed: float) -> dict[str, Unknown | float]:
+    top, _, bucket = (float(np.abs(ends).max()) or 1.0 for ends in _ranges(model, jet))
+    size, (x, y) = force / top**2, place(model, jet)
+    gain = Unknown(size / math.copysign(bucket, model.coefficients.get(f"full_of_{jet.name}", 1)), size / bucket)
+    curve = {"ahead": gain, "astern": gain, "neutral": Unknown(0, bucket / 5), "side": Unknown(0, size)}
+    return {"x": _along(x, model), "y": _along(y, model), **curve, "loss": Unknown(0, force / top / speed)}
+
+
 def _thruster(model: Model, actuator: Actuator, force: float, speed: float) -> dict[str, Unknown | float]:
-    ranges = [logged_ranges(model)[model.ship.channel_names.index(actuator.name + end)] for end, _ in actuator.parts]
+    ranges = _ranges(model, actuator)
     top, *second = (float(np.abs(ends).max()) or 1.0 for ends in ranges)
     size, (x, y) = force / top / (second[0] if actuator.kind == "cpp" else 1), place(model, actuator)
     signs = np.outer(*ranges) if actuator.kind == "cpp" else ranges[0]

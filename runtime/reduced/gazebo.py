@@ -35,6 +35,11 @@ def gazebo(model: Model) -> Reduction:
         "Thrusters take newtons. The error holds if you send what their curves give, with v to starboard and angles "
         f"clockwise: {EQUATIONS['thrust']}",
     ]
+    if ship.of_kind("waterjet"):
+        notes.append(
+            "A waterjet is a thruster on a pod. Turn the pod to atan(Y/X), and send the size of that force with the "
+            f"sign of X: {EQUATIONS['waterjet']}"
+        )
     if in_engine:
         notes.append("The added mass would make the plugin unstable, so it is in fluid_added_mass, which needs DART.")
     extra: dict[str, Any] = {}
@@ -94,8 +99,9 @@ def _thruster(model: Model, own: dict[str, Any]) -> dict[str, Any]:
     tops = [
         float(np.abs(ends).max())
         for channel, ends in zip(model.ship.channels, logged_ranges(model), strict=True)
-        if channel.actuator == own["name"] and channel.role != "angle"
+        if channel.actuator == own["name"] and channel.sets_thrust
     ]
+    own = {"linear": 0.0, "direction": 0.0, "sense": 1.0} | own
     bollard = (max(abs(own["ahead"]), abs(own["astern"])) * tops[0] + abs(own["linear"])) * math.prod(tops)
     pose = (own["x"], -own["y"], 0, 0, 0, -own["direction"])
     return own | {

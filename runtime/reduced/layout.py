@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from shipgen.generator.physics.mmg_structure import MmgStructure
-from shipgen.generator.ship.description import Actuator
+from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.terms.structure import INERTIAS
 from shipgen.model.model import Model
 from shipgen.reduced.runs import logged_ranges
@@ -35,11 +35,12 @@ def place(model: Model, actuator: Actuator) -> tuple[float, float]:
 def pod_axis(model: Model, pod: Actuator) -> tuple[float, int]:
     """The direction of its force at an angle of 0, and 1 if that turns clockwise as the angle grows, else -1."""
     ranges, names = logged_ranges(model), model.ship.channel_names
-    rev, angle = names.index(f"{pod.name}_rev"), names.index(f"{pod.name}_angle")
+    rev, angle, *bucket = map(names.index, pod.inputs.values())
     middle, top = ranges[angle].mean(), max(ranges[rev], key=abs)
     controls = np.zeros((3, len(names)))
     controls[1:, rev], controls[:, angle] = top, [middle, middle - SWING, middle + SWING]
+    controls[:, bucket] = model.coefficients.get(f"full_of_{pod.name}", 1.0)
     forces = model.forces(np.zeros(6), controls) @ np.array([1, 1j, 0])
-    before, after = (forces[1:] - forces[0]) * math.copysign(1, top)
+    before, after = (forces[1:] - forces[0]) * (1 if bucket else math.copysign(1, top))
     sense = 1 if (after * before.conjugate()).imag >= 0 else -1
     return float(np.angle((before + after) * np.exp(-1j * sense * middle))), sense

@@ -25,7 +25,7 @@ COMPARED_EVERY = 5  # steps
 SMALLEST_SIZE = 0.05
 # The other keys only rescale these, or matter too seldom to be told from the runs.
 FREE = ("K_T0", "K_T1", "K_T2", "K_T_reverse0", "K_T_reverse1", "K_T_reverse3", "k_x_reverse", "t_R", "l_R", "a_H")
-POSITIVE = ("area", "epsilon", "k_x", "fade", "gamma0", "gamma1", "C_D", "C_rY", "C_rN")
+POSITIVE = ("area", "epsilon", "k_x", "fade", "gamma0", "gamma1", "deflected", "C_D", "C_rY", "C_rN")
 WALK = ("walk_Y0", "walk_Y2", "walk_Y4", "walk_N0", "walk_N2", "walk_N4")
 
 
@@ -39,13 +39,15 @@ def mmg(model: Model) -> Reduction:
     # Scored as it will be read, rounding included.
     errors = scoring.errors(_simulate(mmg_model(Ship.model_validate(tomllib.loads(body))), scoring))
     notes = ["The values are fitted as a set: a single one need not be what a captive test would measure."]
-    for pod in model.ship.of_kind("azimuth"):
+    for pod in model.ship.of_kind("azimuth", "waterjet"):
         direction, sense = pod_axis(model, pod)
         if sense < 0 or abs(math.sin(direction)) > 0.5:
             notes.append(
                 f"The MMG model wants the angle of {pod.name} clockwise from ahead, and its logs count otherwise. Set "
                 "scale and offset in [log.columns], and identify again."
             )
+        if pod.kind == "waterjet" and model.coefficients.get(f"full_of_{pod.name}", 1) < 0:
+            notes.append(f"The MMG model wants the bucket of {pod.name} positive ahead. Set scale = -1 likewise.")
     document = heading(model, "mmg", float(errors.mean()), scoring, notes)
     text = "".join(f"# {line}\n" for line in wrapped(document["notes"])) + body
     document["relative_errors"] = dict(zip(VELOCITIES, errors.tolist(), strict=True))
@@ -64,15 +66,19 @@ def _description(model: Model) -> dict[str, Any]:
     if model.calibration.misalignment:
         found.setdefault("sensor", {})["misalignment"] = rounded(math.degrees(model.calibration.misalignment))
     entries = {entry["name"]: entry for entry in found["actuator"]}
-    for channel, ends, timing in zip(ship.channels, logged_ranges(model), model.calibration.timings, strict=True):
-        entry, (lag, rate, dead_time) = entries[channel.actuator], timing
-        prefix = f"{channel.role}_" if channel.name != channel.actuator and channel.role != "rev" else ""
-        unit = math.degrees(1) if channel.role == "angle" else 1.0
-        low, high = (rounded(end * unit) for end in ends)
-        if low < high and not channel.circular:
-            entry.setdefault(f"{prefix}range", [low, high])
-        # A ship file has one lag and one dead time for both channels of an actuator: the later channel's.
-        timings = {"lag": lag, f"{prefix}rate": rate * unit, "dead_time": dead_time}
+    found["units"] = {channel.name: channel.label for channel in ship.channels if channel.role != "angle"}
+    if ship.supply:
+        found["mmg"] = found.get("mmg", {}) | {"usual_supply": rounded(model.idle[-1])}
+    for actuator, role in [(one, role) for one in ship.actuator for role in one.inputs]:
+        channel = ship.channel_of(actuator, role)
+        entry, at = entries[actuator.name], ship.channels.index(channel)
+        lag, rate, dead_time = timing = model.calibration.timings[at]
+        unit = math.degrees(1) if role == "angle" else 1.0
+        low, high = (rounded(end * unit) for end in logged_ranges(model)[at])
+        if low < high and not (channel.circular or channel.range):
+            entry[actuator.key_of(role, "range")] = [low, high]
+        # A ship file has one lag and one dead time for all channels of an actuator: the last one's.
+        timings = {"lag": lag, actuator.key_of(role, "rate"): rate * unit, "dead_time": dead_time}
         entry |= {key: rounded(value) for key, value in timings.items() if value}
         entry |= {"logged": "orders"} if any(timing) else {}
     return found
@@ -139,6 +145,7 @@ def _table(model: Model, values: dict[str, float]) -> dict[str, Any]:
     return {
         "synthetic": model.synthetic,
         "water_density": values["rho"],
+        **({"usual_supply": rounded(values["usual_supply"])} if model.ship.supply else {}),
         "hull": {key: rounded(values[key]) for key in MmgHull.model_fields},
         **({"wind": wind} if wind else {}),
         "actuator": actuators,

@@ -85,9 +85,9 @@ def _accelerations(model: Model, speed: float, controls: np.ndarray) -> np.ndarr
 def _drive(model: Model) -> tuple[np.ndarray, np.ndarray]:
     """The controls with no thrust, and what full ahead adds to them."""
     ship, ranges = model.ship, logged_ranges(model)
-    idle, full = np.zeros((2, len(ranges)))
+    idle, full = model.idle, np.zeros(len(ranges))
     for actuator in ship.actuator:
-        first, *second = (ship.channel_names.index(actuator.name + suffix) for suffix, _ in actuator.parts)
+        first, *second = map(ship.channel_names.index, actuator.inputs.values())
         if actuator.kind == "rudder" or actuator.is_lateral:
             continue
         if actuator.kind == "azimuth":
@@ -98,6 +98,8 @@ def _drive(model: Model) -> tuple[np.ndarray, np.ndarray]:
             idle[second] = min(turns, key=lambda angle: abs(angle - ranges[second].mean()))
         if actuator.kind == "cpp":
             idle[first], first = max(ranges[first], key=abs), second[0]
+        if actuator.kind == "waterjet":
+            idle[second[1]] = ranges[second[1]][int(model.coefficients.get(f"full_of_{actuator.name}", 1) > 0)]
         ends = np.tile(idle, (2, 1))
         ends[:, first] = ranges[first]
         full[first] = ranges[first][_accelerations(model, 0.0, ends)[:, 0].argmax()]
@@ -132,10 +134,10 @@ def _steering(model: Model, speed: float, trim: np.ndarray) -> tuple[np.ndarray,
     ship, spans = model.ship, np.ptp(logged_ranges(model), axis=1)
     kinds = {actuator.name: actuator.kind for actuator in ship.actuator}
     paired = {actuator.name for actuator in ship.actuator if ship.partner(actuator) != actuator.name}
-    thrusts = [c for c in ship.channels if c.role == ("pitch" if kinds[c.actuator] == "cpp" else "rev")]
+    thrusts = [ship.channel_of(one, one.reverser) for one in ship.actuator if one.kind != "rudder"]
     screws = [channel for channel in thrusts if kinds[channel.actuator] in ("propeller", "cpp")]
     groups = (
-        [channel for channel in ship.channels if kinds[channel.actuator] == "rudder"],
+        [channel for channel in ship.channels if kinds.get(channel.actuator) == "rudder"],
         [channel for channel in ship.channels if channel.role == "angle"],
         screws if len(screws) > 1 else [],
         [channel for channel in thrusts if channel.actuator in paired],

@@ -62,10 +62,11 @@ def states(velocities: np.ndarray) -> np.ndarray:
 
 
 def logged_ranges(model: Model) -> np.ndarray:
-    """Of each channel. A model that no data was fitted to has only the ship file's."""
-    if not model.envelope:
-        return model.control_ranges
-    return np.array([model.envelope.ranges[name] for name in model.ship.channel_names])
+    """Of each channel. A model that no data was fitted to has only the ship file's. A supply is the usual one."""
+    ranges, count = model.order_ranges, model.ship.order_count
+    if model.envelope:
+        ranges[:count] = [model.envelope.ranges[name] for name in model.ship.channel_names[:count]]
+    return ranges
 
 
 def usual_speed(model: Model) -> float:

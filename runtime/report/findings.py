@@ -59,7 +59,7 @@ def _timings(model: Model) -> list[str]:
         (of_lag, of_rate, of_dead_time), (unit, factor) = timing_names_of(names[0]), display_unit(model.ship, names[0])
         parts = [f"a dead time of {_figure(model, of_dead_time, dead_time)} s"] * bool(dead_time)
         parts += [f"a lag of {_figure(model, of_lag, lag)} s"] * bool(lag)
-        parts += [f"a top rate of {_figure(model, of_rate, rate, factor)} {unit}/s"] * bool(rate)
+        parts += [f"a top rate of {_figure(model, of_rate, rate, factor)} {unit or 'units'}/s"] * bool(rate)
         follow = "follows its" if len(names) == 1 else "follow their"
         findings += [f"{' and '.join(names)} {follow} orders with {' and '.join(parts)}."] * bool(parts)
     return findings

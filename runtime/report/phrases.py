@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from shipgen.generator.ship.channels import SHOWN
 from shipgen.generator.ship.description import Ship
 from shipgen.model.model import Model
 
@@ -61,8 +62,8 @@ def verdict_notes(model: Model) -> tuple[str, ...]:
 def display_unit(ship: Ship, name: str) -> tuple[str, float]:
     """The unit that people read a quantity in, and the factor to it from SI."""
     units = {"u": "m/s", "v": "m/s", "r": "°/s", "wind_speed": "m/s"}
-    units |= {channel.name: {"rev": "rps", "angle": "°", "pitch": ""}[channel.role] for channel in ship.channels}
-    return units[name], math.degrees(1) if "°" in units[name] else 1.0
+    units |= {channel.name: channel.label for channel in ship.channels}
+    return units[name], SHOWN.get(units[name].replace("°/s", "°"), 1.0)
 
 
 def range_rows(ship: Ship, ranges: Mapping[str, tuple[float, float]]) -> list[list[str]]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from shipgen.generator.ship.description import Actuator
+from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.terms.core import core_parameters, name_of
 from shipgen.generator.terms.structure import Structure
 from shipgen.logs.log import Stretch
@@ -40,7 +40,8 @@ def physical_picture(model: Model, stretches: Sequence[Stretch]) -> dict[str, An
         "layout": svg_address(_layout(model, doubt)),
         "places": [[one.name, one.kind, *(figure(name_of(key, one)) for key in "xy")] for one in model.ship.actuator],
         "parameters": [
-            [name, figure(name), own.unit, own.meaning] for name, own in core_parameters(model.ship).items()
+            [name, figure(name), own.unit, own.meaning]
+            for name, own in core_parameters(model.ship, model.structure.core_version).items()
         ],
         "shares": correction_shares(model, stretches),
     }
@@ -77,11 +78,11 @@ def _sweep(model: Model, actuator: Actuator) -> tuple[str, np.ndarray, np.ndarra
     """The channel that sets its force, its values, and the state and controls to measure that force at."""
     assert model.envelope
     names, rudder = list(model.ship.channel_names), actuator.kind == "rudder"
-    name = actuator.name + {"azimuth": "_rev", "cpp": "_pitch"}.get(actuator.kind, "")
+    name = actuator.inputs[actuator.reverser]
     low, high = model.control_ranges[names.index(name)]
-    controls = np.zeros((SWEEP + 1, len(names)))  # the last row is the force without it
-    if actuator.kind == "cpp":
-        controls[:, names.index(f"{actuator.name}_rev")] = model.envelope.ranges[f"{actuator.name}_rev"][1]
+    controls = np.tile(model.idle, (SWEEP + 1, 1))  # the last row is the force without it
+    if (rev := actuator.inputs.get("rev", name)) != name:
+        controls[:-1, names.index(rev)] = max(model.envelope.ranges[rev], key=abs)
     controls[:-1, names.index(name)] = values = np.linspace(min(low, 0), max(high, 0), SWEEP)
     return name, values, np.array([0, 0, 0, model.envelope.sizes[0] * rudder, 0, 0]), controls
 

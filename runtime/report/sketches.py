@@ -88,7 +88,7 @@ def track(log: Log, index: int) -> Track | None:
 
 
 def _unit(log: Log, name: str) -> tuple[str, float]:
-    if name in log.ship.variables or name == "wind_speed":
+    if name in (*log.ship.variables, *log.ship.channel_names, "wind_speed"):
         return display_unit(log.ship, name)
     return ("°", math.degrees(1)) if name in ANGLES else (UNITS.get(name, ""), 1.0)
 

@@ -46,12 +46,11 @@ def _outside(model: Model, trace: Trace) -> np.ndarray:
     envelope, ship = model.envelope, model.ship
     assert envelope
     velocity = np.nan_to_num(to_midship(trace.simulated, ship.sensor, model.calibration.compass)[:, 3:])
-    pods = {f"{pod.name}_angle" for pod in ship.of_kind("azimuth")}
     far = np.zeros(len(velocity))
     for name, values in zip((*VELOCITIES, *ship.channel_names), (*velocity.T, *trace.measured.controls.T), strict=True):
         low, high = envelope.ranges[name]
         offset = values - (low + high) / 2
-        beyond = np.abs(wrap(offset) if name in pods else offset) - (high - low) / 2
+        beyond = np.abs(wrap(offset) if name in ship.pod_angles else offset) - (high - low) / 2
         far = np.maximum(far, beyond / (FAR_OUTSIDE * max(abs(low), abs(high), 1e-9)))
     share = np.append(0.0, np.minimum(far[1:], 1))[:, None]
     quick, slow = (model.positions(share, trace.measured.dt, [(lag * envelope.time, 0)]) for lag in (0.5, FORGETTING))

@@ -35,7 +35,7 @@ class RegimeScore(NamedTuple):
 
 def regimes_of(ship: Ship) -> tuple[str, ...]:
     """One screw and one rudder cannot move a ship sideways."""
-    agile = len(ship.actuator) > 2 or len(ship.of_kind("propeller", "cpp")) > 1
+    agile = len(ship.actuator) > 2 or len(ship.of_kind("propeller", "cpp", "waterjet")) > 1
     return REGIMES if agile or ship.of_kind("azimuth", "tunnel", "thruster") else REGIMES[:-1]
 
 
@@ -47,7 +47,7 @@ def classify(model: Model, stretch: Stretch, speed: float) -> np.ndarray:
     u, v, r = to_midship(calmed, ship.sensor, model.calibration.compass)[:, 3:].T
     lateral = np.maximum(np.abs(v), np.abs(r) * length / 4)
     # The model says whether the actuators drive her, so that turned pods and closed rudders count as braking.
-    straight, driving = np.pad(u[:, None], ((0, 0), (3, 2))), [channel.role != "angle" for channel in ship.channels]
+    straight, driving = np.pad(u[:, None], ((0, 0), (3, 2))), [channel.sets_thrust for channel in ship.channels]
     powered, coasting = (
         model.forces(straight, controls)[:, 0]
         for controls in (stretch.controls, np.where(driving, 0, stretch.controls))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from shipgen.generator.ship.actuator import MAIN_DRIVES
 from shipgen.generator.ship.description import Ship
 from shipgen.model.trace import Trace
 from shipgen.scores.windows import score
@@ -19,13 +20,14 @@ TOO_SMALL_TO_CARRY = 0.15  # a relative error that is praised with or without th
 def actuators_hardly_moved(ship: Ship, traces: Sequence[Trace]) -> bool:
     low, high = np.quantile(np.concatenate([trace.measured.controls for trace in traces]), [0.1, 0.9], axis=0)
     angles = [channel.role == "angle" for channel in ship.channels]
-    return bool(np.all(high - low <= HARDLY * np.where(angles, USUAL_HELM, np.maximum(np.abs(low), np.abs(high)))))
+    still = high - low <= HARDLY * np.where(angles, USUAL_HELM, np.maximum(np.abs(low), np.abs(high)))
+    return bool(still[: ship.order_count].all())
 
 
 def hardly_used(ship: Ship, traces: Sequence[Trace]) -> list[str]:
     """The channels of whose stated range the windows show under half. Going astern is a regime of its own."""
     controls, found = np.concatenate([trace.measured.controls for trace in traces]), []
-    screws = {actuator.name for actuator in ship.of_kind("propeller", "cpp", "azimuth")}
+    screws = {actuator.name for actuator in ship.of_kind(*MAIN_DRIVES)}
     for channel, values in zip(ship.channels, controls.T, strict=True):
         low, high = channel.range or (values.min(), values.max())
         if channel.role != "angle" and channel.actuator in screws and low < 0 < high:

@@ -7,7 +7,7 @@
  *   env      wind speed [m/s], where it comes from [rad], current speed [m/s], where it goes [rad]
  *   load     X, Y [N] and N [N m] at midship in the ship's axes, from tugs, lines, fenders, waves or ice
  *   control  the actuators' actual positions, with the signs of the logs:
- *              [0] n [rps]
+ *              [0] n [1]
  *              [1] delta [rad]
  *
  * The range of the data, with u, v and r through the water:

@@ -28,6 +28,7 @@ MIXED = {
         {"name": "bow", "kind": "tunnel"},
         {"name": "pod", "kind": "azimuth", "x": 5, "y": 1},
         {"name": "jet", "kind": "thruster", "angle": 60, "x": -6},
+        {"name": "pump", "kind": "waterjet", "y": -1},
     ],
 }
 FORMAT_1 = Path(__file__).parents[1] / "released/formats/1/model.json"
@@ -85,6 +86,11 @@ def actuators(form, u, v, channel):
     bollard = {}
     for own in form["thrusters"]:
         name = own["name"]
+        if own["kind"] == "waterjet":
+            c, a, b = channel[f"{name}_rev"], channel[f"{name}_angle"], channel[f"{name}_bucket"] - own["neutral"]
+            jet = np.where(b >= 0, own["ahead"], own["astern"]) * b * np.cos(a) + 1j * own["side"] * np.sin(a)
+            yield own, 1, c**2 * jet - own["loss"] * abs(c) * (u + 1j * v)
+            continue
         c, p = channel.get(name, channel.get(f"{name}_rev")), channel.get(f"{name}_pitch", 1)
         a = own["direction"] + own["sense"] * channel.get(f"{name}_angle", 0)
         bollard[name] = (np.where(c * p >= 0, own["ahead"], own["astern"]) * abs(c) + own["linear"]) * c * p
@@ -149,7 +155,7 @@ def test_gazebo_has_its_stated_error_in_its_own_frame(model):
         channel = dict(zip(model.ship.channel_names, control.T, strict=True))
         for own, size, way in actuators(form, u, -v, channel):
             name, x, y, way = own["name"], own["x"], -own["y"], way.conjugate()
-            if "kind" in own:
+            if own.get("kind", "waterjet") != "waterjet":
                 x, y, *_, yaw = map(float, sdf.findtext(f"model/link[@name='{name}_propeller']/pose").split())
                 axis = float(sdf.findtext(f"model/joint[@name='{name}_pod_joint']/axis/xyz", "0").split()[-1])
                 way = np.exp(1j * (yaw + axis * channel.get(f"{name}_angle", 0)))

@@ -10,7 +10,7 @@ from shipgen.fit.core.descent import Descent, descend
 from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.surroundings import CALM
 from shipgen.fit.core.unknowns import Guess
-from shipgen.generator.ship.description import Actuator
+from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.terms.core import ACTUATORS, name_of
 from shipgen.generator.terms.surroundings import MISSES
 from shipgen.numerics.native import in_turn_or_together
@@ -18,10 +18,14 @@ from shipgen.numerics.native import in_turn_or_together
 ODDS = 3.0  # the cost of an unusual sign; a pod's unusual zero costs twice that
 PROMISING = 10.0  # a change that costs no more than this, with only its own actuator fitted, gets a whole fit
 WORTH_WEATHER = 0.8  # the share that it leaves of the forecasts' errors in u and v, times that of the typical error
-# In quarter turns of each convention. A pod's are its order's sign, its zero and its angle's sign.
-CHANGES: dict[str, list[tuple[int, ...]]] = {
-    "azimuth": [(0, 0, 2), (0, 2, 0), (0, 2, 2), (2, 2, 0), (0, 1, 0), (0, 3, 0)],
-    "cpp": [(2, 0), (0, 2), (2, 2)],
+# In quarter turns of each convention.
+CHANGES = {
+    "azimuth": [
+        *({"sense": 2}, {"direction": 2}, {"direction": 2, "sense": 2}),
+        *({"full": 2, "direction": 2}, {"direction": 1}, {"direction": 3}),
+    ],
+    "cpp": [{"full": 2}, {"full_rev": 2}, {"full": 2, "full_rev": 2}],
+    "waterjet": [{"full": 2}, {"full_rev": 2}, {"sense": 2}],
 }
 
 
@@ -80,8 +84,11 @@ def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent
         guess.turns[is_own], guess.point[among] = choice, 0.0
         return descend(problem, guess, among, 3)
 
-    changed = (turns[is_own] + np.tile(CHANGES.get(group[0].kind, [(2,)]), len(group))) % 4
-    choices = sorted({*map(tuple, changed), (0,) * is_own.sum()} - {tuple(turns[is_own])})
+    keys = [name.partition("_of_")[0] for name in np.compress(is_own, unknowns.conventions)]
+    changes = [[change.get(key, 0) for key in keys] for change in CHANGES.get(group[0].kind, [{"full": 2, "sense": 2}])]
+    choices = sorted({*map(tuple, (turns[is_own] + changes) % 4), (0,) * len(keys)} - {tuple(turns[is_own])})
+    if not choices:
+        return best
     rival = min(in_turn_or_together(tried, choices, problem.threads), key=partial(_with_odds, problem))
     if _with_odds(problem, rival) > _with_odds(problem, best) + PROMISING:
         return best

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
-from shipgen.generator.ship.description import GRAVITY, WATER_DENSITY, Actuator, Ship
+from shipgen.generator.ship.actuator import Actuator
+from shipgen.generator.ship.description import GRAVITY, WATER_DENSITY, Ship
 from shipgen.generator.ship.mmg_table import MmgWind
-from shipgen.generator.terms.core import ACTUATORS, name_of
+from shipgen.generator.terms.core import name_of, parameters_of
 from shipgen.generator.terms.structure import INERTIAS, WIND
 
 CENTRE_SPREAD = 0.12  # ship lengths: users seldom say where the antenna is
+WAVE_MAKING = 0.35  # the Froude number that logs must pass to show anything of a hump
 USUAL_SLIP = 0.4  # the share of the bollard thrust that a screw has lost at its steady speed
 
 
@@ -31,7 +33,9 @@ def about(centre: float, spread: float) -> Belief:
 
 def generic_beliefs(data: Dataset) -> Beliefs:
     ship = data.ship
-    beliefs = _inertias(ship) | _hull(ship, data.scales.speed)
+    beliefs = _inertias(ship) | _hull(ship, data.scales.speed) | _hump(data)
+    if ship.supply:
+        beliefs["usual_supply"] = Belief(float(np.median(data.logged[ship.supply.name])))
     if ship.wind:
         usual = MmgWind()
         beliefs |= {name: Belief(getattr(usual, name), 0.05 + 0.4 * abs(getattr(usual, name))) for name in WIND}
@@ -44,7 +48,7 @@ def generic_beliefs(data: Dataset) -> Beliefs:
     for actuator in ship.actuator:
         own = _rudder(ship, speed) if actuator.kind == "rudder" else _thruster(ship, actuator, fulls, thrust, speed)
         own |= _place(ship, actuator)
-        beliefs |= {name_of(key, actuator): own[key] for key in ACTUATORS[actuator.kind]}
+        beliefs |= {name_of(key, actuator): own[key] for key in parameters_of(actuator, ship)}
     return beliefs
 
 
@@ -93,18 +97,27 @@ def _hull(ship: Ship, speed: float) -> Beliefs:
     }
 
 
+def _hump(data: Dataset) -> Beliefs:
+    """Hulls that plane meet a tenth of their weight there, and slender ones far less. A slow ship has none to fit."""
+    hull = data.ship.hull
+    wave_speed, weight = math.sqrt(GRAVITY * hull.length), GRAVITY * hull.mass
+    fast = bool(np.quantile(data.logged["u"], 0.99) > WAVE_MAKING * wave_speed)
+    return {
+        "X_hump": about(0.02 * weight * fast, 1.5 * fast),
+        "X_planing": about(0.01 * weight * fast, 1.5 * fast),
+        "hump_speed": about(0.6 * wave_speed, 0.25 * fast),
+        "hump_width": about(0.8, 0.35 * fast),
+    }
+
+
 def _full_order(logged: np.ndarray, declared: tuple[float, float] | None) -> float:
     return float(np.quantile(np.abs(logged), 0.99) or np.abs(logged).max() or max(map(abs, declared or (1.0,))))
-
-
-def _order_channel(actuator: Actuator) -> str:
-    return actuator.name + {"azimuth": "_rev", "cpp": "_pitch"}.get(actuator.kind, "")
 
 
 def _full_thrust(data: Dataset, fulls: dict[str, float], drag: float) -> float:
     """The thrust with which the logged orders would give the logged speeds and accelerations."""
     ship, logged = data.ship, data.logged
-    orders = [_order_channel(one) for one in ship.actuator if one.kind != "rudder"]
+    orders = [one.inputs[one.reverser] for one in ship.actuator if one.kind != "rudder"]
     effort = np.mean(sum(((logged[name] / fulls[name]) ** 2 for name in orders), np.zeros(1)))
     velocity = data.targets[data.training_rows[:: data.stride], :2]
     changes = np.hypot(*np.diff(velocity, axis=0).T) / (data.stride * data.scales.step)
@@ -118,8 +131,8 @@ def _thruster(ship: Ship, actuator: Actuator, fulls: dict[str, float], thrust: f
     alone = ship.partner(actuator) == actuator.name
     single_screw = ship.of_kind("propeller", "cpp") == (actuator,) and actuator.kind == "propeller"
     return {
-        "full": Belief(fulls[_order_channel(actuator)]),
-        "full_rev": Belief(fulls.get(f"{actuator.name}_rev", 1.0)),
+        "full": Belief(fulls[actuator.inputs[actuator.reverser]]),
+        "full_rev": Belief(fulls[actuator.inputs["rev"]]),
         "thrust": about(thrust * (0.4 if tunnel else 1.0), 1.5),
         "astern": about(1.0 if tunnel else 0.7, 0.35),
         "linear": about(3.0 if actuator.kind == "cpp" else 0.05, 2.0),
@@ -135,6 +148,11 @@ def _thruster(ship: Ship, actuator: Actuator, fulls: dict[str, float], thrust: f
         "momentum": about(0.8 / speed, 1.0),
         "lift": about(WATER_DENSITY * length * ship.hull.section[1] / 100, 1.2),
         "sense": Belief(1.0, 0.15),
+        "neutral_bucket": Belief(0.0, 0.15),
+        "slip_bucket": Belief(0.0, USUAL_SLIP / speed),
+        "side_neutral": Belief(0.75, 0.3),
+        "side_astern": Belief(0.7, 0.3),
+        "sag": Belief(0.8, 0.4),
     }
 
 
@@ -162,7 +180,7 @@ def _place(ship: Ship, actuator: Actuator) -> Beliefs:
     length, names = ship.hull.length, [one.name for one in ship.actuator]
     paired = ship.partner(actuator) != actuator.name
     fellows = len(ship.of_kind(actuator.kind)) - paired
-    if actuator.kind in ("propeller", "cpp", "rudder"):
+    if actuator.kind in ("propeller", "cpp", "waterjet", "rudder"):
         x = Belief(-0.47 * length, 0.05 * length)
     elif end := actuator.named_place[0]:
         x = Belief(end * 0.35 * length, 0.3 * length)

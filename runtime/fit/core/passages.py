@@ -19,6 +19,7 @@ from shipgen.numerics.signals import integrate
 BLOCK = 1.6  # in strides of the dataset: about half a response time, which averages out waves and a sensor's own filter
 MOST_REPEATS = 4
 COARSE_STEPS = 5  # in a block
+FARTHEST_STEP = 0.2  # ship lengths at her top speed; a fast hull's yaw rings under longer steps
 LONGEST = 300  # response times; a longer run is cut, so that any sample of the logs is a sample of whole passages
 
 
@@ -61,7 +62,8 @@ def _passage(
     index, stretch, folds = part
     ship, scales, dt = data.ship, data.scales, stretch.dt
     wanted = min(BLOCK * data.stride * scales.step / dt, len(stretch) / 3)
-    coarsest = max(1, round(wanted / COARSE_STEPS))
+    step = min(wanted / COARSE_STEPS, FARTHEST_STEP * ship.hull.length / scales.speed / dt)  # in samples
+    coarsest = max(1, round(step))
     size = coarsest * max(1, round(wanted / coarsest))  # samples in a block
     edges = np.arange(0, len(stretch), size)
 
@@ -97,7 +99,7 @@ def _passage(
 
     samples = max(count for count in range(1, max(1, round(scales.step / dt)) + 1) if size % count == 0)
     exact = samples, math.ceil(dt / scales.step - STEP_SLACK)
-    coarse = max(coarsest, samples), min(exact[1], max(1, round(COARSE_STEPS / wanted)))
+    coarse = max(coarsest, samples), min(exact[1], max(1, round(1 / step)))
     own = stepped(*exact)
     return Passage(
         index,

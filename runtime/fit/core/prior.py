@@ -9,9 +9,10 @@ import numpy as np
 from shipgen.fit.core.generic import Belief, Beliefs, about, generic_beliefs
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import FAR, Prior
-from shipgen.generator.ship.description import WATER_DENSITY, Actuator, Ship
+from shipgen.generator.ship.actuator import Actuator
+from shipgen.generator.ship.description import WATER_DENSITY, Ship
 from shipgen.generator.ship.mmg_table import MmgActuator, MmgHull, MmgTable, MmgWind
-from shipgen.generator.terms.core import ACTUATORS, name_of
+from shipgen.generator.terms.core import ACTUATORS, name_of, parameters_of
 
 TAILS = 10.0  # generic values are at times far off, such as a boat's linear damping
 RARE_PEAK, RARE_TAILS = 0.1, 2.0  # a rare error's prior: the width of its peak, in spreads, and its tails
@@ -73,7 +74,7 @@ def _given_hull(ship: Ship, table: MmgTable) -> dict[str, float]:
 
 def _given_actuator(actuator: Actuator, module: MmgActuator, ship: Ship, full: float) -> dict[str, float]:
     given, default = {}, MmgActuator()
-    if (diameter := actuator.diameter or module.diameter) and actuator.kind != "cpp":
+    if (diameter := actuator.diameter or module.diameter) and actuator.reverser == "rev":
         given["thrust"] = (1 - module.t_P) * WATER_DENSITY * module.K_T[0] * full**2 * diameter**4
         given["slip"] = -module.K_T[1] / (module.K_T[0] or math.inf) / (full * diameter)
     if module.area and actuator.kind == "rudder":
@@ -123,6 +124,6 @@ def _ties(ship: Ship) -> Iterator[tuple[str, str, float]]:
     for actuator in ship.actuator:
         if actuator.kind == "rudder":
             yield name_of("straightening", actuator), name_of("straightening_port", actuator), ways
-        for key in ACTUATORS[actuator.kind] if actuator.mirror else ():
+        for key in parameters_of(actuator, ship) if actuator.mirror else ():
             if key not in UNRELATED_IN_A_TWIN:
                 yield name_of(key, actuator), f"{key}_of_{actuator.mirror}", twins * (-1) ** (key in OPPOSITE_IN_A_TWIN)

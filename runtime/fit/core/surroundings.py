@@ -33,7 +33,7 @@ def stated_values(ship: Ship) -> dict[str, float]:
     if sensor.misalignment is not None:
         stated |= {"misalignment": math.radians(sensor.misalignment), **dict.fromkeys(DEVIATION, 0.0)}
     for channel in ship.channels:
-        timings = zip(timing_names_of(channel.name), stated_timing(ship, channel), strict=True)
+        timings = zip(timing_names_of(channel.name), stated_timing(channel), strict=True)
         stated |= {name: value for name, value in timings if value is not None}
     return stated
 
@@ -44,9 +44,7 @@ def shared_timings(data: Dataset) -> dict[str, str]:
     shared: dict[str, str] = {}
     for channel in data.ship.channels:
         still = never_changes(*data.envelope.ranges[channel.name])
-        twin = first.setdefault(
-            (min(channel.name, channel.mirror), stated_timing(data.ship, channel), still), channel.name
-        )
+        twin = first.setdefault((min(channel.name, channel.mirror), stated_timing(channel), still), channel.name)
         shared |= dict(zip(timing_names_of(channel.name), timing_names_of(twin), strict=True))
     return {name: twin for name, twin in shared.items() if name != twin}
 

@@ -13,7 +13,8 @@ from shipgen.fit.core.prior import core_beliefs, joint_prior
 from shipgen.fit.core.surroundings import CALM, shared_timings, surrounding_beliefs
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Prior
-from shipgen.generator.terms.core import name_of, sign_names
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.core import name_of, sign_key
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.surroundings import LEVELS, surrounding_names
 
@@ -28,17 +29,18 @@ class Unknowns:
     names: tuple[str, ...]  # of the values in a candidate of the filter
     prior: Prior
     conventions: tuple[str, ...]  # what no gradient leads to: each channel's sign, and the zero of a pod's angle
-    copies: Mapping[str, str]  # a timing, and the twin's that it is
+    copies: Mapping[str, str]  # what is another's: a twin's timing, or the sense of a shared helm
     held: Mapping[str, float] = field(default_factory=dict)
 
     @staticmethod
     def of(core: Structure, data: Dataset) -> "Unknowns":
         """The core's centre and the antenna's place ahead are one thing to the logs, so the first starts held."""
-        ship, copies = data.ship, shared_timings(data)
+        ship, copies = data.ship, shared_timings(data) | _shared_senses(data.ship)
         names = (*core.parameter_names, *surrounding_names(ship))
         beliefs = core_beliefs(data) | surrounding_beliefs(data) | dict.fromkeys(copies, Belief(0.0))
         zeros = [name_of("direction", pod) for pod in ship.of_kind("azimuth")]
-        conventions = [name for name in names if name in (*sign_names(ship).values(), *zeros)]
+        signs = [name_of(sign_key(one, role), one) for one in ship.actuator for role in one.inputs]
+        conventions = [name for name in names if name in (*signs, *zeros) and name not in copies]
         return Unknowns(names, joint_prior(ship, names, beliefs), tuple(conventions), copies, {"centre": 0.0})
 
     @cached_property
@@ -70,14 +72,28 @@ class Unknowns:
         values, at = self.prior.parameters(points), self.names.index
         for name, value in self.held.items():
             values[..., at(name)] = value
-        for name, twin in self.copies.items():
-            values[..., at(name)] = values[..., at(twin)]
         for name, turn in zip(self.conventions, turns.tolist(), strict=True):
             if name.startswith("direction_"):
                 values[..., at(name)] += ((turn + 1) % 4 - 1) * math.pi / 2
             else:
                 values[..., at(name)] *= 1 - turn
+        return self.with_copies(values)
+
+    def with_copies(self, values: np.ndarray) -> np.ndarray:
+        for name, twin in self.copies.items():
+            values[..., self.names.index(name)] = values[..., self.names.index(twin)]
         return values
 
     def named(self, guess: Guess) -> dict[str, float]:
         return dict(zip(self.names, self.values(*guess).tolist(), strict=True))
+
+
+def _shared_senses(ship: Ship) -> dict[str, str]:
+    """Units of one kind on one helm turn the same way."""
+    first: dict[tuple[str, str], str] = {}
+    senses = {
+        name_of("sense", one): first.setdefault((one.kind, one.inputs["angle"]), name_of("sense", one))
+        for one in ship.actuator
+        if "angle" in one.inputs
+    }
+    return {name: other for name, other in senses.items() if name != other}

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.derive import derive
 from shipgen.generator.terms.structure import Structure
@@ -13,7 +14,14 @@ CORRECTIONS = {"core": True, "linear": True, "asymmetric": True, "order": 2}
 def choose_structure(ship: Ship, method: str) -> Structure:
     """A ship file that names terms, order and submodels gets exactly that. The paper's search gets no core."""
     if ship.model.is_complete:
-        return derive(ship)
-    given = {key: value for key, value in dict(ship.model).items() if value is not None}
-    choices = ({"linear": True} if method == "cma" else CORRECTIONS) | given
-    return replace(derive(ship.with_model(**choices), strict=False, at_rest=bool(choices.get("core"))), ship=ship)
+        structure = derive(ship)
+    else:
+        given = {key: value for key, value in dict(ship.model).items() if value is not None}
+        choices = ({"linear": True} if method == "cma" else CORRECTIONS) | given
+        derived = derive(ship.with_model(**choices), strict=False, at_rest=bool(choices.get("core")))
+        structure = replace(derived, ship=ship)
+    if ship.supply and not structure.core:
+        raise ShipgenError(
+            f"{ship.name}: supply: only the physical core answers a supply. Set model.core = true, or remove [supply]."
+        )
+    return structure

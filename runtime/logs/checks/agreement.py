@@ -66,8 +66,8 @@ def _votes(run: Diagnosis) -> Iterator[tuple[str, str]]:
     """What was compared, with the fault if there is one."""
     units = {}
     for one in run.log.ship.actuator:
-        if all(one.name + suffix in run.series for suffix, _ in one.parts):
-            levers = tuple(Guess(run.series[one.name + suffix]) for suffix, _ in one.parts)
+        if all(name in run.series for name in one.inputs.values()):
+            levers = tuple(Guess(run.series[name]) for name in one.inputs.values())
             units[Unit(one.kind, levers, int(np.sign(one.y or one.named_place[1])))] = one.name
     drive = Drive(run.legs, run.mapping)
     astern, crossed = drive.wrong_ways(list(units))

@@ -30,8 +30,8 @@ def quadrant_numbers(ship: Ship, values: Mapping[str, np.ndarray], astern: np.nd
     """Each state's place in QUADRANTS."""
     thrust = np.zeros(len(astern))
     for actuator in (one for one in ship.actuator if one.kind != "rudder" and not one.is_lateral):
-        push = np.prod([values[actuator.name + suffix] for suffix, role in actuator.parts if role != "angle"], axis=0)
-        angle = values[f"{actuator.name}_angle"] if actuator.kind == "azimuth" else actuator.direction
+        push = np.prod([values[name] for role, name in actuator.inputs.items() if role != "angle"], axis=0)
+        angle = values[actuator.inputs["angle"]] if actuator.kind == "azimuth" else actuator.direction
         thrust += push * np.round(np.cos(angle), 6)
     return 2 * astern + (thrust < 0)
 
@@ -48,7 +48,7 @@ def _unpaired_twins(ship: Ship) -> list[str]:
     """Pods and tunnels are left out, because they often do lie at the two ends."""
     groups = (
         [a.name for a in ship.of_kind(kind) if ship.partner(a) == a.name and not a.unpaired]
-        for kind in ("propeller", "cpp", "rudder")
+        for kind in ("propeller", "cpp", "waterjet", "rudder")
     )
     return [
         f"{' and '.join(names)} are modelled on the centre line, so using them unevenly may be predicted wrongly. "
@@ -70,7 +70,7 @@ def coverage_warnings(ship: Ship, stretches: Sequence[Stretch]) -> list[str]:
             share = (high - low) / (channel.range[1] - channel.range[0])
             warnings.append(f"The logs use only {share:.0%} of the range of {channel.name}. The rest is extrapolation.")
     seconds = quadrant_seconds(ship, stretches)
-    reversible = any(c.role != "angle" and (not c.range or c.range[0] < 0) for c in ship.channels)
+    reversible = any(c.sets_thrust and (not c.range or c.range[0] < 0) for c in ship.channels)
     reversible |= bool(ship.of_kind("azimuth"))
     unvisited = [
         label

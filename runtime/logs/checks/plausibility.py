@@ -21,7 +21,7 @@ def _size(log: Log, name: str, differences: bool = False) -> float:
 
 
 def _limits(ship: Ship) -> dict[str, float]:
-    limits, rudders = {}, {rudder.name for rudder in ship.of_kind("rudder")}
+    limits, rudders = {}, {one.inputs["angle"] for one in ship.of_kind("rudder", "waterjet")}
     for channel in ship.channels:
         limit = 2 * max(map(abs, channel.range)) if channel.range else math.inf
         if channel.role == "angle":

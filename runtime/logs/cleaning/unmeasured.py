@@ -54,7 +54,7 @@ def heading_from_course(ship: Ship, way: np.ndarray, orders: np.ndarray, dt: flo
     half = round(math.sqrt(ship.hull.length / GRAVITY) / dt)
     way = smooth(way.real, half) + 1j * smooth(way.imag, half)
     moving = np.abs(way) >= UNDER_WAY * np.quantile(np.abs(way), 0.99)
-    thrusts = orders[:, [channel.role != "angle" for channel in ship.channels]]
+    thrusts = orders[:, [channel.sets_thrust for channel in ship.channels]]
     ahead = thrusts @ thrusts[moving].mean(axis=0)  # she mostly goes ahead, whatever the signs of the logs
     for first, stop in zip(*runs_of(moving), strict=True):
         way[first:stop] *= 1 if ahead[max(0, first - 2 * half) : stop].sum() >= 0 else -1

@@ -54,8 +54,10 @@ UNITS = {
     | _per_time({"1": 1.0, "r": 1.0, "rev": 1.0})
     | _PERCENT,
     "pitch": _PERCENT | _ANGLE,
+    "bucket": _PERCENT | _ANGLE,
+    "supply": _spellings((1.0, "v volt volts"), (1e-3, "mv")) | _PERCENT,
 }
-FOREIGN = _spellings((1.0, "w kw mw hp v mv a ma n knm kg t bar pa kpa hpa c °c k l l/h g m/s2 m/s^2"))  # of no channel
+FOREIGN = _spellings((1.0, "w kw mw hp a ma n knm kg t bar pa kpa hpa c °c k l l/h g m/s2 m/s^2"))  # of no channel
 _BRACKETED = re.compile(r"(.*?)[\s_]*[\[({]([^\[\](){}]*)[\])}]")
 
 

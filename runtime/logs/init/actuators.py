@@ -6,9 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
+from shipgen.generator.ship.actuator import ROLES
 from shipgen.logs.cleaning.motion import motion_channels
 from shipgen.logs.init.drives import is_anonymous, is_order, place_of
-from shipgen.logs.init.driving import PARTS, driving, unit_of
+from shipgen.logs.init.driving import driving, is_thrown, unit_of
 from shipgen.logs.init.named import named_actuators
 from shipgen.logs.judge.drive import Drive
 from shipgen.logs.judge.kinematics import Candidate
@@ -18,13 +19,14 @@ from shipgen.logs.judge.series import Guess, Series
 
 STEMS = {
     "azimuth": "pod",
+    "waterjet": "jet",
     "cpp": "cpp",
     "propeller": "n",
     "rudder": "delta",
     "tunnel": "tunnel",
     "thruster": "thruster",
 }
-GUESSED = "guessed from how the ship answers it: propeller, rudder, tunnel, thruster, azimuth or cpp"
+GUESSED = "guessed from how the ship answers it: propeller, rudder, tunnel, thruster, azimuth, cpp or waterjet"
 UNSIGNED = "it is never negative, although she gathers way astern. Has it lost its sign?"
 MOST_RIVALS = 24
 SLUGGISH_SWAY = 2.0  # a force abeam moves a hull so many times less than one ahead
@@ -34,13 +36,19 @@ ABEAM = 0.25  # the most that a tunnel pushes ahead, and the least that a slante
 @dataclass
 class Actuator:
     kind: str
-    guesses: dict[str, Guess]  # by what follows the actuator's name in the channel's
+    guesses: dict[str, Guess]  # by the channels' roles
     effect: np.ndarray
     doubt: str = ""
     name: str = ""
     mirror: str = ""
     mirror_doubt: str = ""
     angle: int = 0
+    helm: str = ""
+
+    @property
+    def channels(self) -> dict[str, Guess]:
+        names = {role: f"{self.name}_{role}" if len(self.guesses) > 1 else self.name for role in self.guesses}
+        return {self.helm if self.helm and role == "angle" else names[role]: own for role, own in self.guesses.items()}
 
     @property
     def series(self) -> Series:
@@ -69,7 +77,7 @@ def guess_actuators(
     drive, found = Drive(legs, motions[0].guesses), []
     senses = drive.senses(units)
     for unit, effect, clear in zip(units, *drive.effects(units), strict=True):
-        series, guesses = unit.series[0], dict(zip(PARTS.get(unit.kind, [""]), unit.levers, strict=True))
+        series, guesses = unit.series[0], dict[str, Guess](zip(ROLES[unit.kind], unit.levers, strict=True))
         found.append(one := Actuator(unit.kind, guesses, effect * [clear[0], clear.any(), clear.any()]))
         if series.standard:
             continue
@@ -79,6 +87,8 @@ def guess_actuators(
             one.doubt = "taken as one unit's force forward and to starboard"
         elif not series.moves:
             one.doubt = "its column never changes; remove it if it is no actuator"
+        elif not (is_thrown(series) or unit.levers[0].offset or unit.kind in ("propeller", "cpp")):
+            one.doubt = "its column hardly changes; is it the right one?"
         elif not (answered[unit] or (unit in senses and senses[unit][0])) or not motion_channels(motions[0].guesses):
             one.doubt = "the logs do not show that she answers it; is it the right column?"
     if any(one.effect[0] for one in found):  # or else she answers too quickly for her accelerations to tell
@@ -87,7 +97,7 @@ def guess_actuators(
     for one, unit in zip(found, units, strict=True):
         if one.kind == "propeller" and not one.series.standard and (unsigned or unit in astern):
             lever = unit.levers[0]
-            one.guesses[""] = replace(lever, doubt=UNSIGNED) if unsigned else replace(lever, scale=-lever.scale)
+            one.guesses["rev"] = replace(lever, doubt=UNSIGNED) if unsigned else replace(lever, scale=-lever.scale)
     _name(found)
     return found, motions
 
@@ -110,6 +120,9 @@ def _settle_directions(screws: list[Actuator]) -> None:
 
 
 def _name(actuators: list[Actuator]) -> None:
+    angles = Counter(one.guesses["angle"].series for one in actuators if "angle" in one.guesses)
+    for actuator in actuators:
+        actuator.helm = "helm" * ("angle" in actuator.guesses and angles[actuator.guesses["angle"].series] > 1)
     for kind, count in Counter(actuator.kind for actuator in actuators).items():
         group = [actuator for actuator in actuators if actuator.kind == kind]
         for number, actuator in enumerate(group, 1):

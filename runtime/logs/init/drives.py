@@ -5,6 +5,7 @@ from shipgen.logs.judge.vocabulary import (
     ACTUATORS,
     ANGLES,
     AZIMUTH,
+    BUCKET,
     FORCES,
     MACHINES,
     ORDERS,
@@ -26,7 +27,7 @@ _READINGS = ANGLES | ORDERS | vocabulary("speed velocity position pos pitch actu
 
 
 def part_of(series: Series) -> str:
-    """'rudder', 'angle' (of an azimuth), 'pitch', 'rev', or empty for a column of no actuator."""
+    """'rudder', 'angle' (of an azimuth), 'pitch', 'bucket', 'rev', or empty for a column of no actuator."""
     own, words = set(series.naming), series.all_words
     if series.standard:
         return {"rudder": "rudder", "revolutions": "rev", "thruster": "rev", "pitch": "pitch"}.get(
@@ -36,6 +37,8 @@ def part_of(series: Series) -> str:
         return ""
     if "tau" in own and own & {"n", "z", "psi"}:
         return ""  # a moment in yaw
+    if own & BUCKET:
+        return "bucket"
     if is_output(series):
         return "rev" if own & {"c", "ch", "chan", "channels", "servo", "output"} and any(map(str.isdigit, own)) else ""
     if series.states_a_unit and not any(map(series.stated_factor, ("rev", "pitch"))):
@@ -85,7 +88,7 @@ def place_of(series: Series) -> frozenset[str]:
 
 def is_anonymous(series: Series) -> bool:
     """Such as an autopilot's numbered output."""
-    telling = RUDDER | MACHINES - {"actuator"} | REVOLUTIONS | FORCES | {"throttle", "servos"}
+    telling = RUDDER | BUCKET | MACHINES - {"actuator"} | REVOLUTIONS | FORCES | {"throttle", "servos"}
     told = series.standard or series.all_words & telling or place_of(series) & {"port", "starboard", "bow"}
     return is_output(series) or not told
 

@@ -18,6 +18,7 @@ from shipgen.logs.init.timing import guess_timing
 from shipgen.logs.init.wind import estimate_areas, guess_wind
 from shipgen.logs.judge.search import with_doubts
 from shipgen.logs.judge.series import Guess, Series
+from shipgen.logs.judge.vocabulary import SUPPLY
 
 LONGEST_NAME = 35
 
@@ -40,6 +41,12 @@ class Draft:
         return any(doubts + [actuator.doubt or actuator.mirror_doubt for actuator in self.actuators])
 
     @property
+    def supply(self) -> Series | None:
+        """A voltage that changes enough to matter. Only the user knows whether it feeds the motors."""
+        named = (one for one in self.unused if SUPPLY & set(one.words) and one.varies and not one.converted)
+        return next((one for one in named if np.median(one.values) > 0), None)
+
+    @property
     def unused(self) -> list[Series]:
         return _left_over(self.columns, self.guesses)
 
@@ -54,7 +61,7 @@ def guess_ship(paths: Sequence[Path], length: float | None = None) -> Draft:
         wind = guess_wind(_left_over(columns, motions[0].guesses), "psi" in motions[0].guesses)
         actuators, motions = guess_actuators(_left_over(columns, motions[0].guesses | wind), legs, motions)
     guesses |= with_doubts(motions) | wind
-    guesses |= {one.name + ending: guess for one in actuators for ending, guess in one.guesses.items()}
+    guesses |= {name: guess for one in actuators for name, guess in one.channels.items()}
     return Draft(guesses, actuators, bool(wind), columns, notes)
 
 
@@ -70,11 +77,12 @@ def ship_file(draft: Draft, name: str, length: float | None = None, mass: float 
         windy=draft.windy,
         areas=estimate_areas(length) if length else {},
         actuators=draft.actuators,
+        supply=draft.supply and entry(Guess(draft.supply)),
         entries=[(channel, entry(guess), guess.doubt) for channel, guess in written.items()],
         standard={key: one_line(guess.series.label) for key, guess in draft.guesses.items() if key not in written},
         missing=draft.missing,
         incomplete=any(one.doubt for one in draft.actuators)
-        and any(one.varies and not one.table for one in draft.unused),
+        and any(one.varies and not one.table and one is not draft.supply for one in draft.unused),
         unused=[one_line(line) for line in contents.unused_lines(draft.unused)],
     )
 

@@ -32,14 +32,14 @@ def is_pwm(series: Series) -> bool:
 def read_lever(series: Series, part: str, columns: list[Series]) -> Guess:
     if is_pwm(series):
         neutral, doubt = _neutral(series, columns)
-        if part in ("rev", "pitch"):
+        if part in ("rev", "pitch", "bucket"):
             return Guess(series, None, -neutral, 1 / THROW, doubt=doubt)
         throw = f"{THROW:g} microseconds are taken as {FULL_RUDDER:g} degrees"
         return Guess(series, "deg", -neutral, FULL_RUDDER / THROW, doubt="; ".join(filter(None, (doubt, throw))))
-    if series.stated_factor("angle" if part == "rudder" else part) or part == "pitch":
+    if series.stated_factor("angle" if part == "rudder" else part) or part in ("pitch", "bucket"):
         return Guess(series)
     if part == "rev":
-        if "rpm" in series.all_words:
+        if "rpm" in series.all_words and series.size > 1:
             return Guess(series, "rpm")
         if series.size > MOST_RPS and series.all_words & (REVOLUTIONS - {"rps"} | {"speed"}):
             return Guess(series, "rpm", doubt="taken as rpm from its size")

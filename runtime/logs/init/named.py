@@ -8,6 +8,8 @@ from shipgen.logs.init.levers import NEUTRAL, is_pwm
 from shipgen.logs.judge.series import Series
 from shipgen.logs.judge.vocabulary import AZIMUTH, FORCES, MACHINES, TUNNEL, UNRELATED
 
+PARTS = ("rudder", "angle", "pitch", "bucket")
+
 
 def named_actuators(columns: list[Series]) -> list[tuple[str, tuple[Series, ...]]]:
     """Each one's kind, and its columns in the order of its channels."""
@@ -17,11 +19,14 @@ def named_actuators(columns: list[Series]) -> list[tuple[str, tuple[Series, ...]
         usable = [one for one in usable if one.standard or is_output(one) or "rpm" in one.all_words]
     forces = _force_pairs(usable)
     usable = [one for one in usable if not any(one in force.parts for force in forces)]
-    parts = {part: _best([one for one in usable if part_of(one) == part]) for part in ("rudder", "angle", "pitch")}
+    parts = {part: _best([one for one in usable if part_of(one) == part]) for part in PARTS}
     revs = [one for one in usable if part_of(one) == "rev"]
     tunnels = _best([one for one in revs if _is_tunnel(one, parts["angle"])])
     revs = _best([one for one in revs if not _is_tunnel(one, parts["angle"])])
-    found: list[tuple[str, tuple[Series, ...]]] = []
+    found = _steered_drives(revs, parts)
+    used = {one for _, own in found for one in own}
+    revs = [one for one in revs if one not in used]
+    parts = {part: [one for one in group if one not in used] for part, group in parts.items()}
     for kind, part in (("azimuth", "angle"), ("cpp", "pitch")):
         pairs = [(_partner(one, revs, len(revs) == len(parts[part])), one) for one in parts[part] if one.size]
         found += [(kind, (rev, one)) for rev, one in pairs if rev]
@@ -30,6 +35,21 @@ def named_actuators(columns: list[Series]) -> list[tuple[str, tuple[Series, ...]
     taken = {place_of(own[0]) for _, own in found}
     found += [("azimuth", (one, one)) for one in forces if not taken or (place_of(one) and place_of(one) not in taken)]
     return found + [("tunnel", (one,)) for one in tunnels]
+
+
+def _steered_drives(revs: list[Series], parts: dict[str, list[Series]]) -> list[tuple[str, tuple[Series, ...]]]:
+    """Waterjets, and outboards on one helm. Their angle may be named as a rudder is."""
+    helms = parts["angle"] or parts["rudder"]
+    shared = helms[0] if len(helms) == 1 and not place_of(helms[0]) else None
+    jets = [
+        (rev, helm, bucket)
+        for bucket in parts["bucket"]
+        if (rev := _partner(bucket, revs, len(parts["bucket"]) == 1))
+        and (helm := shared or _partner(bucket, helms, True))
+    ]
+    if jets or not shared or len(revs) < 2:
+        return [("waterjet", own) for own in jets]
+    return [("azimuth", (rev, shared)) for rev in revs if parts["angle"] or rev.all_words & AZIMUTH]
 
 
 def _best(group: list[Series]) -> list[Series]:

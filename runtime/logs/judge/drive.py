@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.generator.ship.actuator import ROLES
 from shipgen.logs.judge.kinematics import Kinematics
 from shipgen.logs.judge.legs import STEPS, Legs
 from shipgen.logs.judge.proposals import Mapping
@@ -20,7 +21,6 @@ CLEAR = 3.0  # standard errors
 WRONG_WAY = 0.9  # the cost of a screw that drives her astern, or of twins that turn her the wrong way
 ASTERN, BRISK, SOME_ROWS = 0.08, 0.2, 0.01  # shares of the top speed, the top thrust and the rows
 DRIVING = ("propeller", "azimuth")
-QUANTITIES = {"rudder": ("angle",), "azimuth": ("rev", "angle"), "cpp": ("rev", "pitch")}
 
 
 class Unit(NamedTuple):
@@ -63,7 +63,7 @@ class Drive:
 
     def _terms(self, unit: Unit, race: np.ndarray | float = 1.0, steady: bool = False) -> list[list[np.ndarray]]:
         """Those in surge, and those in sway and yaw. The first of each is its main effect."""
-        first, *others = map(self._lever, unit.levers, QUANTITIES.get(unit.kind, ("rev",)))
+        first, *others = map(self._lever, unit.levers, ROLES[unit.kind])
         u = 1.0 if steady else self.u[:, None]  # a speed cannot explain itself
         thrust, flow = first * np.abs(first), u * np.abs(u)
         screw = [thrust, first**2, first, first * np.abs(u)]
@@ -72,6 +72,9 @@ class Drive:
         elif unit.kind == "azimuth":
             ahead, abeam = np.cos(others[0]), np.sin(others[0])
             terms = [term * ahead for term in screw], [thrust * abeam, first**2 * abeam, flow * abeam, thrust * ahead]
+        elif unit.kind == "waterjet":
+            push, abeam = first**2 * others[1], first**2 * np.sin(others[0])
+            terms = [push, first**2, first * u], [abeam, abeam * others[1], push]
         elif others:
             terms = ([first**2 * others[0], first**2],) * 2
         else:
@@ -153,7 +156,7 @@ class Drive:
 
     def lost_their_sign(self, units: Sequence[Unit]) -> bool:
         """Whether she gathers way astern under screws that are only ever logged as going ahead."""
-        if not self.usable or any(unit.kind in ("azimuth", "cpp", "thruster") for unit in units):
+        if not self.usable or any(unit.kind in ("azimuth", "cpp", "thruster", "waterjet") for unit in units):
             return False
         screws = [self._lever(unit.levers[0], "rev") for unit in units if unit.kind == "propeller"]
         if not screws or np.min(screws) < -BRISK / 4:

@@ -122,6 +122,8 @@ def with_doubts(ranked: Sequence[Candidate]) -> Mapping:
             against = guess.cost >= proposals.MISNAMED and proposals.name_cost(guess.series, name) != proposals.NAMELESS
             doubt = "its values say so, against its name or its stated unit" * against
         marked[name] = replace(guess, doubt=doubt)
+    if "psi" in marked and any(marked[name].doubt for name in first_pair(marked, POSITION_PAIRS)):
+        marked["psi"] = replace(marked["psi"], doubt=marked["psi"].doubt or "its zero and sign rest on the position")
     return {name: marked[name] for name in LOG_CHANNELS if name in marked}
 
 

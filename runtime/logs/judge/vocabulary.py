@@ -25,10 +25,16 @@ ASIDES = vocabulary(
 GENERIC = vocabulary("data value val values field msg control")
 COMPASS_POINTS = vocabulary("north northing east easting ned starboard")
 CLOCKWISE = vocabulary("heading hdg hdt compass gyro psi")
-RUDDER = vocabulary("rudder rudders rud rudd delta helm steer steering rsa roder ruder ror roer timon gouvernail")
-AZIMUTH = vocabulary("azi azimuth azim pod azipod alpha outboard nozzle")
+RUDDER = vocabulary(
+    "rudder rudders rud rudd delta helm wheel tiller steer steering rsa roder ruder ror roer timon gouvernail"
+)
+AZIMUTH = vocabulary("azi azimuth azim pod azipod alpha outboard outboards nozzle nozzles")
+BUCKET = vocabulary("bucket buckets deflector reverser scoop")
+SUPPLY = vocabulary("volt volts voltage vbat vbatt")
 TUNNEL = vocabulary("tunnel bowthruster sternthruster bt")
-MACHINES = vocabulary("prop propeller shaft screw motor engine esc motors thruster thrusters thr actuator")
+MACHINES = vocabulary(
+    "prop propeller shaft screw motor engine esc motors thruster thrusters thr actuator jet waterjet pump"
+)
 REVOLUTIONS = vocabulary("rpm rps rev revs revolutions n")
 THROTTLES = vocabulary("throttle pwm thr rcou servo servos duty lever")
 FORCES = vocabulary("thrust force tau fx fy stick effort power")
@@ -37,7 +43,7 @@ UNRELATED = ASIDES | vocabulary(
     "torque battery charge fuel pressure load hours amps curr energy rcin t time stamp dt depth wind satellites "
     "sats enable enabled"
 )
-ACTUATORS = RUDDER | AZIMUTH | TUNNEL | MACHINES | REVOLUTIONS | THROTTLES | FORCES
+ACTUATORS = RUDDER | BUCKET | AZIMUTH | TUNNEL | MACHINES | REVOLUTIONS | THROTTLES | FORCES
 _WIND = r"(?=(.*_)?wind)"
 _APPARENT = r"(?=(.*_)?(app|apparent|rel|relative)(_|$))"
 _DIRECTION = r"(?=(.*_)?(wind)?(dir|direction|from|ang|angle)(_|$))"

@@ -1,6 +1,7 @@
 """From a sheet's columns to channels in SI units, by the ship file's mapping or else by name."""
 
 import fnmatch
+import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -9,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.ship.channels import LOG_CHANNELS
-from shipgen.generator.ship.description import Column, Ship
+from shipgen.generator.ship.channels import LOG_CHANNELS, SHOWN
+from shipgen.generator.ship.description import LABEL, Column, Ship
 from shipgen.logs.formats import units
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping import clock, composites, coordinates
@@ -117,8 +118,8 @@ def _from_port(ship: Ship) -> dict[str, list[str]]:
     tunnels = sorted(ship.of_kind("tunnel"), key=lambda one: -(one.named_place[0] if one.x is None else one.x))
     screws = [one for one in ordered if one.kind in ("propeller", "cpp")]
     return {
-        "rudder": [one.name for one in ordered if one.kind == "rudder"],
-        "revolutions": [one.name + one.parts[0][0] for one in screws],
+        "rudder": [*dict.fromkeys(one.inputs["angle"] for one in ordered if one.kind == "rudder")],
+        "revolutions": [one.inputs["rev"] for one in screws],
         "thruster": [one.name for one in tunnels],
         "pitch": [f"{one.name}_pitch" for one in screws],
     }
@@ -171,6 +172,18 @@ def unit_of(sheet: Sheet, match: Match, quantity: str) -> str | None:
     return None if unit and _PATTERN.fullmatch(unit) else unit
 
 
+def label_of(sheet: Sheet, match: Match, quantity: str) -> str:
+    """The unit that an actuator's column was given in, as tables and plots spell it."""
+    if any(column == match.column and key.startswith("revolutions") for key, column in sheet.standard.items()):
+        return "rps"
+    unit = unit_of(sheet, match, quantity) or ""
+    if factor := units.factor(unit, quantity):
+        alike = [label for label in (*SHOWN, "V") if math.isclose(units.factor(label, quantity) or 0, factor)]
+        return unit if unit in alike else next(iter(alike), "")
+    as_logged = match.entry.scale == 1 and not match.entry.offset
+    return unit if as_logged and unit not in SHOWN and re.match(LABEL, unit) else ""
+
+
 def is_dated(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> bool:
     return not sheet.topic and (bool(ship.log.time_format) or clock.holds_moments(sheet, matches["t"].column))
 
@@ -217,6 +230,8 @@ def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: lis
         ):
             notes.append(f"{name} has rows without pulses, as when disarmed; they count as neutral")
         values = (values + match.entry.offset) * match.entry.scale
+        if kinds[name] == "supply":
+            values = np.where(values > 0, values, np.nan)  # loggers write 0 or -1 for no reading
         if unit:
             values = values * _factor(sheet, name, match, unit, kinds[name])
         elif name == "t":
@@ -241,7 +256,7 @@ def without_idle_pulses(values: np.ndarray, offset: float) -> np.ndarray:
 def _factor(sheet: Sheet, name: str, match: Match, unit: str, quantity: str) -> float:
     factor = units.factor(unit, quantity)
     # A throttle may be in any unit, and a scale in the ship file converts from whatever the header says.
-    if factor is None and (match.entry.unit or (quantity not in ("rev", "pitch") and match.entry.scale == 1)):
+    if factor is None and (match.entry.unit or (quantity in LOG_CHANNELS.values() and match.entry.scale == 1)):
         raise ShipgenError(
             f"{sheet.source}, {sheet.describe(match.column)}: {unit!r} is no unit that {name} can have. "
             f"{suggest(unit, units.UNITS[quantity])} Set it in [log.columns] as "

@@ -4,7 +4,7 @@ from support import SCREW_AND_RUDDER, SMALL_FORCES, hand_model, make_ship, prior
 
 from shipgen.fit.core.prior import rescaled
 from shipgen.fit.least_squares.posterior import Prior
-from shipgen.generator.ship.description import Actuator
+from shipgen.generator.ship.actuator import Actuator
 
 SCREW, RUDDER = SCREW_AND_RUDDER
 TABLE = {"hull": {"Y_v": -0.5}, "actuator": {"n": {"diameter": 0.2, "x": -1.1}, "delta": {"area": 0.02}}}

@@ -12,6 +12,7 @@ from shipgen.generator.ship.description import examples
 from shipgen.generator.ship.term import parse_term
 
 VARIABLES = {"u": False, "v": False, "r": False, "delta": True, "n": False}
+SECOND_RUDDER = '[[actuator]]\nname = "other"\nkind = "rudder"\nhelm = "delta"\n'
 
 
 def load(tmp_path, text, encoding="utf-8"):
@@ -35,6 +36,12 @@ def load(tmp_path, text, encoding="utf-8"):
         ('kind = "rudder"', 'kind = "rudder"\nmirror = "n"', "not another rudder"),
         ('kind = "rudder"', 'kind = "rudder"\nrange = [35, -35]', "not a range"),
         ('kind = "rudder"', 'kind = "rudder"\ncoupled = true', "belongs to the kind tunnel"),
+        ('kind = "propeller"', 'kind = "propeller"\nhelm = "bar"', "belongs to the kind rudder or"),
+        ('kind = "rudder"', 'kind = "rudder"\nhelm = "n"', r"actuator\[2\].helm: 'n' is a duplicate"),
+        ('kind = "rudder"', f'kind = "rudder"\nlag = 1\n{SECOND_RUDDER}lag = 2', "differ in lag"),
+        ("[hull]", '[supply]\nname = "n"\n[hull]', "supply.name: 'n' is a duplicate"),
+        ("[hull]", '[supply]\nname = "volts"\nrange = [0, 12]\n[hull]', "supply.range: .* reaches zero"),
+        ("[hull]", '[units]\ndelta = "deg"\n[hull]', "units.delta: unknown key"),
         ("[hull]", "format = 99\n[hull]", "Upgrade"),
         ("[hull]", '[model]\nsubmodels = "quadrant"\n[hull]', "Did you mean 'quadrants'"),
         ("[hull]", "[model]\norder = 40\n[hull]", "model.order"),

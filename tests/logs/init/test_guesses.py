@@ -175,3 +175,20 @@ def test_nmea_needs_no_entries(init, tmp_path):
     assert not draft.missing and not doubts(draft) and not ship.log.columns
     controls = shipgen.read_logs(ship, tmp_path / "logs")[0].stretches[0].controls
     assert np.abs(controls[-1]) == pytest.approx([10, np.radians(5)])
+
+
+@pytest.mark.parametrize(
+    ("name", "headers", "kind"),
+    [
+        ("twin_jet", {"nozzles": "steering"}, "waterjet"),
+        ("twin_outboard", {"port_rev": "outboard_port_rpm", "stbd_rev": "outboard_stbd_rpm"}, "azimuth"),
+    ],
+)
+def test_twin_drives_on_one_helm(trials, tmp_path, name, headers, kind):
+    log = pandas.read_csv(trials(name, "train_random_1")[0]).rename(columns=headers)
+    log.to_csv(path := tmp_path / "log.csv", index=False)
+    (tmp_path / "ship.toml").write_text(text := ship_file(guess_ship([path]), "boat", 7.0, 2000.0))
+    ship = shipgen.load_ship(tmp_path / "ship.toml")
+    assert [(one.kind, one.helm) for one in ship.actuator] == [(kind, "helm")] * 2 and ship.actuator[0].mirror
+    assert ("# [supply]" in text) == (name == "twin_outboard")
+    assert shipgen.read_logs(ship, path)[0].stretches[0].controls.shape[1] == 3 + 2 * (kind == "waterjet")
