@@ -72,11 +72,11 @@ def setting_names(ship: Ship) -> tuple[str, ...]:
 
 
 def parse_structure(
-    ship: Ship, terms: Mapping[str, Sequence[str]], conditions: Sequence[str], label: str, core: int = 0
+    ship: Ship, terms: Mapping[str, Sequence[str]], conditions: Sequence[str], label: str, core: bool = False
 ) -> Structure:
-    """The reverse of `spelled_terms`. `core` is its version, or 0 for none."""
+    """The reverse of `spelled_terms`."""
     variables = ship.variables
     for condition in conditions:
         parse_condition(condition, variables)
     parsed = tuple((axis, parse_term(text, variables)) for axis in AXES for text in terms.get(axis, ()))
-    return Structure(ship, parsed, tuple(conditions), label, bool(core), core or CORE_VERSION)
+    return Structure(ship, parsed, tuple(conditions), label, core)

@@ -131,6 +131,7 @@ def _structure(saved: _ModelFile, source: object) -> Dynamics:
     if written.terms is None:
         return MmgStructure(ship)
     try:
-        return parse_structure(ship, written.terms, written.conditions, written.label, written.core or 0)
+        structure = parse_structure(ship, written.terms, written.conditions, written.label, bool(written.core))
+        return replace(structure, core_version=written.core) if written.core else structure
     except ShipgenError as error:
         raise ShipgenError(f"{source}: structure: {error}") from None

@@ -46,12 +46,13 @@ class Evidence:
 
     @property
     def effects(self) -> list[list[str]]:
-        """The fitted errors of sensors and timings. Each is there as a whole, or not at all."""
+        """The fitted errors of sensors, timings and hump. Each is there as a whole, or not at all."""
         groups = [
             ANTENNA,
             ["misalignment"],
             DEVIATION,
             ["clock"],
+            ["X_hump", "X_planing"],
             *([name] for name in self.names if timing_kind(name)),
         ]
         return [own for group in groups if (own := [name for name in group if name in self.names])]
@@ -78,7 +79,7 @@ class Evidence:
 
 
 def plainest(problem: Problem, descent: Descent) -> tuple[Guess, dict[str, float]]:
-    """Zeros for each error of a sensor and each timing that the logs do not clearly show, the least clear first."""
+    """Zeros for each effect that the logs do not clearly show, the least clear first."""
     unknowns, evidence = problem.unknowns, Evidence.of(problem, descent)
     effects = evidence.effects
     # A rate that is never reached is no Gaussian, so what it really costs to leave each out counts too.
