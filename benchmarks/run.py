@@ -14,11 +14,12 @@ QUALITY = (
     "steadiness",
     "trust",
     "berthing",
+    "planning",
     "disguises",
 )
 LIVE = ("forecasting", "verdicts")
 PAPER = ("polynomial", "paper")
-SPEED = ("fits", "commands", "growth", "kernel", "convergence", "step")
+SPEED = ("fits", "commands", "growth", "kernel", "convergence", "step", "episodes")
 NAMES = (*QUALITY, *LIVE, *PAPER, *SPEED)
 
 if __name__ == "__main__":

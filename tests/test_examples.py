@@ -77,3 +77,9 @@ def test_the_controller_berths_the_ferry(fitted, tmp_path):
     model = fitted("azimuth_ferry").save(tmp_path / "model.json")
     percent, degrees = numbers(run(sys.executable, EXAMPLES / "berth_mpc.py", model, tmp_path / "plot.png").stdout)
     assert percent <= 5 and degrees <= 3 and (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_same_example_berths_a_ship_with_other_actuators(tmp_path):
+    pytest.importorskip("casadi")
+    percent, degrees = numbers(run(sys.executable, EXAMPLES / "berth_mpc.py", "twin_jet", tmp_path / "plot.png").stdout)
+    assert percent <= 5 and degrees <= 3

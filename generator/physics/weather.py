@@ -2,9 +2,9 @@
 
 import sympy
 
+from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.physics.motion import COS_PSI, HEADING, LOAD, PSI, SIN_PSI, WATER, drift, state_motion, with_load
 from shipgen.generator.physics.program import Program, let, symbol, symbols
-from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.surroundings import ANTENNA, DEVIATION, MEASURED, WEATHER, WINDAGE
 
 FILTERED = [PSI, *WATER, *symbols(WEATHER)]
@@ -27,7 +27,7 @@ def in_weather() -> Program:
     return program
 
 
-def weathered_motion(structure: Structure) -> Program:
+def weathered_motion(structure: Dynamics) -> Program:
     """FILTERED, LOGGED_WIND and the controls -> ACCELERATIONS."""
     return in_weather() + with_load(state_motion(structure).program)
 

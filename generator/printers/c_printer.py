@@ -150,9 +150,9 @@ class VectorPrinter(ScalarPrinter):
         return value.free_symbols <= self.scalars and not value.has(sympy.Piecewise)
 
     def call(self, function: str, *arguments: Expr) -> str:
-        if self._is_scalar(arguments[0]):
+        if all(map(self._is_scalar, arguments)):
             return super().call(function, *arguments)
-        return f"vec_{function}({self.text(arguments[0])})"
+        return f"vec_{function}({', '.join(map(self.vector, arguments))})"
 
     def _print_Ramp(self, expr: Expr) -> str:
         return super()._print_Ramp(expr) if self._is_scalar(expr) else self.call("ramp", *expr.args)

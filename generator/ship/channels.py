@@ -57,6 +57,15 @@ class Channel:
         return self.role not in ("angle", "supply")
 
     @property
+    def factor(self) -> float:
+        """From its values to its label's unit."""
+        return SHOWN.get(self.label, 1.0)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} [{self.label}]" if self.label else self.name
+
+    @property
     def unit(self) -> str:
         """Of its values in Python and in the exports."""
         if self.label in REVOLUTIONS:

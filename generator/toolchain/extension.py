@@ -20,7 +20,7 @@ from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain import compiler
 
 # The last is the population's in single precision.
-Kind = Literal["simulator", "filter", "sensitivity", "population", "ranking"]
+Kind = Literal["simulator", "schedules", "filter", "sensitivity", "population", "ranking"]
 _BUILDING: dict[Path, threading.Lock] = {}
 _LOADED: dict[Path, ModuleType] = {}
 
@@ -52,10 +52,12 @@ def _place(kind: Kind, dynamics: Dynamics, flags: Sequence[str]) -> tuple[str, P
 
 def kernel_source(kind: Kind, dynamics: Dynamics) -> str:
     def generate() -> str:
-        from shipgen.generator.printers import filter_kernel, kernels, portable_c
+        from shipgen.generator.printers import filter_kernel, kernels, portable_c, schedule_kernel
 
         if kind == "simulator":
             return portable_c.simulator_source(dynamics)
+        if kind == "schedules":
+            return schedule_kernel.schedule_source(dynamics)
         assert isinstance(dynamics, Structure)
         if kind == "filter":
             return filter_kernel.filter_source(dynamics)

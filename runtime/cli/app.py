@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from shipgen.cli import building, coefficients, fitting, logs, running
+from shipgen.cli import building, coefficients, fitting, logs, running, steering
 from shipgen.generator.common.errors import ShipgenError
 
 app = typer.Typer(
@@ -25,6 +25,8 @@ for command in (
     running.evaluate,
     running.simulate,
     running.maneuver,
+    steering.plan,
+    steering.berth,
     building.export,
     coefficients.coefficients,
     building.terms,

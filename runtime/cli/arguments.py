@@ -24,16 +24,21 @@ LogCurrent = Annotated[
     str | None, Option(metavar="SPEED,TO|estimate", help="A steady current in m/s and degrees, or fit one to each run.")
 ]
 SetCurrent = Annotated[str | None, Option(metavar="SPEED,TO", help="A steady current in m/s and degrees.")]
+SetWind = Annotated[str | None, Option(metavar="SPEED,FROM", help="A steady wind in m/s and degrees.")]
+
+
+def numbers(option: str, text: str, count: int, what: str, least_first: float = -math.inf) -> list[float]:
+    with contextlib.suppress(ValueError):
+        values = list(map(float, text.split(",")))
+        if len(values) == count and all(map(math.isfinite, values)) and values[0] >= least_first:
+            return values
+    raise ShipgenError(f"{option}: {text!r} is not {what}.")
 
 
 def speed_and_direction(option: str, text: str | None) -> tuple[float, float]:
-    try:
-        speed, degrees = map(float, (text or "0,0").split(","))
-        if 0 <= speed < math.inf and math.isfinite(degrees):
-            return speed, math.radians(degrees)
-    except ValueError:
-        pass
-    raise ShipgenError(f"{option}: {text!r} is not a speed and a direction. Write m/s and degrees, such as 0.5,90.")
+    what = "a speed and a direction. Write m/s and degrees, such as 0.5,90"
+    speed, degrees = numbers(option, text or "0,0", 2, what, least_first=0)
+    return speed, math.radians(degrees)
 
 
 def log_current(text: str | None) -> tuple[float, float] | str:

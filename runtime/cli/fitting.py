@@ -40,13 +40,13 @@ def identify(
     """Fit a model to trial logs, and write model.json and report.html."""
     from shipgen.cli.summary import summarise_fit
     from shipgen.fit import identification
-    from shipgen.fit.cma.strategy import import_lean_pycma
     from shipgen.fit.kernels import kernels_needed
     from shipgen.fit.options import Options
     from shipgen.generator.common.files import require_not_input, require_writable
     from shipgen.generator.ship.description import load_ship
     from shipgen.generator.toolchain.aside import building_aside
     from shipgen.logs.reading import read_logs
+    from shipgen.numerics.strategy import import_lean_pycma
     from shipgen.report.results import MODEL, REPORT, place_for_unfinished, write_results
     from shipgen.study.plan import StudyData, synthetic_data
     from shipgen.verdict.judging import with_test_scores
@@ -68,7 +68,7 @@ def identify(
     }
     options |= {"generations": generations, "seconds": seconds, "box": box, "checkpoint": folder / "checkpoint.npz"}
     identification.require_feasible(ship, Options(**options))  # so that a mistake shows before the logs are read
-    with progress() as step, building_aside(kernels_needed(ship, Options(**options))):
+    with progress() as step, building_aside(kernels_needed(ship, Options(**options), report=True)):
         if method != "gauss-newton":
             import_lean_pycma()
         step("Reading the logs" if names else "No logs were given: simulating synthetic trials")

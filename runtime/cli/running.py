@@ -15,6 +15,7 @@ from shipgen.cli.arguments import (
     Logs,
     ModelFile,
     SetCurrent,
+    SetWind,
     log_current,
     speed_and_direction,
 )
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 MANEUVERS = ("imo", "turning", "zigzag", "crash-stop", "spiral", "crabbing", "schedule")
 
 
-def _load(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
+def load_with_logs(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
     from shipgen.logs.reading import read_logs
     from shipgen.model.loading import load_model
     from shipgen.report.phrases import SYNTHETIC
@@ -45,7 +46,7 @@ def _load(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
     return model, logs
 
 
-def _inputs(model_file: str, paths: list[Path]) -> list[object]:
+def inputs_of(model_file: str, paths: list[Path]) -> list[object]:
     """With the files that an example's name and a folder stand for, also those that hold no run."""
     from shipgen.generator.ship.description import examples
     from shipgen.logs.formats.sources import list_sources
@@ -58,8 +59,8 @@ def simulate(model_file: ModelFile, paths: Logs, output: Folder, current: LogCur
     from shipgen.scores import replay
 
     flow = log_current(current)
-    model, logs = _load(model_file, paths)
-    targets, inputs = [output / f"{log.name}.csv" for log in logs], _inputs(model_file, paths)
+    model, logs = load_with_logs(model_file, paths)
+    targets, inputs = [output / f"{log.name}.csv" for log in logs], inputs_of(model_file, paths)
     sources = {source.resolve() for log in logs for source in log.sources}
     for target in targets:
         if target.resolve() in sources:
@@ -95,8 +96,8 @@ def evaluate(
 
     flow = log_current(current)
     if report:
-        require_not_input(report, _inputs(model_file, paths))
-    model, logs = _load(model_file, paths)
+        require_not_input(report, inputs_of(model_file, paths))
+    model, logs = load_with_logs(model_file, paths)
     judgement = judge_set(logs)
     for mismatch in judgement.mismatches:
         warn(str(mismatch))
@@ -140,7 +141,7 @@ def maneuver(
         float | None, Option(help="zigzag: reverse the helm at this heading. Default: the angle.")
     ] = None,
     commands: Annotated[Path | None, Option(metavar="CSV", help="schedule: a table of t and each channel.")] = None,
-    wind: Annotated[str | None, Option(metavar="SPEED,FROM", help="A steady wind in m/s and degrees.")] = None,
+    wind: SetWind = None,
     current: SetCurrent = None,
     rudder_rate: Annotated[float | None, Option(help="Degrees per second.")] = None,
     settings: Annotated[
@@ -158,10 +159,10 @@ def maneuver(
         raise ShipgenError(f"{kind!r} is not a manoeuvre. {suggest(kind, MANEUVERS)}")
     if (kind == "schedule") != bool(commands):
         raise ShipgenError("The manoeuvre 'schedule' and the option --commands FILE go together. Give both.")
-    inputs = [*_inputs(model_file, []), commands]
+    inputs = [*inputs_of(model_file, []), commands]
     if output and commands:
         _require_room(output, schedule.schedule_name(commands), inputs)
-    model, _ = _load(model_file, [])
+    model, _ = load_with_logs(model_file, [])
     env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
     if env[0] and not model.ship.wind:
         warn("this model has no wind forces, so --wind changes nothing")

@@ -6,11 +6,10 @@ from typing import Any
 
 from shipgen.cli.output import aligned, say, warn, wrapped
 from shipgen.model.model import Model
-from shipgen.report import phrases
+from shipgen.report import advice, phrases
 from shipgen.report.findings import calibration_findings
 from shipgen.scores.spells import REASON
 from shipgen.scores.windows import Scores
-from shipgen.uncertainty import next_trials
 from shipgen.verdict.checks import likely_causes
 
 LINES = 23  # one line is left for the prompt
@@ -49,7 +48,8 @@ def summarise_fit(model: Model, folder: Path) -> None:
     say("\n".join(opening))
     room, left_out = LINES - len(opening) - len(ending) - 1, 0
     always = [*likely_causes(verdict["checks"]), *(note for note in model.warnings if REASON in note)]
-    doubted = [f"It is least certain when {condition}." for condition, _ in next_trials(model, 1)]
+    trial = advice.usual_trial(model)
+    doubted = [f"Next trial: {advice.plan_command(folder / 'model.json', *trial)}"] if trial else []
     for note in (*model.warnings, *calibration_findings(model), *doubted):
         lines = wrapped("Warning: " * (note in model.warnings) + note)
         if len(lines) > room and note not in always:

@@ -11,7 +11,7 @@ from shipgen.generator.ship.description import Ship
 from shipgen.generator.toolchain.extension import Kind, load_extension
 
 
-def kernels_needed(ship: Ship, options: Options) -> list[tuple[Kind, Dynamics]]:
+def kernels_needed(ship: Ship, options: Options, report: bool = False) -> list[tuple[Kind, Dynamics]]:
     structure = choose_structure(ship, options.method)
     core, cold = structure.core_alone, options.method == "cma"
     wanted: list[tuple[Kind, Dynamics, object]] = [
@@ -22,6 +22,7 @@ def kernels_needed(ship: Ship, options: Options) -> list[tuple[Kind, Dynamics]]:
         ("population", structure, cold or options.alpha),
         ("simulator", structure, not structure.core),
         ("simulator", MmgStructure(structure.ship), structure.ship.mmg),
+        ("schedules", structure, report and not cold),
     ]
     return [(kind, own) for kind, own, needed in wanted if needed]
 

@@ -1,17 +1,31 @@
 """A manoeuvre from a table of commands."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_LOG_ROWS
+from shipgen.generator.ship.description import Column, LogFormat, Ship
 from shipgen.logs.cleaning.resampling import Resampler
 from shipgen.logs.formats.tables import open_sheets
 from shipgen.logs.mapping.columns import match_columns, missing_column, read_channels
 from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
 from shipgen.model.model import Model
+from shipgen.scores.replay import write_csv
+
+UNMAPPED = "si_units"  # a column that says that the ship file's mapping is not meant for this table
+
+
+def write_schedule(ship: Ship, path: Path, columns: Mapping[str, np.ndarray]) -> Path:
+    """It is marked only where the mapping would take it for a log in other units."""
+    entries = [(name, own) for name, own in ship.log.columns.items() if name in columns]
+    mistaken = any(
+        isinstance(own.column, int) or (own.column in columns and own != Column(column=name)) for name, own in entries
+    )
+    return write_csv(path, {**columns, **({UNMAPPED: np.ones(len(columns["t"]), int)} if mistaken else {})})
 
 
 def schedule_name(path: str | Path) -> str:
@@ -22,6 +36,8 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
     """From rest, or from the first row's u, v and r. Orders stand until the next row; the last row ends it."""
     ship = model.ship
     sheet = open_sheets(Path(path), ship.log)[0]
+    if UNMAPPED in sheet.headers:
+        ship = ship.model_copy(update={"log": LogFormat()})
     channels, _, _ = read_channels(ship, sheet, match_columns(ship, sheet))
     for name in ship.channel_names[: ship.order_count]:
         if name not in channels:

@@ -55,6 +55,12 @@ class Estimator:
         return np.array(list(self._filter.now.x[8:10]))
 
     @property
+    def internals(self) -> tuple[np.ndarray, np.ndarray, list[float]]:
+        """A forecast's start: the filter's 13 states, the actuators' positions, and the wind (north, east)."""
+        now = self._filter.now
+        return np.array(list(now.x)), np.array(list(now.control)), list(now.wind)
+
+    @property
     def doubted(self) -> np.ndarray:
         """Which of the last six readings it took for outliers. All, where the clock stood behind."""
         return (self._doubts >> np.arange(6) & 1).astype(bool)

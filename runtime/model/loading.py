@@ -71,10 +71,16 @@ class _ModelFile(Table):
     refits: list[list[float]]
 
 
+def names_ship_file(path: str | Path) -> bool:
+    file = Path(path)
+    is_example = file.name == str(path) and not file.suffix and not file.exists()
+    return is_example or (file.suffix.lower() == ".toml" and not file.is_dir())
+
+
 def load_model(path: str | Path) -> Model:
     """Read a model.json, or its folder. A ship file, or an example ship's name, gives that ship's MMG model."""
     file = Path(path) / "model.json" if Path(path).is_dir() else Path(path)
-    if file.suffix.lower() == ".toml" or (file.name == str(path) and not file.suffix and not file.exists()):
+    if names_ship_file(path):
         ship = load_ship(path)
         if not ship.mmg:
             raise ShipgenError(f"{path}: this ship file has no [mmg] table. Give the model.json that 'identify' wrote.")

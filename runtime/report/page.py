@@ -19,6 +19,7 @@ from shipgen.maneuvers.imo import NO_SCALE, imo_criteria
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.report import phrases, plots
+from shipgen.report.advice import report_advice
 from shipgen.report.findings import calibration_findings
 from shipgen.report.images import svg_address
 from shipgen.report.physics import physical_picture
@@ -94,7 +95,7 @@ def report_text(
         spells=_spell_figures(model, logs),
         **_data(model, logs),
         physics=physical_picture(model, stretches_of(logs)),
-        next_trials=uncertainty.next_trials(model),
+        advice=report_advice(model),
         guard=(GUARD_START, GUARD_FULL),
         **_maneuvers(model),
         equations=_equations(model),

@@ -11,7 +11,6 @@ from shipgen.fit.cma.box import search_box
 from shipgen.fit.cma.checkpoint import SearchState, load_checkpoint, save_checkpoint
 from shipgen.fit.cma.metric import whitening
 from shipgen.fit.cma.population import DeviationPenalty, norm_over, penalties
-from shipgen.fit.cma.strategy import Strategy
 from shipgen.fit.cma.tether import Tether, pull_after
 from shipgen.fit.data.dataset import WHOLE, Dataset
 from shipgen.fit.least_squares.residuals import Simulator
@@ -22,6 +21,7 @@ from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.log import Stretch
 from shipgen.model.envelope import kernel_settings
 from shipgen.model.regressors import damped_parameters
+from shipgen.numerics.strategy import Strategy
 
 EPOCH = 25  # generations between two whitenings, and between the means that validation chooses among
 FIRST_SIZE, LARGEST_SIZE = 64, 256

@@ -6,11 +6,11 @@ from types import ModuleType
 import numpy as np
 
 from shipgen.fit.cma.population import DeviationPenalty, norm_over, penalties
-from shipgen.fit.cma.strategy import Strategy
 from shipgen.fit.data.dataset import MEDIUM, SIGMA_FLOOR
 from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.fit.options import Options
 from shipgen.model.model import Model
+from shipgen.numerics.strategy import Strategy
 
 POPULATION = 31  # with the mean, whole vectors at any width
 GENERATIONS = 400

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.fit.cma.strategy import Strategy
 from shipgen.fit.core.evidence import DOUBT
 from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.unknowns import Guess, Unknowns
@@ -18,6 +17,7 @@ from shipgen.fit.options import Options
 from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.terms.core import name_of
 from shipgen.generator.terms.surroundings import timing_kind
+from shipgen.numerics.strategy import Strategy
 
 POPULATION, GENERATIONS, FIRST_SPREAD = 32, 40, 0.7
 SHARPNESS = 3.0  # on the cautious weights of the fit: the search only has to find the valley

@@ -1,0 +1,62 @@
+"""The C source of the kernel that sails schedules of orders, for planning a trial and for berthing."""
+
+import sympy
+
+from shipgen.generator.physics.mmg_structure import Dynamics
+from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SIN_PSI, WATER
+from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
+from shipgen.generator.physics.program import Assignment, Program, split, symbol, symbols
+from shipgen.generator.physics.weather import LOGGED_WIND, weathered_motion
+from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, bind, indexed
+from shipgen.generator.printers.rendering import render
+from shipgen.generator.terms.structure import Structure, setting_names
+from shipgen.generator.terms.surroundings import WEATHER, WINDAGE
+
+
+def schedule_source(dynamics: Dynamics) -> str:
+    """All lanes share one model and one weather, so those are scalars."""
+    ship = dynamics.ship
+    parameters = indexed("p", [*dynamics.parameter_names, *setting_names(ship)])
+    weather = indexed("weather", [*WEATHER, *LOGGED_WIND, *WINDAGE])
+    lanes = indexed("s->x", WATER, 3) | {name.name: f"s->{name}" for name in (COS_PSI, SIN_PSI)}
+    lanes |= indexed("s->position", (f"a_{name}" for name in ship.channel_names))
+    for function in ("cos", "sin"):
+        lanes |= indexed(f"s->{function}", (f"{function}_{name}" for name in ship.channel_names))
+    program, sources = _with_coefficients(dynamics, weathered_motion(dynamics)), parameters | weather | lanes
+
+    steady, moving = split(bind(program, ACCELERATIONS, sources), symbols([*weather.values(), *lanes.values()]))
+    used = {name for line in moving for name in line.value.free_symbols}
+    fixed = [line.symbol for line in steady if line.symbol in used and line.symbol.name not in parameters]
+    known = indexed("m->fixed", fixed)
+    printer = VectorPrinter(symbols([*parameters.values(), *weather.values(), *known.values()]), "float")
+    return render(
+        "schedules.c",
+        real="float",
+        name=ship.name,
+        sizes={"WIDTH": len(parameters), "FIXED": len(fixed), "CHANNELS": len(ship.channels)},
+        channels=ship.channels,
+        fixed={"code": ScalarPrinter("float").statements(bind(program, fixed, parameters)), "results": fixed},
+        motion={
+            "code": printer.statements(bind(program, ACCELERATIONS, sources | known)),
+            "results": [printer.vector(result) for result in ACCELERATIONS],
+        },
+    )
+
+
+def _with_coefficients(dynamics: Dynamics, program: Program) -> Program:
+    """Each lane picks those of its own submodel."""
+    if not isinstance(dynamics, Structure):
+        return program
+    count, last = len(dynamics.terms), dynamics.submodels - 1
+    names = dynamics.parameter_names[dynamics.coefficients]
+    named = {coefficient(index): symbol(f"coefficient_{index}") for index in range(count)}
+
+    def chosen(index: int) -> sympy.Expr:
+        own = symbols(f"p[{dynamics.parameter_names.index(name)}]" for name in names[index::count])
+        cases = [(value, number + 0.5 > SUBMODEL) for number, value in enumerate(own[:last])]
+        return sympy.Piecewise(*cases, (own[last], True), evaluate=False) if last else own[0]
+
+    at = next((number + 1 for number, line in enumerate(program) if line.symbol == SUBMODEL), 0)
+    with sympy.evaluate(False):
+        rest = [line._replace(value=line.value.xreplace(named)) for line in program[at:]]
+    return [*program[:at], *(Assignment(name, chosen(index)) for index, name in enumerate(named.values())), *rest]

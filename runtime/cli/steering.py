@@ -1,0 +1,139 @@
+"""Commands that search for orders: plan and berth."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from shipgen.cli.arguments import AsJson, ModelFile, Seed, SetCurrent, SetWind, numbers, speed_and_direction
+from shipgen.cli.output import progress, say, say_json, table, warn, wrapped
+from shipgen.cli.running import inputs_of, load_with_logs
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.files import require_not_input, require_writable, write_atomically
+
+SIMULATED = "This is a simulation against models from the same logs. It cannot show what they all get wrong."
+
+
+def plan(
+    model_file: Annotated[str, Argument(metavar="MODEL", help="A model.json, or a ship file for the first trial.")],
+    seconds: Annotated[float, Option(metavar="S", help="How long the trial may take.")],
+    radius: Annotated[float, Option(metavar="M", help="How far from the start the water is free.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Write the orders as CSV, and a plot beside it.")
+    ] = None,
+    top_speed: Annotated[float | None, Option(metavar="M/S", help="Keep below this speed.")] = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Plan the trial that teaches the model most."""
+    from shipgen.generator.ship.description import load_ship
+    from shipgen.model.loading import names_ship_file
+    from shipgen.model.model import mmg_model
+    from shipgen.report import advice
+    from shipgen.schedules.trial import plan_trial
+
+    picture = output and output.parent / f"{output.stem}.png"
+    if output and output.suffix.lower() == ".png":
+        raise ShipgenError(
+            f"{output}: the orders are a CSV, and the plot goes beside it. Give a name such as trial.csv."
+        )
+    _require_room(model_file, output, picture)
+    model = mmg_model(load_ship(model_file)) if names_ship_file(model_file) else load_with_logs(model_file, [])[0]
+    with progress() as show:
+        show("Searching")
+        trial = plan_trial(model, seconds, radius, top_speed, seed)
+    for sentence in advice.trial_warnings(trial):
+        warn(sentence)
+    if output and picture:
+        from shipgen.report import charts, images
+
+        drawn = images.png_side_by_side([charts.trial_tracks(trial), charts.trial_orders(trial)])
+        trial.save(output)
+        write_atomically(picture, drawn)
+    if as_json:
+        figures = {"reach": trial.reach, "top_speed": trial.top_speed, "doubt_left": trial.doubt_left}
+        return say_json({"schedule": {name: own.tolist() for name, own in trial.columns.items()}} | figures)
+    table("Start at rest, with the log running. Give each order at its time.", *advice.trial_steps(trial))
+    say("\n".join(["", *wrapped(advice.trial_sentence(trial))]))
+    if output:
+        say(f"Wrote {output} and {picture}")
+
+
+def berth(
+    model_file: ModelFile,
+    start: Annotated[
+        str | None,
+        Option(
+            metavar="X,Y,HEADING", help="Metres north and east of the berth, and degrees. Default: four lengths off."
+        ),
+    ] = None,
+    wind: SetWind = None,
+    current: SetCurrent = None,
+    quay: Annotated[
+        float | None,
+        Option(metavar="M", help="A quay this far from her berthed side: to starboard, or to port if negative."),
+    ] = None,
+    runs: Annotated[int, Option(min=1, max=1000, help="Each is against another refit.")] = 8,
+    seconds: Annotated[float | None, Option(metavar="S", help="Of a run. Default: from her size and speed.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="The plot. Default: build/NAME/berth.png.")
+    ] = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Berth the ship at the origin, heading north, in simulation."""
+    import numpy as np
+
+    from shipgen.cli.arguments import BUILD
+    from shipgen.report import charts, images
+    from shipgen.schedules.rehearsal import FURTHEST, NEAR, STRAIGHT, rehearse
+    from shipgen.schedules.voyages import Voyages
+
+    env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
+    model, _ = load_with_logs(model_file, [])
+    output, hull = output or BUILD / model.ship.name / "berth.png", model.ship.hull
+    _require_room(model_file, output)
+    side, edge = math.copysign(1, quay or 1), None
+    if quay is not None:
+        if not 0 < abs(quay) <= FURTHEST * hull.length:
+            raise ShipgenError(
+                f"--quay is {quay:g}. Give the gap between her side and the quay, such as {hull.length / 7:.2g}."
+            )
+        edge = np.array([[2 * FURTHEST * hull.length * end, quay + side * hull.section[0] / 2] for end in (-1, 1)])
+    x, y, degrees = -3.5 * hull.length, -2 * side * hull.length, 20 * side
+    if start is not None:
+        x, y, degrees = numbers(
+            "--start", start, 3, "a place and a heading. Write metres and degrees, such as -12,-6,20"
+        )
+    with progress() as show:
+        rehearsal = rehearse(model, (x, y, math.radians(degrees)), env, edge, runs, seconds, seed, show)
+    write_atomically(
+        output, images.png_side_by_side([charts.berthing_tracks(rehearsal), charts.berthing_misses(rehearsal)])
+    )
+    if not Voyages(model).goes_both_ways:
+        warn("no order within her ranges pushes her astern, so she can only coast to a stop. Check the ranges.")
+    if not model.refits:
+        warn("this model has no refits, so it plays the ship itself. That flatters the controller.")
+    if warned := sum(run.warned for run in rehearsal.runs):
+        warn(f"in {warned} of {runs} runs, the controller at times found no plan that keeps clear.")
+    if as_json:
+        each = [{key: value for key, value in vars(run).items() if key != "states"} for run in rehearsal.runs]
+        return say_json({"success_share": rehearsal.successes / runs, "seconds": rehearsal.t[-1], "runs": each})
+    misses, headings, clearances = np.array([[run.miss, run.heading, run.clearance] for run in rehearsal.runs]).T
+    rows: list[list[Any]] = [["Miss [m]", np.median(misses), misses.max()]]
+    rows.append(["Heading error [°]", *np.degrees([np.median(headings), headings.max()])])
+    rows += [["Least clearance [m]", np.median(clearances), clearances.min()]] * bool(quay)
+    table(f"After {rehearsal.t[-1]:.0f} s", ["", "Median", "Worst"], rows)
+    bounds = f"within {NEAR * hull.length:.2g} m and {math.degrees(STRAIGHT):.0f}°{', and never touched' * bool(quay)}"
+    say(
+        "\n".join(
+            ["", *wrapped(f"{rehearsal.successes} of {runs} runs ended {bounds}. {SIMULATED}"), f"Plot: {output}"]
+        )
+    )
+
+
+def _require_room(model_file: str, *paths: Path | None) -> None:
+    for path in filter(None, paths):
+        require_not_input(path, inputs_of(model_file, []))
+        require_writable(path.parent)

@@ -1,0 +1,88 @@
+"""Pictures of the water from above: a planned trial, and berthings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Polygon
+
+from shipgen.generator.ship.description import Ship
+from shipgen.numerics.signals import rotate
+from shipgen.report import plots
+from shipgen.schedules.rehearsal import Rehearsal
+from shipgen.schedules.trial import Trial
+
+LAND, WATER, FAINT = "#c9bfa8", "#e8f1f8", "#aab4c0"
+
+
+def trial_tracks(trial: Trial) -> Figure:
+    model = trial.model
+    title = f"Expected track of {model.ship.name}{' (synthetic)' * model.synthetic}"
+    figure = plots.tracks(model.ship, {"the model": trial.tracks[0]}, title)
+    (ax,) = figure.axes
+    others = ax.plot(trial.tracks[1:, :, 1].T, trial.tracks[1:, :, 0].T, color=FAINT, linewidth=0.5, zorder=0)
+    others[0].set_label("ships that she may be")
+    ax.add_patch(Circle((0, 0), trial.radius, fill=False, color=plots.OTHER, linestyle="--"))
+    ax.legend(frameon=False, fontsize=8, loc="upper left")
+    return figure
+
+
+def trial_orders(trial: Trial) -> Figure:
+    channels = trial.model.ship.channels[: trial.orders.shape[1]]
+    figure, axes = plots.new_figure(len(channels), max(3.9, 0.8 * len(channels)), "Orders", shared=False)
+    for ax, channel, orders in zip(axes, channels, trial.orders.T, strict=True):
+        ax.tick_params(labelbottom=ax is axes[-1])
+        ax.stairs(channel.factor * orders[:-1], trial.t, color=plots.MODEL, baseline=None)
+        ax.text(1, 1, channel.heading, transform=ax.transAxes, ha="right", fontsize=9, parse_math=False)
+    axes[-1].set_xlabel("time [s]")
+    return figure
+
+
+def berthing_tracks(rehearsal: Rehearsal) -> Figure:
+    """The worst run has hull outlines."""
+    ship, worst = rehearsal.model.ship, max(rehearsal.runs, key=lambda run: (not run.success, run.miss))
+    title = f"{ship.name}: {rehearsal.successes} of {len(rehearsal.runs)} simulated runs berth"
+    figure = plots.tracks(ship, {"worst": worst.states}, title)
+    (ax,) = figure.axes
+    for run in rehearsal.runs:
+        ax.plot(
+            run.states[:, 1], run.states[:, 0], color=FAINT if run.success else plots.OTHER, linewidth=0.6, zorder=1
+        )
+    _harbour(ax, ship, np.zeros(3), rehearsal.land)
+    return figure
+
+
+def berthing_misses(rehearsal: Rehearsal) -> Figure:
+    figure, (place, heading) = plots.new_figure(2, 3.9, "From the berth; failures in orange")
+    for run in rehearsal.runs:
+        colour = plots.MODEL if run.success else plots.OTHER
+        place.plot(rehearsal.t, np.hypot(*run.states[:, :2].T), color=colour, linewidth=0.7)
+        heading.plot(rehearsal.t, np.degrees(np.angle(np.exp(1j * run.states[:, 2]))), color=colour, linewidth=0.7)
+    place.set(ylabel="distance [m]", ylim=(0, None))
+    heading.set(ylabel="heading [°]", xlabel="time [s]")
+    return figure
+
+
+def scene(ship: Ship, state: np.ndarray, berth: np.ndarray, land: Sequence[np.ndarray], reach: float) -> np.ndarray:
+    """Pixels, with north up and the berth in the middle."""
+    canvas = FigureCanvasAgg(Figure((4, 4), dpi=100, facecolor=WATER))
+    ax = canvas.figure.add_axes((0, 0, 1, 1))
+    ax.set(xlim=(berth[1] - reach, berth[1] + reach), ylim=(berth[0] - reach, berth[0] + reach))
+    ax.set_axis_off()
+    _harbour(ax, ship, berth, land)
+    ax.add_patch(Polygon(_hull(ship, state), color=plots.MODEL))
+    canvas.draw()
+    return np.array(canvas.buffer_rgba())[..., :3].copy()
+
+
+def _harbour(ax: Axes, ship: Ship, berth: np.ndarray, land: Sequence[np.ndarray]) -> None:
+    for corners in land:
+        ax.add_artist(Polygon(corners[:, ::-1], color=LAND, linewidth=0, zorder=0))
+    ax.add_patch(Polygon(_hull(ship, berth), fill=False, color=plots.MEASURED, linestyle=":"))
+
+
+def _hull(ship: Ship, state: np.ndarray) -> np.ndarray:
+    north, east = rotate(*plots.hull_outline(ship), state[2])
+    return np.column_stack([state[1] + east, state[0] + north])

@@ -1,0 +1,104 @@
+"""A model-predictive controller that brings a ship to a place and a heading, and holds her there."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shipgen.generator.common.errors import ShipgenError
+from shipgen.model.estimator import Estimator
+from shipgen.model.frames import to_midship
+from shipgen.model.levels import levels_of, usual_levels
+from shipgen.model.model import Model
+from shipgen.numerics.signals import rotate
+from shipgen.schedules.horizon import Horizon
+from shipgen.schedules.obstacles import polygons_of
+from shipgen.schedules.voyages import Voyages
+
+# Times the usual levels. She must cope with weather even if her logs had none.
+LEAST_WEATHER = {"current_size": 0.5, "breeze_size": 1.0, "breeze_drift": 3.0}
+CLEAR_CURRENT, CLEAR_BREEZE = 0.5, 1.0  # of those sizes: weather of which a plan counts on half
+
+
+class NoSafePlan(RuntimeWarning):
+    """The best plan that was found touches what she must keep clear of."""
+
+
+class Controller:
+    """`target` is x, y and psi as her sensors report them. Call it at every sample; it returns the orders.
+
+    `keep_clear` is a quay's two ends or a polygon's corners, in x and y, or a list of such outlines.
+    Keywords replace the levels of its `estimator`.
+    """
+
+    def __init__(self, model: Model, target: ArrayLike, keep_clear: Any = None, seed: int = 0, **levels: float) -> None:
+        try:
+            pose = np.array(target, float)
+        except (TypeError, ValueError):
+            pose = np.empty(0)
+        if pose.shape != (3,) or not np.isfinite(pose).all():
+            raise ShipgenError(f"target is {target!r}. Give x and y in metres, and the heading in radians.")
+        own, usual = levels_of(model), usual_levels(model)
+        self._levels = {name: max(own[name], least * usual[name]) for name, least in LEAST_WEATHER.items()}
+        self.model, self.target, self.estimator = model, pose, Estimator(model, **self._levels | levels)
+        self.berth = to_midship(np.pad(pose, (0, 3)), model.ship.sensor, model.calibration.compass)[:3]
+        voyages = Voyages(model)
+        self.polygons = polygons_of(keep_clear, self.berth[:2], voyages.length)
+        self._horizon = Horizon(voyages, self.berth[2], [own - self.berth[:2] for own in self.polygons], seed)
+        self._orders, self._planned_at, self._located = voyages.resting, math.nan, np.zeros(3, bool)
+        self.clearance = math.inf  # the least along the present plan, in metres
+
+    @property
+    def safe(self) -> bool:
+        """Whether the present plan keeps clear."""
+        return self.clearance > 0
+
+    @property
+    def track(self) -> np.ndarray:
+        """The x, y and psi of midship along the present plan."""
+        return self._horizon.track + np.append(self.berth[:2], 0.0)
+
+    @property
+    def period(self) -> float:
+        """The seconds between two plans."""
+        return self._horizon.tick
+
+    def clearances(self, poses: ArrayLike) -> np.ndarray:
+        """Of her hull from all that she must keep clear of, for each row of midship's x, y and psi."""
+        return self._horizon.cost.clearances(np.atleast_2d(poses)[:, :3] - np.append(self.berth[:2], 0.0))
+
+    def __call__(
+        self, t: float, measured: ArrayLike, wind: ArrayLike | None = None, supply: float | None = None
+    ) -> np.ndarray:
+        """`measured` and `wind` are as for `Estimator.update`. Thrust waits for a fix and a heading."""
+        if supply is not None and not self.model.ship.supply:
+            raise ShipgenError(f"{self.model.ship.name} has no [supply]. Leave it out.")
+        self.estimator.update(t, measured, self._orders, wind)
+        self._located |= np.isfinite(np.asarray(measured, float)[:3]) & ~self.estimator.doubted[:3]
+        if supply is not None and 0 < supply < math.inf:
+            self._horizon.supply = supply
+        elapsed = t - self._planned_at
+        if self._located.all() and math.isfinite(t) and not 0 <= elapsed < self.period * (1 - 1e-6):
+            start, positions, air = self.estimator.internals
+            start = _believed(start, self._levels)
+            start[:2] -= self.berth[:2]
+            self._orders, clearance = self._horizon.plan(elapsed, start, positions, air)
+            if clearance <= 0 and self.safe:
+                warnings.warn(f"At {t:g} s, no plan was found that keeps clear.", NoSafePlan, stacklevel=2)
+            self._planned_at, self.clearance = t, clearance
+            self.estimator.update(t, np.full(6, np.nan), self._orders)
+        return self._orders.copy()
+
+
+def _believed(states: np.ndarray, levels: dict[str, float]) -> np.ndarray:
+    """Without the loads that soon pass, and without faint weather.
+
+    Those are mostly the model's own errors. A ship that cannot push sideways would weave for ever to make up for them.
+    """
+    clarity = np.sum((states[6:8] / (CLEAR_CURRENT * levels["current_size"])) ** 2)
+    clarity += np.sum((states[8:10] / (CLEAR_BREEZE * levels["breeze_size"])) ** 2)
+    dropped = states[6:10] / (1 + clarity**2)
+    through_water = states[3:5] + rotate(dropped[0], dropped[1], -states[2])
+    return np.array([*states[:3], *through_water, states[5], *(states[6:10] - dropped), 0, 0, 0])
