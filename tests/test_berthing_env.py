@@ -64,7 +64,9 @@ def test_the_vector_form_steps_as_single_ships_do_and_starts_them_again(fitted):
     for _ in range(20):
         actions = native.action_space.sample()
         *ours, info = recorded.step(actions)
-        assert all(map(np.array_equal, ours, looped.step(actions)[:4])) and ours[0] in native.observation_space
+        for own, expected in zip(ours, looped.step(actions), strict=False):
+            assert own == pytest.approx(expected, abs=1e-5)
+        assert ours[0] in native.observation_space
         lengths += list(info.get("episode", {}).get("l", []))
     assert lengths == [7] * 6
 

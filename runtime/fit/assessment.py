@@ -22,7 +22,7 @@ def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str], threads
     """Held-out windows are scored as a new log would be: by a fit that never saw them, and with no current known."""
     model, data, without, record = outcome
     split = data.split
-    model = with_live_levels(model, split.stretches, data.scales)
+    model = with_live_levels(model, split.stretches, data.scales, threads)
     held_out = {fold: split.stretches_in(fold) for fold in split.held_out}
     window = min(data.scales.window, max(s.duration for stretches in held_out.values() for _, s in stretches))
 
@@ -41,7 +41,7 @@ def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str], threads
     if data.ship.mmg:
         scores["mmg"] = asdict(score([trace for trace, _ in traces(dict.fromkeys(held_out, mmg_model(data.ship)))]))
     if model.refits:
-        scores["bands"] = calibrate_bands(model, validation)
+        scores["bands"] = calibrate_bands(model, validation, threads)
 
     checks = behaviour_checks(model, record["stress"]["diverged"])
     scores["verdict"] = judge(model, validation, checks)

@@ -1,7 +1,11 @@
 """Many ships under orders, each with her own parameters, weather and actuators."""
 
+import math
+
 import numpy as np
 
+from shipgen.generator.printers.embedded import STEP_SLACK
+from shipgen.generator.toolchain.extension import load_extension
 from shipgen.model.model import Model
 from shipgen.numerics.native import call
 
@@ -14,6 +18,7 @@ class Plant:
         self.states, self.envs, self.members = np.zeros((count, 6)), np.zeros((count, 4)), np.zeros(count, int)
         self.positions, self.ages = np.tile(self.resting, (count, 1)), np.zeros(count, int)
         self._vectors = np.array([[*own, *model.settings] for own in (model.parameters, *model.refits)])
+        self._lanes = load_extension("schedules", model.structure) if count > 1 else None
         self._timings = np.array(model.calibration.timings, float)
         self._lines = np.zeros((self.positions.size, model.kernel.lib.delay_line_doubles()))
 
@@ -23,7 +28,15 @@ class Plant:
         self.positions[which], self.ages[which] = self.resting, 0
 
     def step(self, orders: np.ndarray, dt: float) -> None:
-        fleet = self._vectors, self._vectors.shape[1], self.members, self.ages, len(self.states)
-        actuators = np.broadcast_to(orders, self.positions.shape), self._timings, self._lines, self.positions
-        call(self.model.kernel, "obey_all", *fleet, *actuators, self.states, self.envs, dt)
+        """Several ships go through the vector kernel, in single precision."""
+        count, simulator = len(self.states), self.model.kernel
+        orders = np.broadcast_to(orders, self.positions.shape)
+        call(simulator, "obey_all", count, self.ages, orders, self._timings, self._lines, self.positions, dt)
+        if self._lanes:
+            ships = self._vectors, len(self._vectors), self.members, count, self.positions, self.envs
+            steps = max(1, math.ceil(dt / self.model.max_step - STEP_SLACK))
+            call(self._lanes, "step_ships", *ships, dt, steps, self.states)
+        else:
+            vector = self._vectors[self.members[0]]
+            call(simulator, "step_all", vector, 1, self.states, self.positions, self.envs, None, dt)
         self.ages += 1

@@ -25,7 +25,7 @@ STRAYING = 10.0  # the cost of going over a limit by all of it, where halving th
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Each row of `orders` holds from its `t`. The last marks the end, with each order as near to 0 as its range allows."""
+    """Each row of `orders` holds from its `t`. The last marks the end, and is as near to 0 as the ranges allow."""
 
     model: Model
     t: np.ndarray

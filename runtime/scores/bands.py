@@ -9,6 +9,7 @@ from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.model.frames import to_midship
 from shipgen.model.model import Model
 from shipgen.model.trace import Trace
+from shipgen.numerics.native import in_parallel
 from shipgen.numerics.signals import wrap
 from shipgen.scores.windows import STILL_WATER, predict
 
@@ -21,10 +22,10 @@ DOUBT_OUTSIDE = 0.07  # of a velocity's size: the standard deviation that being 
 FORGETTING = 3.0  # in times for one length: an error made outside the data outlasts her return
 
 
-def _variances(model: Model, traces: Sequence[Trace]) -> list[np.ndarray]:
+def _variances(model: Model, traces: Sequence[Trace], threads: int | None = 1) -> list[np.ndarray]:
     members = [model.with_parameters(parameters) for parameters in model.refits]
-    variances = []
-    for trace in traces:
+
+    def variance(trace: Trace) -> np.ndarray:
         logged = trace.measured
         inputs = (
             logged.state[0],
@@ -33,8 +34,9 @@ def _variances(model: Model, traces: Sequence[Trace]) -> list[np.ndarray]:
             logged.dt,
             STILL_WATER,
         )
-        variances.append(np.var([predict(member, *inputs)[:, 3:] for member in members], axis=0, ddof=1))
-    return variances
+        return np.var([predict(member, *inputs)[:, 3:] for member in members], axis=0, ddof=1)
+
+    return list(in_parallel(variance, traces, threads))
 
 
 def _horizons(trace: Trace) -> np.ndarray:
@@ -58,10 +60,13 @@ def _outside(model: Model, trace: Trace) -> np.ndarray:
     return DOUBT_OUTSIDE * np.sqrt(np.maximum(quick, slow)) * sizes
 
 
-def calibrate_bands(model: Model, held_out: Sequence[Trace]) -> dict[str, Any]:
+def calibrate_bands(model: Model, held_out: Sequence[Trace], threads: int | None = 1) -> dict[str, Any]:
     """Refits miss gusts and sensor noise. A scatter on top of their spread makes the bands cover held-out errors."""
     traces = held_out[:: 1 + len(held_out) // MOST_CALIBRATION_WINDOWS]
-    errors, variances = np.concatenate([trace.errors for trace in traces]), np.concatenate(_variances(model, traces))
+    errors, variances = (
+        np.concatenate([trace.errors for trace in traces]),
+        np.concatenate(_variances(model, traces, threads)),
+    )
     # The fit's prior is cautious on purpose, so the refits spread further than the errors do.
     ratios = np.quantile((errors / DEVIATIONS) ** 2 / np.maximum(variances, 1e-300), LEVEL, axis=0)
     weights = np.minimum(REFITS_SHARE * ratios, 1)

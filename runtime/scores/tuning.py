@@ -11,8 +11,9 @@ from shipgen.logs.log import Stretch
 from shipgen.logs.scales import Scales, usual_interval
 from shipgen.model.levels import SENSED, usual_levels
 from shipgen.model.model import Model
+from shipgen.numerics.native import in_parallel
 from shipgen.numerics.signals import integrate, rotate, smooth
-from shipgen.scores.forecasts import miss, regular_launches
+from shipgen.scores.forecasts import Launch, miss, regular_launches
 
 FORECAST = 5  # ship lengths
 SAMPLE = 400  # response times of the logs
@@ -23,7 +24,7 @@ PUSH_SHARES = (0.0, 0.3, 0.6)
 ANY_WEATHER = ("current_size", "current_drift", "breeze_size", "breeze_drift")
 
 
-def with_live_levels(model: Model, stretches: Sequence[Stretch], scales: Scales) -> Model:
+def with_live_levels(model: Model, stretches: Sequence[Stretch], scales: Scales, threads: int | None) -> Model:
     usual = usual_levels(model)
     levels = usual | model.levels | {"response": scales.response, "interval": usual_interval(stretches)}
     levels |= {name: max(levels[name], usual[name] / 2) for name in ANY_WEATHER}
@@ -35,7 +36,7 @@ def with_live_levels(model: Model, stretches: Sequence[Stretch], scales: Scales)
         levels[name] = max(model.levels.get(name, 0.0) * math.sqrt(readings), scatter, FINEST * usual[name])
     levels["jolt_position"] = _wander(sample, scales.response, levels["noise_position"])
     model = replace(model, levels=levels)
-    return replace(model, levels=levels | _trust(model, sample, FORECAST * scales.time))
+    return replace(model, levels=levels | _trust(model, sample, FORECAST * scales.time, threads))
 
 
 def _sample(stretches: Sequence[Stretch], seconds: float) -> list[Stretch]:
@@ -70,7 +71,7 @@ def _wander(stretches: Sequence[Stretch], response: float, noise: float) -> floa
     return math.sqrt(max(float(_deviation(np.concatenate(steps))) ** 2 - 2 * noise**2 / response, 0.0))
 
 
-def _trust(model: Model, stretches: Sequence[Stretch], seconds: float) -> dict[str, float]:
+def _trust(model: Model, stretches: Sequence[Stretch], seconds: float, threads: int | None) -> dict[str, float]:
     """A model's errors pass for weather. Forecasts along the logs show how much of what is found is worth keeping."""
     launches = [launch for stretch in stretches for launch in regular_launches(model, stretch, seconds)]
     if not launches:
@@ -78,15 +79,16 @@ def _trust(model: Model, stretches: Sequence[Stretch], seconds: float) -> dict[s
     found = [(own.estimator.current[0], math.hypot(*own.estimator.breeze)) for own in launches]
     current, breeze = np.sqrt(np.mean(np.square(found), axis=0)).tolist()
 
-    def missed(choice: dict[str, float]) -> float:
-        total = 0.0
-        for launch in launches:
+    def misses(launch: Launch) -> list[float]:
+        own = []
+        for choice in choices:
             launch.estimator.set_levels(**choice)
-            total += miss(launch.forecast, launch.ahead.state)
-        return total
+            own.append(miss(launch.forecast, launch.ahead.state))
+        return own
 
     choices = [
         {"current_doubt": doubted * current, "breeze_doubt": doubted * breeze, "push_share": share}
         for doubted, share in product((DOUBTED, 0.0), PUSH_SHARES)
     ]
-    return min(choices, key=missed)
+    totals = np.sum(list(in_parallel(misses, launches, threads)), axis=0).tolist()
+    return choices[totals.index(min(totals))]

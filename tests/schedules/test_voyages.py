@@ -39,10 +39,23 @@ def test_the_kernel_and_the_plant_sail_as_the_export_does(kind, fitted):
     positions = model.positions(np.vstack([voyages.resting, series, series[-1]]), dt)[1:]
     expected = model.run(np.zeros(6), positions, dt=dt)[1:]
     assert np.all(np.abs(track - expected) <= 1e-3 * np.abs(expected).max(axis=0))
-    plant = Plant(model, 2)
+    plant = Plant(model, 1)
     for row in series:
         plant.step(row, dt)
-    assert plant.states[1] == pytest.approx(expected[-1])
+    assert plant.states[0] == pytest.approx(expected[-1])
+
+
+def test_ships_in_lanes_have_each_their_own_refit_and_weather(fitted):
+    model, random = fitted("azimuth_ferry"), np.random.default_rng(0)
+    plant, dt = Plant(model, 70), 5.5 * model.max_step
+    states = random.normal([7e6, 5e5, 100, 1, 0, 0], [9, 9, 9, 1, 0.3, 0.01], (70, 6))
+    envs, members = random.uniform(0, [9, 7, 0.5, 7], (70, 4)), random.choice([0, 3, len(model.refits)], 70)
+    plant.place(np.arange(70), states, envs, members)
+    plant.step(random.uniform(*model.control_ranges.T, (70, 4)), dt)
+    ships = [model, *map(model.with_parameters, model.refits)]
+    for ship, member in enumerate(members):
+        expected = ships[member].step(states[ship], plant.positions[ship], envs[ship], dt)
+        assert plant.states[ship] - states[ship] == pytest.approx(expected - states[ship], rel=1e-3, abs=1e-5)
 
 
 def test_a_ship_that_nothing_moves_is_refused():
