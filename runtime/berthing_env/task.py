@@ -52,6 +52,7 @@ class Task:
         self.length, self.speed, self.side = model.ship.hull.length, Helm.of(model).speed, SIDES[quay]
         self.dt, self.plant = self.length / self.speed / 5, Plant(model, count)
         self.low, self.high = model.order_ranges[: model.ship.order_count].T
+        self._orders = self.plant.positions.copy()  # any supply stays as it is
         self.starts = None if start is None else self._box(start)
 
     def reset(self, which: np.ndarray, random: np.random.Generator, start: ArrayLike | None = None) -> None:
@@ -73,19 +74,19 @@ class Task:
 
     def step(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """For each ship: the reward, and whether she has berthed, has crashed, and is out of time."""
-        orders = np.tile(self.plant.resting, (len(self.plant.states), 1))
         try:
-            orders[:, : len(self.low)] = self.low + (np.clip(actions, -1, 1) + 1) / 2 * (self.high - self.low)
+            shares = (np.minimum(np.maximum(actions, -1), 1) + 1) / 2
+            self._orders[:, : len(self.low)] = self.low + shares * (self.high - self.low)
         except (TypeError, ValueError):
             raise ShipgenError(f"An action needs {len(self.low)} numbers for each ship, from -1 to 1.") from None
-        if np.isnan(orders).any():
+        if np.isnan(self._orders).any():
             raise ShipgenError("An action holds NaN, so no step was taken. Check the policy's output.")
         before, _ = self._distances()
-        self.plant.step(orders, self.dt)
+        self.plant.step(self._orders, self.dt)
         after, reach = self._distances()
         crashed = (reach > GAP) & bool(self.side) | ~(after[0] <= ARENA)
         berthed = np.asarray((after < BERTHED[:, None]).all(axis=0))
-        rewards = np.nan_to_num((before - after).sum(axis=0)) + BONUS * (berthed.astype(float) - crashed)
+        rewards = np.fmax((before - after).sum(axis=0), -BONUS) + BONUS * (berthed.astype(float) - crashed)
         return rewards, berthed, crashed, self.plant.ages >= self.steps
 
     def observations(self) -> np.ndarray:
@@ -96,7 +97,7 @@ class Task:
         shares = (self.plant.positions[:, : len(self.low)] - self.low) / np.maximum(self.high - self.low, 1e-12)
         air = rotate(wind / (self.wind_speed or 1.0), 0.0, wind_from - psi)
         table = np.array([*berth, *heading, *motion, *(2 * shares.T - 1), *air], np.float32).T
-        return np.ascontiguousarray(np.nan_to_num(table).clip(-2 * ARENA, 2 * ARENA))
+        return np.fmax(np.fmin(table, 2 * ARENA), -2 * ARENA, order="C")
 
     @property
     def land(self) -> list[np.ndarray]:

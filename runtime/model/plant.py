@@ -30,7 +30,7 @@ class Plant:
     def step(self, orders: np.ndarray, dt: float) -> None:
         """Several ships go through the vector kernel, in single precision."""
         count, simulator = len(self.states), self.model.kernel
-        orders = np.broadcast_to(orders, self.positions.shape)
+        orders = np.reshape(orders, self.positions.shape)
         call(simulator, "obey_all", count, self.ages, orders, self._timings, self._lines, self.positions, dt)
         if self._lanes:
             ships = self._vectors, len(self._vectors), self.members, count, self.positions, self.envs
