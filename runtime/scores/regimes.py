@@ -25,6 +25,8 @@ IDLING = 0.05  # of her drag: thrust that is not meant to keep her going
 PART_OF_A_WINDOW = 0.1  # a window with less of a regime does not count as one of it
 # On a steady course, assuming that nothing changes is almost right, and would make any model look poor.
 LEAST_CHANGE = 0.5  # of that over all regimes
+# On a straight run, v and r hold little but noise, which no model can predict.
+FAINT = 0.05  # of the liveliest velocity's change: one that changes less counts in proportion
 
 
 class RegimeScore(NamedTuple):
@@ -62,6 +64,20 @@ def classify(model: Model, stretch: Stretch, speed: float) -> np.ndarray:
     return np.select(list(cases.values()), list(cases), REGIMES.index(CRUISING))
 
 
+def judged_error(ship: Ship, traces: Sequence[Trace]) -> float:
+    """The relative error, in which a velocity that hardly changes hardly counts."""
+    errors = np.mean([np.mean(trace.errors**2, axis=0) for trace in traces], axis=0)
+    return _weighed(ship, errors, np.mean([np.mean(trace.changes**2, axis=0) for trace in traces], axis=0))
+
+
+def _weighed(ship: Ship, errors: np.ndarray, changes: np.ndarray) -> float:
+    """From the mean squares of u, v and r."""
+    if not (varied := changes > NO_SPREAD**2).any():
+        return np.nan
+    sizes = (np.sqrt(changes) * [1, 1, ship.hull.length / 2])[varied]
+    return float(np.average(np.sqrt(errors[varied] / changes[varied]), weights=np.minimum(sizes, FAINT * sizes.max())))
+
+
 def score_regimes(model: Model, traces: Sequence[Trace]) -> dict[str, RegimeScore]:
     """The relative error over the samples of each regime."""
     changes = np.concatenate([trace.changes for trace in traces]) ** 2
@@ -71,12 +87,12 @@ def score_regimes(model: Model, traces: Sequence[Trace]) -> dict[str, RegimeScor
     labels = [classify(model, trace.measured, speed) for trace in traces]
     seconds = np.repeat([trace.measured.dt for trace in traces], list(map(len, labels)))
     overall = np.average(changes, axis=0, weights=seconds)
-    varied, scores = overall > NO_SPREAD**2, {}
+    scores = {}
     for number, regime in enumerate(regimes_of(model.ship)):
         own, error = seconds * (np.concatenate(labels) == number), np.nan
-        if own.any() and varied.any():
+        if own.any():
             held = np.maximum(np.average(changes, axis=0, weights=own), LEAST_CHANGE**2 * overall)
-            error = float(np.mean(np.sqrt(np.average(errors, axis=0, weights=own)[varied] / held[varied])))
+            error = _weighed(model.ship, np.average(errors, axis=0, weights=own), held)
         windows = sum(np.mean(window == number) >= PART_OF_A_WINDOW for window in labels)
         scores[regime] = RegimeScore(error, float(own.sum()), int(windows))
     return scores

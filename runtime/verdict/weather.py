@@ -17,7 +17,8 @@ from shipgen.model.trace import InWeather, Trace
 from shipgen.numerics.native import in_parallel
 from shipgen.numerics.signals import smooth
 from shipgen.scores.balance import breeze_load
-from shipgen.scores.windows import POOR, score
+from shipgen.scores.regimes import judged_error
+from shipgen.scores.windows import POOR
 
 RESTART = 60  # response times: after such a gap, the estimator keeps only the weather
 SETTLED = 2  # windows, after which the estimator knows the weather as well as it will
@@ -123,13 +124,13 @@ def calmed(model: Model, traces: Sequence[Trace]) -> Calmed:
         response = levels_of(model)["response"]
         plain = [_without_noise(trace, trace.simulated, response) for trace in traces]
         fair = [_without_noise(trace, own.forecast, response) for trace, own in pairs]
-        if not (error := score(fair).relative_error) < (in_calm := score(plain).relative_error):
+        if not (error := judged_error(model.ship, fair)) < (in_calm := judged_error(model.ship, plain)):
             return Calmed(plain, in_calm)
         moved = float(np.mean([np.hypot(*(own.forecast - trace.simulated)[-1, :2]) for trace, own in pairs]))
         gusted = [
             replace(one, simulated=one.measured.state + own.gusts) for one, (_, own) in zip(fair, pairs, strict=True)
         ]
-        return Calmed(fair, error, min(_most_gusts(model), UNSEEN_GUSTS * score(gusted).relative_error), moved)
+        return Calmed(fair, error, min(_most_gusts(model), UNSEEN_GUSTS * judged_error(model.ship, gusted)), moved)
 
 
 def _most_gusts(model: Model) -> float:

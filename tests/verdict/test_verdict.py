@@ -50,6 +50,17 @@ def test_a_regime_is_tested_or_rests_on_physics_or_fails():
     assert tested["regimes"]["going astern"]["status"] == "failed" and "well" not in tested["headline"]
 
 
+def test_on_a_straight_run_the_noise_in_sway_and_yaw_neither_blames_nor_excuses_a_model():
+    logs = held([[8, 0], [3, 0], [10, 0], [5, 0]] * 3, 30, noise=0.002)
+    assert shipgen.evaluate(TRUTH, logs).relative_error > 0.4
+    assert "very well in cruising" in verdict_on(TRUTH, logs)["headline"]
+
+    weak = hand_model(SHIP, SMALL_FORCES | {"X": SMALL_FORCES["X"] | {"n*abs(n)": 0.04}}, envelope=SMALL_ENVELOPE)
+    assert "roughly" in verdict_on(weak, logs)["headline"]
+    veering = hand_model(SHIP, SMALL_FORCES | {"N": SMALL_FORCES["N"] | {"n*abs(n)": 0.01}}, envelope=SMALL_ENVELOPE)
+    assert "poorly" in verdict_on(veering, logs)["headline"]
+
+
 @pytest.mark.parametrize(
     ("orders", "seconds", "reason"),
     [
