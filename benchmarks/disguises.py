@@ -18,6 +18,7 @@ import shipgen
 from shipgen.logs.init.guess import guess_ship, ship_file
 
 LOGS, LENGTHS = 200, 120
+HELD_OUT = range(1000, 1000 + LOGS)  # the tests have the first seeds
 NAMINGS = ("helpful", "useless", "misleading")
 NAMES = {
     "t": ("time", "timestamp", "t"),
@@ -186,7 +187,7 @@ def _wrong_actuators(case: Disguised, ship: shipgen.Ship, stretch: shipgen.Log, 
 
 def run() -> None:
     folder, rows = scratch("disguises"), []
-    outcomes = [(case.naming, outcome(case, folder)) for case in map(disguised, range(LOGS))]
+    outcomes = [(case.naming, outcome(case, folder)) for case in map(disguised, HELD_OUT)]
     for naming in (*NAMINGS, "all"):
         own = [result for name, result in outcomes if naming in (name, "all")]
         right = [result for result in own if not result.wrong]

@@ -72,7 +72,7 @@ def test_only_what_was_compared_is_said_to_agree():
 def test_a_reversed_motor_gets_a_negative_scale(tmp_path):
     vessel, f = TWIN
     draft = guessed(tmp_path, vessel, log := f.assign(left=-f.left))
-    assert [one.guesses[""].scale for one in draft.actuators] == [-1, 1]
+    assert [one.guesses["rev"].scale for one in draft.actuators] == [-1, 1]
     assert "Positive left drives her astern" in inspected(vessel, log)["warnings"][0]
 
 

@@ -44,7 +44,8 @@ class Draft:
     def supply(self) -> Series | None:
         """A voltage that changes enough to matter. Only the user knows whether it feeds the motors."""
         named = (one for one in self.unused if SUPPLY & set(one.words) and one.varies and not one.converted)
-        return next((one for one in named if np.median(one.values) > 0), None)
+        # Loggers write 0 or -1 for no reading. Anything lower is a signed order.
+        return next((one for one in named if np.median(one.values) > 0 and one.values.min() >= -1), None)
 
     @property
     def unused(self) -> list[Series]:
@@ -82,7 +83,7 @@ def ship_file(draft: Draft, name: str, length: float | None = None, mass: float 
         standard={key: one_line(guess.series.label) for key, guess in draft.guesses.items() if key not in written},
         missing=draft.missing,
         incomplete=any(one.doubt for one in draft.actuators)
-        and any(one.varies and not one.table and one is not draft.supply for one in draft.unused),
+        and any(one.varies and not one.table for one in draft.unused),
         unused=[one_line(line) for line in contents.unused_lines(draft.unused)],
     )
 
