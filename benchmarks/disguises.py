@@ -18,7 +18,7 @@ import shipgen
 from shipgen.logs.init.guess import guess_ship, ship_file
 
 LOGS, LENGTHS = 200, 120
-HELD_OUT = range(1000, 1000 + LOGS)  # the tests have the first seeds
+HELD_OUT = range(800, 1200)  # the tests have the first seeds
 NAMINGS = ("helpful", "useless", "misleading")
 NAMES = {
     "t": ("time", "timestamp", "t"),
