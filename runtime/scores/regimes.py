@@ -11,6 +11,7 @@ from shipgen.model.frames import to_midship
 from shipgen.model.model import Model
 from shipgen.model.trace import NO_SPREAD, Trace
 from shipgen.numerics.signals import smooth
+from shipgen.scores.windows import mean_squares
 
 CRUISING, TURNING, STOPPING, ASTERN, SIDEWAYS = REGIMES = (
     "cruising",
@@ -66,8 +67,7 @@ def classify(model: Model, stretch: Stretch, speed: float) -> np.ndarray:
 
 def judged_error(ship: Ship, traces: Sequence[Trace]) -> float:
     """The relative error, in which a velocity that hardly changes hardly counts."""
-    errors = np.mean([np.mean(trace.errors**2, axis=0) for trace in traces], axis=0)
-    return _weighed(ship, errors, np.mean([np.mean(trace.changes**2, axis=0) for trace in traces], axis=0))
+    return _weighed(ship, mean_squares(one.errors for one in traces), mean_squares(one.changes for one in traces))
 
 
 def _weighed(ship: Ship, errors: np.ndarray, changes: np.ndarray) -> float:

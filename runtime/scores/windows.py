@@ -1,6 +1,6 @@
 """How well a model predicts logs, window by window."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -124,10 +124,15 @@ def holding(traces: Sequence[Trace]) -> list[Trace]:
     return held
 
 
+def mean_squares(windows: Iterable[np.ndarray]) -> np.ndarray:
+    """Of each column, with every window counting alike."""
+    return np.mean([np.mean(window**2, axis=0) for window in windows], axis=0)
+
+
 def score(traces: Sequence[Trace]) -> Scores:
     with np.errstate(all="ignore"):
-        rmse = np.sqrt(np.mean([np.mean(trace.errors**2, axis=0) for trace in traces], axis=0))
-        held = np.sqrt(np.mean([np.mean(trace.changes**2, axis=0) for trace in traces], axis=0))
+        rmse = np.sqrt(mean_squares(trace.errors for trace in traces))
+        held = np.sqrt(mean_squares(trace.changes for trace in traces))
         varied = held > NO_SPREAD
         return Scores(
             loss=float(np.mean([trace.loss for trace in traces])),
@@ -142,7 +147,7 @@ def score(traces: Sequence[Trace]) -> Scores:
 def error_shares(traces: Sequence[Trace]) -> np.ndarray:
     """What each window adds to the relative error. Its own loss would be greatest where the ship lies still."""
     with np.errstate(all="ignore"):
-        held = np.mean([np.mean(trace.changes**2, axis=0) for trace in traces], axis=0)
+        held = mean_squares(trace.changes for trace in traces)
         errors = np.array([np.mean(trace.errors**2, axis=0) for trace in traces])
         return np.nan_to_num((errors / held)[:, held > NO_SPREAD**2].sum(axis=1), nan=np.inf)
 
