@@ -192,3 +192,12 @@ def test_twin_drives_on_one_helm(trials, tmp_path, name, headers, kind):
     assert [(one.kind, one.helm) for one in ship.actuator] == [(kind, "helm")] * 2 and ship.actuator[0].mirror
     assert ("# [supply]" in text) == (name == "twin_outboard")
     assert shipgen.read_logs(ship, path)[0].stretches[0].controls.shape[1] == 3 + 2 * (kind == "waterjet")
+
+
+@pytest.mark.parametrize(("lowest", "offered"), [(-1, True), (-60, False)])
+def test_a_voltage_may_miss_a_reading_but_a_signed_column_is_no_supply(trials, tmp_path, lowest, offered):
+    log = pandas.read_csv(trials("twin_jet", "train_random_1")[0])
+    log.assign(voltage=np.where(log.index < 50, lowest, np.linspace(16, 13, len(log)))).to_csv(
+        path := tmp_path / "log.csv", index=False
+    )
+    assert ("# [supply]" in ship_file(guess_ship([path]), "boat", 7.0, 2000.0)) == offered
