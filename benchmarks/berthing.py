@@ -51,7 +51,6 @@ def arrival(vessel: fleet.Vessel, model: shipgen.Model, run: int, rough: bool, q
     x, y, psi = log.x / length, log.y / length, log.psi
     reach = y - ahead * np.sin(psi) - abeam * np.cos(psi) + np.abs(np.sin(psi)) / 2 + half_beam * np.abs(np.cos(psi))
     degrees = abs(math.degrees(math.remainder(psi.iloc[-1], math.tau)))
-    arrival.log = log
     return Arrival(
         math.hypot(x.iloc[-1], y.iloc[-1]),
         degrees,

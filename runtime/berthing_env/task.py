@@ -86,6 +86,7 @@ class Task:
         after, reach = self._distances()
         crashed = (reach > GAP) & bool(self.side) | ~(after[0] <= ARENA)
         berthed = np.asarray((after < BERTHED[:, None]).all(axis=0))
+        # Here and in the observations, fmax and fmin also turn a diverged ship's NaN into their bound.
         rewards = np.fmax((before - after).sum(axis=0), -BONUS) + BONUS * (berthed.astype(float) - crashed)
         return rewards, berthed, crashed, self.plant.ages >= self.steps
 
