@@ -6,6 +6,7 @@ from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SIN_PSI, wi
 from shipgen.generator.physics.program import Program, jacobian, split, symbols
 from shipgen.generator.physics.weather import FILTERED, HARMONICS, LOGGED_WIND, SEEN, sensed, weathered_motion
 from shipgen.generator.printers.c_printer import VectorPrinter, bind, indexed
+from shipgen.generator.printers.guard import guarded_parts
 from shipgen.generator.printers.rendering import render
 from shipgen.generator.terms.structure import Structure, setting_names
 from shipgen.generator.terms.surroundings import surrounding_names
@@ -29,12 +30,14 @@ def filter_source(structure: Structure) -> str:
 
     motion, slopes = _differentiated(weathered_motion(structure), ACCELERATIONS, len(FILTERED))
     sensing, views = _differentiated(sensed(), SEEN, 6)
-    equations = [line for line in bind(motion, [*ACCELERATIONS, *slopes], sources) if line.symbol.name not in sources]
+    others = sources.keys() - controls.keys()  # the controls move on before a step reads them, so it gets copies
+    equations = [line for line in bind(motion, [*ACCELERATIONS, *slopes], sources) if line.symbol.name not in others]
     by_row, by_step = split(equations, [*symbols(state), *LOGGED_WIND])
-    by_candidate, by_row = split(by_row, symbols(controls))
+    by_candidate, by_row = split(by_row, symbols(controls.values()))
     steered = _used_by(by_row, by_step, slopes)
     fixed = _used_by(by_candidate, by_row + by_step, slopes)
-    known = indexed("l->fixed", fixed)
+    known, printer = indexed("l->fixed", fixed), VectorPrinter(symbols(settings.values()))
+    by_block, by_ship = split(bind(sensing, SEEN, sources), symbols(state.values()))
     return render(
         "filter.c",
         real="double",
@@ -45,9 +48,9 @@ def filter_source(structure: Structure) -> str:
         channels=ship.channels,
         by_candidate=printed(motion, fixed, {}),
         by_row=printed(motion, steered, known),
-        by_step=printed(motion, ACCELERATIONS, known | indexed("l->steered", steered)),
+        by_step=guarded_parts(motion, sources | known | indexed("l->steered", steered), printer),
         slopes=printed(motion, slopes, known | indexed("l->steered", steered)),
-        seen=printed(sensing, SEEN, {}),
+        seen={"shared": printer.statements(by_block), "code": printer.statements(by_ship), "results": SEEN},
         views=printed(sensing, views, {}),
     )
 

@@ -1,6 +1,7 @@
 """The Jinja environment, and the filters that keep users' text as text."""
 
 import functools
+import math
 import re
 import textwrap
 from typing import Any
@@ -37,6 +38,7 @@ def _environment() -> jinja2.Environment:
         "python": ascii,
         "values_of": lambda row: list(row.values()),
     }
+    environment.globals["factorial"] = math.factorial
     return environment
 
 

@@ -8,6 +8,7 @@ from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
 from shipgen.generator.physics.program import Assignment, Program, split, symbol, symbols
 from shipgen.generator.physics.weather import LOGGED_WIND, weathered_motion
 from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, bind, indexed
+from shipgen.generator.printers.guard import guarded_parts
 from shipgen.generator.printers.rendering import render
 from shipgen.generator.terms.structure import Structure, setting_names
 from shipgen.generator.terms.surroundings import WEATHER, WINDAGE
@@ -36,10 +37,7 @@ def schedule_source(dynamics: Dynamics) -> str:
         sizes={"WIDTH": len(parameters), "FIXED": len(fixed), "CHANNELS": len(ship.channels)},
         channels=ship.channels,
         fixed={"code": ScalarPrinter("float").statements(bind(program, fixed, parameters)), "results": fixed},
-        motion={
-            "code": printer.statements(bind(program, ACCELERATIONS, sources | known)),
-            "results": [printer.vector(result) for result in ACCELERATIONS],
-        },
+        motion=guarded_parts(program, sources | known, printer),
     )
 
 

@@ -21,6 +21,8 @@ from shipgen.generator.toolchain import compiler
 
 # The last is the population's in single precision.
 Kind = Literal["simulator", "schedules", "filter", "sensitivity", "population", "ranking"]
+# For cffi's wrappers, which follow the kernel. Optimising them takes a third of a build, and gains nothing.
+_UNOPTIMISED = '\n#ifdef __clang__\n#pragma clang optimize off\n#else\n#pragma GCC optimize("O0")\n#endif\n'
 _BUILDING: dict[Path, threading.Lock] = {}
 _LOADED: dict[Path, ModuleType] = {}
 
@@ -122,7 +124,7 @@ def _build(name: str, source: str, flags: Sequence[str], path: Path) -> None:
     with GENERATING:
         builder = cffi.FFI()
         builder.cdef(declarations)
-        builder.set_source(name, source, compiler_verbose=0)
+        builder.set_source(name, source + _UNOPTIMISED, compiler_verbose=0)
         builder.emit_c_code(wrapper)
     include = f"-I{compiler.python_include()}"
     command = [*compiler.command(), *flags, *compiler.shared_library_flags(), include, "kernel.c", "-lm"]

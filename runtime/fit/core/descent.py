@@ -24,14 +24,21 @@ class Descent(NamedTuple):
         return self.curve[-1]
 
 
-def descend(problem: Problem, guess: Guess, among: np.ndarray, steps: int, linear: Linearised | None = None) -> Descent:
+def descend(
+    problem: Problem,
+    guess: Guess,
+    among: np.ndarray,
+    steps: int,
+    linear: Linearised | None = None,
+    enough: float = ENOUGH,
+) -> Descent:
     """Moves the coordinates `among`. `linear` spares the first linearisation.
 
     The filter's gains stay those of the start, unless the levels of noise move, which they follow from.
     """
     unknowns, own_gains = problem.unknowns, problem.unknowns.free[among[-1]] in LEVELS
     linear = linear or problem.linearise(guess, among, problem.records(unknowns.values(*guess)))
-    done = Descent(guess, problem.costs(guess.point[None], guess.turns, linear.records).tolist(), linear)
+    done = Descent(guess, [problem.cost(guess.point, linear.records)], linear)
     for step in range(steps):
         linear = problem.linearise(done.guess, among, done.linear.records) if step else linear
         points = _steps(unknowns, done.guess.point, among, *problem.normal(linear, done.guess.point, among))
@@ -39,12 +46,12 @@ def descend(problem: Problem, guess: Guess, among: np.ndarray, steps: int, linea
         # The lanes share one linearisation, so a step with new gains must still gain under its own. Or a shorter one.
         for point in points[best::2][: 1 + own_gains]:
             records = problem.records(unknowns.values(point, guess.turns), () if own_gains else linear.records)
-            if (cost := float(problem.costs(point[None], guess.turns, records)[0])) < done.cost:
+            if (cost := problem.cost(point, records)) < done.cost:
                 break
         else:
             return done._replace(linear=linear)
         done = Descent(guess._replace(point=point), [*done.curve, cost], linear._replace(records=records))
-        if done.curve[-2] - cost < ENOUGH:
+        if done.curve[-2] - cost < enough:
             break
     return done
 

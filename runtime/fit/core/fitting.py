@@ -31,6 +31,7 @@ from shipgen.numerics.native import in_turn_or_together
 
 # The most and the fewest response times of the logs that each step sees.
 SEARCHED, SETTLED, FINISHED = (150, 0), (300, 150), (3000, 700)
+NEAR_THE_FIT = 3.0  # a fold whose step gains less has hardly moved from the whole fit, so that step has arrived
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +99,7 @@ def fit_core(structure: Structure, data: Dataset, options: Options, pilot: Pilot
     def without(fold: int) -> np.ndarray:
         if fold not in data.split.training:
             return parameters
-        return unknowns.values(*descend(problem.without(fold), last.guess, among, 3, linear).guess)[own]
+        return unknowns.values(*descend(problem.without(fold), last.guess, among, 3, linear, NEAR_THE_FIT).guess)[own]
 
     fits = in_turn_or_together(without, data.split.held_out, options.threads)
     return CoreFit(model, data, dict(zip(data.split.held_out, fits, strict=True)), record)

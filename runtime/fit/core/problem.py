@@ -6,7 +6,7 @@ The filter keeps even a wrong model near the logs, and tells the weather from th
 ship needs, whose logs are smoothed and whose forces are not the core's: that the model holds for many steps.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from types import ModuleType
@@ -34,6 +34,7 @@ class Record(NamedTuple):
     replay: np.ndarray  # its linearisation and gains, which other candidates share
     residuals: np.ndarray  # [errors or their variances][filter or forecast][block][psi, u, v, r]
     states: np.ndarray  # [block][value or variance][the ship's four, then the weather]
+    costs: np.ndarray  # [fold][filter or forecast]
 
 
 class Linearised(NamedTuple):
@@ -73,7 +74,7 @@ class Problem:
         def one(number: int) -> Record:
             run, blocks = self._run(number, coarse), len(self.passages[number].folds)
             shapes = (blocks, self.kernel.lib.record_width()), (2, 2, blocks, 4), (blocks, 2, len(MEASURED + WEATHER))
-            record = Record(*map(np.empty, shapes))
+            record = Record(*map(np.empty, shapes), np.zeros((FOLDS, 2)))
             self._call("filter_record", run, candidate, gains[number].replay if gains else None, *record)
             return record
 
@@ -90,8 +91,11 @@ class Problem:
             return costs
 
         tasks = product(range(len(records)), range(0, len(candidates), SHARE))
-        costs = np.nan_to_num(sum(in_parallel(one, tasks, self.threads)), nan=1e30, posinf=1e30, neginf=1e30)
-        return np.tensordot(costs, self.weights)
+        return self._weighed(in_parallel(one, tasks, self.threads))
+
+    def cost(self, point: np.ndarray, records: list[Record]) -> float:
+        """Of the candidate that left these records."""
+        return float(self._weighed(record.costs for record in records) + self.unknowns.prior.cost(point))
 
     def costs(
         self, points: np.ndarray, turns: np.ndarray, records: list[Record], own_gains: bool = False
@@ -134,6 +138,10 @@ class Problem:
         prior = self.unknowns.prior.curvature(point)[among]
         matrix, gradient = (np.tensordot(self.weights, part) for part in linear[1:])
         return matrix + prior[:, among], gradient + prior @ point
+
+    def _weighed(self, costs: Iterable[np.ndarray]) -> np.ndarray:
+        total = np.asarray(sum(costs))
+        return np.asarray(np.sum(np.where(np.isfinite(total), total, 1e30) * self.weights, axis=(-2, -1)))
 
     def _run(self, number: int, coarse: bool = False) -> Struct:
         return self.passages[number].coarse if coarse or not self.exact else self.passages[number].exact
