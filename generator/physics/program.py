@@ -1,5 +1,6 @@
 """Straight-line programs of named sympy expressions: what every back end prints."""
 
+import functools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -107,8 +108,16 @@ def jacobian(program: Program, outputs: Sequence[Symbol], inputs: Sequence[Symbo
     return extended, [[tangent.get(output, sympy.S.Zero) for tangent in tangents] for output in outputs]
 
 
+@functools.lru_cache(4096)  # kernels differentiate the same core
 def _partial(value: Expr, by: Symbol) -> Expr:
     # Skipping the summands without it makes long polynomials many times faster to differentiate.
-    slope = sympy.Add(*(part.diff(by) for part in sympy.Add.make_args(value) if by in part.free_symbols))
+    slope = sympy.Add(*(_slope(part, by) for part in sympy.Add.make_args(value) if by in part.free_symbols))
     # A jump has no slope that a solver could use.
     return slope.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero) if value.has(sympy.sign) else slope
+
+
+def _slope(product: Expr, by: Symbol) -> Expr:
+    """Most are linear in it, and need none of sympy's machinery."""
+    factors = sympy.Mul.make_args(product)
+    others = [factor for factor in factors if by not in factor.free_symbols]
+    return sympy.Mul(*others) if by in factors and len(others) + 1 == len(factors) else product.diff(by)

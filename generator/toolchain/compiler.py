@@ -42,6 +42,11 @@ def _split(variable: str, text: str) -> list[str]:
         ) from None
 
 
+def is_gcc() -> bool:
+    """On macOS, that name is clang's too."""
+    return sys.platform != "darwin" and "gcc" in Path(command()[0]).resolve().name
+
+
 def native_flags() -> list[str]:
     """For this processor. SHIPGEN_CFLAGS replaces the choice."""
     machine = platform.machine().lower()

@@ -15,6 +15,7 @@ from typing import Literal
 from shipgen.generator.common.cache import GENERATING, cache_folder, cache_key, cached_text, mark_used, prune
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common.helper import helping
 from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain import compiler
@@ -23,6 +24,9 @@ from shipgen.generator.toolchain import compiler
 Kind = Literal["simulator", "schedules", "filter", "sensitivity", "population", "ranking"]
 # For cffi's wrappers, which follow the kernel. Optimising them takes a third of a build, and gains nothing.
 _UNOPTIMISED = '\n#ifdef __clang__\n#pragma clang optimize off\n#else\n#pragma GCC optimize("O0")\n#endif\n'
+_FOR_VECTORS = "-fno-math-errno", "-ffp-contract=fast"
+# For kernels that run for no longer than they take to compile: of gcc's -O2, only fused products and their order count.
+_QUICK = "-O1", "--param=max-combine-insns=2", "-fexpensive-optimizations", "-fschedule-insns", "-fsched-pressure"
 _BUILDING: dict[Path, threading.Lock] = {}
 _LOADED: dict[Path, ModuleType] = {}
 
@@ -33,17 +37,23 @@ def load_extension(kind: Kind, dynamics: Dynamics, flags: Sequence[str] = ()) ->
     with _BUILDING.setdefault(path, threading.Lock()):
         if path not in _LOADED:
             if not _is_whole(path):
-                _build(name, kernel_source(kind, dynamics), all_flags, path)
+                _build(kind, dynamics, all_flags)
             _LOADED[path] = _import(name, path)
             mark_used(path)
     return _LOADED[path]
 
 
-def claim_unbuilt(kind: Kind, dynamics: Dynamics) -> "threading.Lock | None":
-    """The lock of a kernel that nobody has built or is building. Loading it waits until the caller releases that."""
+def build_aside(kind: Kind, dynamics: Dynamics) -> None:
+    """Whoever loads it meanwhile waits. One that fails there is built again, and reported, where it is used."""
     path = _place(kind, dynamics, _flags(kind))[1]
     lock = _BUILDING.setdefault(path, threading.Lock())
-    return lock if not _is_whole(path) and lock.acquire(blocking=False) else None
+    if path not in _LOADED and not _is_whole(path) and lock.acquire(blocking=False):
+        with helping() as helper:
+            helper.submit(_build_as_usual, kind, dynamics).add_done_callback(lambda _: lock.release())
+
+
+def _build_as_usual(kind: Kind, dynamics: Dynamics) -> None:
+    _build(kind, dynamics, _flags(kind))
 
 
 def _place(kind: Kind, dynamics: Dynamics, flags: Sequence[str]) -> tuple[str, Path]:
@@ -78,14 +88,9 @@ def _made_from(kind: Kind, dynamics: Dynamics) -> tuple[object, ...]:
 def _flags(kind: Kind) -> list[str]:
     if kind == "simulator":
         return ["-O2", "-fno-math-errno"]
-    # The sensitivity kernels run for less time than they take to compile, of which half is gcc's combiner.
-    quick = ["-O1", *["--param=max-combine-insns=2"] * ("gcc" in Path(compiler.command()[0]).resolve().name)]
-    return [
-        *(quick if kind == "sensitivity" else ["-O2"]),
-        "-fno-math-errno",
-        "-ffp-contract=fast",
-        *compiler.native_flags(),
-    ]
+    if not compiler.is_gcc():
+        return ["-O1" if kind == "sensitivity" else "-O2", *_FOR_VECTORS, *compiler.native_flags()]
+    return [*(["-O2"] if kind in ("population", "ranking") else _QUICK), *_FOR_VECTORS, *compiler.native_flags()]
 
 
 def _is_whole(path: Path) -> bool:
@@ -115,10 +120,11 @@ def _import(name: str, path: Path) -> ModuleType:
     return module
 
 
-def _build(name: str, source: str, flags: Sequence[str], path: Path) -> None:
+def _build(kind: Kind, dynamics: Dynamics, flags: Sequence[str]) -> None:
     """Built aside and renamed, so parallel or killed builds leave no lock and no half file."""
     import cffi
 
+    (name, path), source = _place(kind, dynamics, flags), kernel_source(kind, dynamics)
     declarations = source.partition("/* Entry points */")[2].partition("/* End of entry points */")[0]
     wrapper = io.StringIO()
     with GENERATING:

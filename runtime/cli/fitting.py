@@ -38,53 +38,54 @@ def identify(
     force: Force = False,
 ) -> None:
     """Fit a model to trial logs, and write model.json and report.html."""
+    from shipgen.generator.common.helper import helping
+
+    options = {"method": method, "seed": seed, "threads": threads, "alpha": alpha, "l1": l1, "force": force}
+    options |= {"generations": generations, "seconds": seconds, "box": box}
+    with helping(process=threads != 1):  # first, so that it starts up during the imports
+        _identify(list(inputs or []), validation or [], output, options)
+
+
+def _identify(names: list[str], validation: list[Path], output: Path | None, options: dict[str, Any]) -> None:
     from shipgen.cli.summary import summarise_fit
     from shipgen.fit import identification
-    from shipgen.fit.kernels import kernels_needed
+    from shipgen.fit.kernels import start_building
     from shipgen.fit.options import Options
     from shipgen.generator.common.files import require_not_input, require_writable
+    from shipgen.generator.common.helper import aside
     from shipgen.generator.ship.description import load_ship
-    from shipgen.generator.toolchain.aside import building_aside
     from shipgen.logs.reading import read_logs
     from shipgen.numerics.strategy import import_lean_pycma
+    from shipgen.report.page import prepare_to_draw
     from shipgen.report.results import MODEL, REPORT, place_for_unfinished, write_results
     from shipgen.study.plan import StudyData, synthetic_data
     from shipgen.verdict.judging import with_test_scores
 
-    names = list(inputs or [])
     ship = load_ship(names.pop(0) if names and _names_a_ship(names[0]) else last_ship())
     folder = output or BUILD / ship.name
     require_writable(folder)
     for name in (MODEL, REPORT, "checkpoint.npz"):
-        require_not_input(folder / name, [path for path in (*names, *(validation or ())) if Path(path).is_file()])
-    unfinished = place_for_unfinished(folder) if method == "cma" else folder / MODEL
-    options: dict[str, Any] = {
-        "method": method,
-        "seed": seed,
-        "threads": threads,
-        "alpha": alpha,
-        "l1": l1,
-        "force": force,
-    }
-    options |= {"generations": generations, "seconds": seconds, "box": box, "checkpoint": folder / "checkpoint.npz"}
-    identification.require_feasible(ship, Options(**options))  # so that a mistake shows before the logs are read
-    with progress() as step, building_aside(kernels_needed(ship, Options(**options), report=True)):
-        if method != "gauss-newton":
+        require_not_input(folder / name, [path for path in (*names, *validation) if Path(path).is_file()])
+    chosen = Options(**(options := options | {"checkpoint": folder / "checkpoint.npz"}))
+    unfinished = place_for_unfinished(folder) if chosen.method == "cma" else folder / MODEL
+    identification.require_feasible(ship, chosen)  # so that a mistake shows before the logs are read
+    start_building(ship, chosen, report=True)
+    aside(prepare_to_draw)
+    with progress() as step:
+        if chosen.method != "gauss-newton":
             import_lean_pycma()
         step("Reading the logs" if names else "No logs were given: simulating synthetic trials")
-        data = StudyData(read_logs(ship, names), [], {}) if names else synthetic_data(ship, folder / "trials", seed)
+        if names:
+            data = StudyData(read_logs(ship, names), [], {})
+        else:
+            data = synthetic_data(ship, folder / "trials", chosen.seed)
         held_out = read_logs(ship, validation) if validation else data.validation
         try:
             model = identification.identify(
-                ship,
-                data.train,
-                held_out,
-                **options,
-                progress=step,
-                save_best=lambda best: best.save(unfinished),
+                ship, data.train, held_out, **options, progress=step, save_best=lambda best: best.save(unfinished)
             )
         except KeyboardInterrupt:
-            if method == "cma":
+            if chosen.method == "cma":
                 warn(f"Stopped. The best model so far is {unfinished}; the same command resumes the search.")
             raise Exit(130) from None
         model = with_test_scores(model, data.tests)

@@ -68,7 +68,7 @@ def _well_behaved(
         model = bare_model(structure, path.simulator, posterior.prior.parameters(point), options)
         if bounded and calm_water_failures(model):
             continue
-        if not (stressed := stress(model, options.seed)).diverged:
+        if not (stressed := stress(model, options.seed, threads=options.threads)).diverged:
             bounded.append((step, posterior, point, stressed))
             if not calm_water_failures(model):
                 return bounded[-1]

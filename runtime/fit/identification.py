@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -12,17 +11,20 @@ from shipgen.fit.cma.population import require_affordable_grid
 from shipgen.fit.core.fitting import Pilot, fit_pilot
 from shipgen.fit.data import split as splits
 from shipgen.fit.data.dataset import Dataset
-from shipgen.fit.data.runs import find_runs, runs_as_logged, without_copies
+from shipgen.fit.data.runs import Run, find_runs, runs_as_logged, without_copies
 from shipgen.fit.default_method import fit_default
-from shipgen.fit.kernels import compiling
+from shipgen.fit.kernels import start_building
 from shipgen.fit.options import Options
+from shipgen.fit.outcome import Outcome
 from shipgen.fit.paper_method import fit_as_the_paper
 from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.helper import helping
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
+from shipgen.logs.checks.overlap import find_overlaps
 from shipgen.logs.log import Log
 from shipgen.logs.scales import Scales, find_scales, stretches_of
 from shipgen.model.calibration import Calibration
@@ -56,37 +58,52 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
     structure, paper = choose_structure(ship, chosen.method), chosen.method == "cma"
     if paper and structure.core:
         raise ShipgenError(f"{ship.name}: model.core: the method cma searches a plain polynomial. Remove this key.")
-    split, scales = _split(ship, logs, validation, paper)
     # One BLAS thread keeps sums the same on any machine, and leaves the cores to the kernels.
-    with threadpool_limits(1, "blas"), compiling(ship, chosen):
+    with threadpool_limits(1, "blas"), helping():
+        start_building(ship, chosen)
         chosen.progress(f"Compiling {structure.label}")
-        kernel = load_extension("sensitivity", structure) if paper else load_extension("filter", structure.core_alone)
-        data, everything = Dataset(ship, split, scales, Calibration.declared(ship), kernel), [*logs, *validation]
         if paper:
-            named = everything if validation else without_copies(sorted(logs, key=lambda log: log.name))[0]
-            as_logged = stretches_of([replace(log, as_logged=True) for log in named])
-            outcome = fit_as_the_paper(structure, replace(data, split=split.single()), as_logged, chosen)
+            outcome, everything = _as_the_paper(structure, logs, validation, chosen), [*logs, *validation]
         else:
-            pilot, data, everything = _sailing_freely(structure, data, logs, validation, chosen)
+            pilot, data, everything = _sailing_freely(structure, logs, validation, chosen)
             outcome = fit_default(structure, data, chosen, pilot)
         chosen.progress("Assessing the model")
         return assess(outcome, everything, judgement.warnings(chosen.force), chosen.threads)
 
 
-def _split(ship: Ship, logs: Sequence[Log], validation: Sequence[Log], paper: bool) -> tuple[splits.Split, Scales]:
-    gather = partial(runs_as_logged, sifted=not validation) if paper else find_runs
-    runs, synthetic = gather(logs), any(log.synthetic for log in (*logs, *validation))
-    scales = find_scales(ship, stretches_of(logs) if paper else [run.stretch for run in runs], paper)
-    if validation:
-        return splits.explicit(runs, gather(validation), scales, synthetic), scales
-    return splits.cross_validation(runs, scales, synthetic, long_blocks=not paper), scales
+def _split(runs: list[Run], held_out: list[Run], scales: Scales, logs: Sequence[Log], paper: bool) -> splits.Split:
+    synthetic = any(log.synthetic for log in logs)
+    if held_out:
+        return splits.explicit(runs, held_out, scales, synthetic)
+    return splits.cross_validation(runs, scales, synthetic, long_blocks=not paper)
+
+
+def _as_the_paper(structure: Structure, logs: Sequence[Log], validation: Sequence[Log], options: Options) -> Outcome:
+    """Its checkpoints hold one particular split: of the logs as given, or else sorted by name and without copies."""
+    ship, by_name = structure.ship, sorted(logs, key=lambda log: log.name)
+    kept, groups = (logs, range(len(logs))) if validation else without_copies(by_name)
+    runs, held_out = runs_as_logged(kept, groups), runs_as_logged(validation, range(len(validation)))
+    scales = find_scales(ship, stretches_of(logs), True)
+    split = _split(runs, held_out, scales, [*logs, *validation], paper=True).single()
+    data = Dataset(ship, split, scales, Calibration.declared(ship), load_extension("sensitivity", structure))
+    as_logged = stretches_of([replace(log, as_logged=True) for log in (*kept, *validation)])
+    return fit_as_the_paper(structure, data, as_logged, options)
 
 
 def _sailing_freely(
-    structure: Structure, data: Dataset, logs: Sequence[Log], validation: Sequence[Log], options: Options
+    structure: Structure, logs: Sequence[Log], validation: Sequence[Log], options: Options
 ) -> tuple[Pilot, Dataset, list[Log]]:
     """Spells mislead the pilot that finds them, so it is fitted again without them, until they hardly change."""
+    ship, overlaps = structure.ship, (find_overlaps(logs), find_overlaps(validation))
+
+    def dataset(own: list[Log]) -> Dataset:
+        runs = find_runs(own[: len(logs)], overlaps[0])
+        scales = find_scales(ship, [run.stretch for run in runs])
+        split = _split(runs, find_runs(own[len(logs) :], overlaps[1]) if validation else [], scales, own, paper=False)
+        return Dataset(ship, split, scales, Calibration.declared(ship), load_extension("filter", structure.core_alone))
+
     whole = kept = [*logs, *validation]
+    data = dataset(whole)
     for _ in range(MOST_PILOTS):
         pilot, before = fit_pilot(structure, data, options), kept
         if options.force:
@@ -94,10 +111,9 @@ def _sailing_freely(
         kept = without_spells(pilot.model(structure, data), whole, pilot.values["clock"])
         if any(old.spells != new.spells for old, new in zip(before, kept, strict=True)):
             try:
-                split, scales = _split(data.ship, kept[: len(logs)], kept[len(logs) :], paper=False)
+                data = dataset(kept)
             except ShipgenError:  # too little would be left to tell the spells from the ship
                 return pilot, data, before
-            data = replace(data, split=split, scales=scales)
         changed = sum(abs(old.duration - new.duration) for old, new in zip(before, kept, strict=True))
         if changed <= HARDLY * sum(log.duration for log in whole):
             break

@@ -1,14 +1,10 @@
 """Compile a fit's kernels in the background, in the order of their use."""
 
-import contextlib
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-
 from shipgen.fit.options import Options
 from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.toolchain.extension import Kind, load_extension
+from shipgen.generator.toolchain.extension import Kind, build_aside
 
 
 def kernels_needed(ship: Ship, options: Options, report: bool = False) -> list[tuple[Kind, Dynamics]]:
@@ -27,13 +23,7 @@ def kernels_needed(ship: Ship, options: Options, report: bool = False) -> list[t
     return [(kind, own) for kind, own, needed in wanted if needed]
 
 
-@contextlib.contextmanager
-def compiling(ship: Ship, options: Options) -> Iterator[None]:
-    """A kernel that fails here fails again where it is used, and is reported there."""
-    compiler = ThreadPoolExecutor(2)
-    try:
-        for kernel in kernels_needed(ship, options):
-            compiler.submit(load_extension, *kernel)
-        yield
-    finally:
-        compiler.shutdown(wait=False, cancel_futures=True)
+def start_building(ship: Ship, options: Options, report: bool = False) -> None:
+    """Within a `helping` block."""
+    for kernel in kernels_needed(ship, options, report):
+        build_aside(*kernel)

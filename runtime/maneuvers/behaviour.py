@@ -1,11 +1,12 @@
 """What every ship does, whatever her logs show: she lies still, coasts to rest, drifts downwind, and stays bounded."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from shipgen.model.model import Model
+from shipgen.numerics.native import in_parallel
 
 COASTING_LENGTHS, DRIFTING_LENGTHS, STRESS_LENGTHS = 400, 15, 45  # each in the time for one length at her usual speed
 STILL, REVERSED, STOPPED = 1e-3, 0.02, 0.1  # shares of her top logged speed
@@ -49,22 +50,28 @@ def drifts_downwind(model: Model) -> bool:
     return True
 
 
-def stress(model: Model, seed: int, count: int = SEQUENCES, guarded: bool = True) -> StressResult:
+def stress(
+    model: Model, seed: int, count: int = SEQUENCES, guarded: bool = True, threads: int | None = 1
+) -> StressResult:
     """Long random command sequences over the actuators' ranges, in wind, from fast and slow starts."""
     envelope, random = model.envelope, np.random.default_rng([seed, 1])
     assert envelope
     steps, (low, high) = round(STRESS_LENGTHS * envelope.time / model.max_step), model.control_ranges.T
-    reached, sailing = np.empty((count, 3)), model if guarded else replace(model, envelope=None)
+    runs, sailing = [], model if guarded else replace(model, envelope=None)
     for number in range(count):
         hold = max(1, round(envelope.time * np.exp(random.uniform(-1, 3.5)) / model.max_step))
         # A third of all commands lie on a stop, where a polynomial is least to be trusted.
         shares = np.clip(random.uniform(-0.25, 1.25, (steps // hold + 1, len(low))), 0, 1)
         wind = WIND_MARGIN * envelope.ranges["wind_speed"][1] * random.random(), random.uniform(0, 2 * np.pi)
         start = [random.uniform(*envelope.ranges[name]) * (1 if number % 2 else 0.05) for name in "uvr"]
-        states = sailing.run(
-            [0, 0, 0, *start], np.repeat(low + shares * (high - low), hold, axis=0)[:steps], (*wind, 0, 0)
-        )
-        reached[number] = np.abs(states[:, 3:]).max(axis=0)
+        runs.append((start, low + shares * (high - low), hold, wind))
+
+    def peaks(run: tuple[Any, ...]) -> np.ndarray:
+        start, orders, hold, wind = run
+        states = sailing.run([0, 0, 0, *start], orders[np.arange(steps) // hold], (*wind, 0, 0))
+        return np.asarray(np.abs(states[:, 3:]).max(axis=0))
+
+    reached = np.array(list(in_parallel(peaks, runs, threads)))
     excess = (reached / envelope.tops).max(axis=1)
     peak = max(reached[:, :2].max() / envelope.speed, reached[:, 2].max() / envelope.sizes[2])
     return StressResult(count, int(np.sum(~(excess <= DIVERGED))), int(np.sum(excess > HELD)), float(peak))

@@ -1,5 +1,6 @@
 """What "ahead", "helm to starboard" and "astern" mean for any list of actuators."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,7 +26,12 @@ class Helm:
     @staticmethod
     def of(model: Model, settings: Mapping[str, float] | None = None) -> "Helm":
         """The most power whose steady speed the data covers. `settings` fix channels instead, in SI units."""
-        ship, settings = model.ship, settings or {}
+        return Helm._of(model, tuple((settings or {}).items()))
+
+    @staticmethod
+    @functools.lru_cache(1)  # manoeuvres come in series
+    def _of(model: Model, fixed: tuple[tuple[str, float], ...]) -> "Helm":
+        ship, settings = model.ship, dict(fixed)
         for name in settings.keys() - set(ship.channel_names):
             raise ShipgenError(f"{name!r} is not an actuator channel. {suggest(name, ship.channel_names)}")
         logged = (

@@ -34,7 +34,9 @@ class Model(ModelRecord):
         values = np.array(parameters, float)
         if values.shape != self.parameters.shape:
             raise ShipgenError(f"This model has {len(self.parameters)} parameters, not the shape {values.shape}.")
-        return replace(self, parameters=values)
+        other = replace(self, parameters=values)
+        other.__dict__.update({name: own for name, own in self.__dict__.items() if name == "kernel"})
+        return other
 
     def without_corrections(self) -> "Model":
         """The physical core alone. A model that has no core, or nothing else, stays as it is."""

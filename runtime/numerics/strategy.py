@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import sys
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,17 +11,27 @@ from typing import Any
 import numpy as np
 
 
+class _Refusing:
+    """A finder of modules that keeps two packages from one thread."""
+
+    def __init__(self) -> None:
+        self._thread = threading.current_thread()
+
+    def find_spec(self, name: str, *_: Any, **__: Any) -> None:
+        if name in ("matplotlib", "scipy") and threading.current_thread() is self._thread:
+            raise ModuleNotFoundError(name, name=name)
+
+
 def import_lean_pycma() -> None:
     """Without its optional plots and surrogates, whose imports take over a second. Only for a process of our own."""
-    hidden = [name for name in ("matplotlib", "scipy") if name not in sys.modules]
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    # New lists, because another thread may be going through the old one.
+    sys.meta_path = [refusing := _Refusing(), *sys.meta_path]
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             import cma  # noqa: F401
     finally:
-        for name in hidden:
-            del sys.modules[name]
+        sys.meta_path = [finder for finder in sys.meta_path if finder is not refusing]
 
 
 class Strategy:

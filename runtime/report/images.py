@@ -3,25 +3,42 @@
 import base64
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
-import matplotlib
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.image import imsave
+
+from shipgen.generator.common.helper import aside
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-def svg_address(figure: Figure) -> str:
-    """A data address. Inside an <img>, an SVG can run no script and fetch nothing."""
+class Picture:
+    """A figure that is drawn aside. As text, it is a data address."""
+
+    def __init__(self, draw: Callable[..., "Figure"], *arguments: Any) -> None:
+        self._address = aside(_svg_address, draw, arguments)
+
+    def __str__(self) -> str:
+        return self._address()
+
+
+def _svg_address(draw: Callable[..., "Figure"], arguments: tuple[Any, ...]) -> str:
+    """Inside an <img>, an SVG can run no script and fetch nothing."""
+    import matplotlib
+
     buffer = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "shipgen"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser's fonts draw the text
-        figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        draw(*arguments).savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
-def png_side_by_side(figures: Sequence[Figure], dpi: int = 130) -> bytes:
+def png_side_by_side(figures: Sequence["Figure"], dpi: int = 130) -> bytes:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.image import imsave
+
     pictures = []
     for figure in figures:
         figure.set(dpi=dpi, figheight=max(other.get_figheight() for other in figures))

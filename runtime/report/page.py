@@ -21,7 +21,7 @@ from shipgen.model.trace import Trace
 from shipgen.report import phrases, plots
 from shipgen.report.advice import report_advice
 from shipgen.report.findings import calibration_findings
-from shipgen.report.images import svg_address
+from shipgen.report.images import Picture
 from shipgen.report.physics import physical_picture
 from shipgen.scores.balance import balance
 from shipgen.scores.windows import error_shares, evaluate, holding, score, trace_logs, trace_stretch
@@ -47,6 +47,11 @@ def write_report(
     return write_atomically(Path(path), report_text(model, logs, traces, tests))
 
 
+def prepare_to_draw() -> None:
+    """A first figure imports matplotlib and finds its fonts."""
+    str(Picture(plots.comparison, {"": 1.0}, ""))
+
+
 def report_text(
     model: Model,
     logs: Sequence[Log],
@@ -55,6 +60,10 @@ def report_text(
 ) -> str:
     ship, held_out = model.ship, traces is None and bool(model.validation)
     traces = model.validation if held_out else traces or trace_logs(model, logs)
+    # Pictures are drawn meanwhile, so those that need no other work are asked for first.
+    parts: dict[str, Any] = {"fitting": _fitting_figures(model), **_data(model, logs)}
+    parts |= {"physics": physical_picture(model, stretches_of(logs)), "errors": Picture(plots.error_histograms, traces)}
+    parts |= {"spells": _spell_figures(model, logs), **_maneuvers(model)}
     scores = model.scores
     if not held_out:
         scores = {"validation": asdict(score(traces)), "holding": asdict(score(holding(traces)))}
@@ -85,20 +94,15 @@ def report_text(
         banded=bands is not None,
         windows={
             label: [
-                svg_address(plots.window_track(ship, trace)),
-                svg_address(plots.time_history(trace, bands[i] if bands else None)),
+                Picture(plots.window_track, ship, trace),
+                Picture(plots.time_history, trace, bands[i] if bands else None),
             ]
             for i, (label, trace) in enumerate(shown.items())
         },
-        errors=svg_address(plots.error_histograms(traces)),
-        fitting=_fitting_figures(model),
-        spells=_spell_figures(model, logs),
-        **_data(model, logs),
-        physics=physical_picture(model, stretches_of(logs)),
         advice=report_advice(model),
         guard=(GUARD_START, GUARD_FULL),
-        **_maneuvers(model),
         equations=_equations(model),
+        **parts,
     )
 
 
@@ -109,21 +113,23 @@ def _worst_run(model: Model, logs: Sequence[Log]) -> Trace:
     return max(runs, key=lambda trace: np.nan_to_num(score([trace]).relative_error, nan=np.inf))
 
 
-def _spell_figures(model: Model, logs: Sequence[Log]) -> dict[str, str]:
+def _spell_figures(model: Model, logs: Sequence[Log]) -> dict[str, Picture]:
     """Of those of these logs in which the fit found spells."""
-    figures: dict[str, str] = {}
+    figures: dict[str, Picture] = {}
     for log in logs:
         spells = [own for own in model.provenance.get("spells", ()) if own["log"] == log.name]
         for part in sorted({own["part"] for own in spells}):
             stretches = [stretch for stretch in log.stretches if stretch.part == part]
             if stretches and len(figures) < MOST_SPELL_FIGURES:
                 times = [(own["start"], own["end"]) for own in spells if own["part"] == part]
-                figure = plots.spells(log.name, log.origin, stretches, [balance(model, s) for s in stretches], times)
-                figures[f"Spells in {log.name}" + f", part {part + 1}" * bool(part)] = svg_address(figure)
+                figure = Picture(
+                    plots.spells, log.name, log.origin, stretches, [balance(model, s) for s in stretches], times
+                )
+                figures[f"Spells in {log.name}" + f", part {part + 1}" * bool(part)] = figure
     return figures
 
 
-def _fitting_figures(model: Model) -> dict[str, str]:
+def _fitting_figures(model: Model) -> dict[str, Picture]:
     made, figures = model.provenance, {}
     curves = made.get("curves", {})
     if rows := made.get("study", [])[:MOST_STUDY_BARS]:
@@ -131,20 +137,24 @@ def _fitting_figures(model: Model) -> dict[str, str]:
             f"{row['case']}: {row['structure']}, α {row['alpha']:g}, λ {row['lambda']:g}": row["validation"]
             for row in rows
         }
-        figures["The best cases of the study"] = plots.comparison(bars, "Validation loss of the best cases")
+        figures["The best cases of the study"] = Picture(plots.comparison, bars, "Validation loss of the best cases")
     elif len(made.get("candidates", ())) > 1:
         bars = {f"{row['structure']} ({row['parameters']})": row["error"] for row in made["candidates"]}
-        figures["Comparison of structures"] = plots.comparison(bars, "Held-out error (and number of parameters)")
+        figures["Comparison of structures"] = Picture(
+            plots.comparison, bars, "Held-out error (and number of parameters)"
+        )
     if "generation" in curves:
         losses = {name: curves[name] for name in ("training", "validation")}
-        figures["Learning curve"] = plots.learning_curve(losses, curves["generation"], "CMA-ES", "generation")
+        figures["Learning curve"] = Picture(plots.learning_curve, losses, curves["generation"], "CMA-ES", "generation")
     for key, title, unit in (
         ("levenberg_marquardt", "Levenberg-Marquardt", "iteration"),
         ("cma", "CMA-ES", "generation"),
     ):
         if curves.get(key):
-            figures[f"Learning curve of {title}"] = plots.learning_curve({"training": curves[key]}, None, title, unit)
-    return {label: svg_address(figure) for label, figure in figures.items()}
+            figures[f"Learning curve of {title}"] = Picture(
+                plots.learning_curve, {"training": curves[key]}, None, title, unit
+            )
+    return figures
 
 
 def _data(model: Model, logs: Sequence[Log]) -> dict[str, Any]:
@@ -157,7 +167,7 @@ def _data(model: Model, logs: Sequence[Log]) -> dict[str, Any]:
     groups = [("Motion", labels[:3]), *(("Inputs", labels[i : i + 4]) for i in range(3, len(labels), 4))]
     return {
         "distributions": [
-            svg_address(plots.histograms({label: series[label] for label in own}, title)) for title, own in groups
+            Picture(plots.histograms, {label: series[label] for label in own}, title) for title, own in groups
         ],
         "quadrants": [
             [label, phrases.number(seconds)] for label, seconds in quadrant_seconds(model.ship, stretches).items()
@@ -171,13 +181,16 @@ def _maneuvers(model: Model) -> dict[str, Any]:
         criteria, maneuvers = imo_criteria(model)
     except ShipgenError as error:
         return {"criteria": [], "maneuvers": [], "approach": None, "no_maneuvers": str(error)}
-    circles = plots.tracks(
-        model.ship, {"starboard": maneuvers[0].states, "port": maneuvers[3].states}, "Turning circles at 35°"
+    circles = Picture(
+        plots.tracks,
+        model.ship,
+        {"starboard": maneuvers[0].states, "port": maneuvers[3].states},
+        "Turning circles at 35°",
     )
     return {
         "criteria": [phrases.criterion_row(criterion) for criterion in criteria],
         "withheld": None if criteria[0].judged else NO_SCALE,
-        "maneuvers": [svg_address(circles), svg_address(plots.maneuver_history(model.ship, maneuvers[2], brief=True))],
+        "maneuvers": [circles, Picture(plots.maneuver_history, model.ship, maneuvers[2], True)],
         "approach": maneuvers[0].figures["approach speed"][0],
     }
 

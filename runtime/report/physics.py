@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.terms.core import core_parameters, name_of
@@ -14,8 +14,11 @@ from shipgen.logs.log import Stretch
 from shipgen.model.frames import to_midship
 from shipgen.model.model import Model
 from shipgen.report import phrases, plots
-from shipgen.report.images import svg_address
+from shipgen.report.images import Picture
 from shipgen.uncertainty import standard_errors
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 SWEEP, SOME_ROWS = 41, 2000
 
@@ -23,7 +26,8 @@ SWEEP, SOME_ROWS = 41, 2000
 def physical_picture(model: Model, stretches: Sequence[Stretch]) -> dict[str, Any] | None:
     if not model.envelope:
         return None
-    curves = {"curves": svg_address(_curves(model))}
+    drawn = replace(model, validation=())  # less to send
+    curves = {"curves": Picture(_curves, drawn)}
     if not (isinstance(model.structure, Structure) and model.structure.core):
         return curves
     errors = standard_errors(model)
@@ -37,7 +41,7 @@ def physical_picture(model: Model, stretches: Sequence[Stretch]) -> dict[str, An
         return f"{value:z,.{digits}f}\xa0±\xa0{error:,.{digits}f}"
 
     return curves | {
-        "layout": svg_address(_layout(model, doubt)),
+        "layout": Picture(_layout, drawn, doubt),
         "places": [[one.name, one.kind, *(figure(name_of(key, one)) for key in "xy")] for one in model.ship.actuator],
         "parameters": [
             [name, figure(name), own.unit, own.meaning]
@@ -57,7 +61,7 @@ def correction_shares(model: Model, stretches: Sequence[Stretch]) -> list[float]
     return [float(share) for share in added / np.maximum(added + own, 1e-300)]
 
 
-def _layout(model: Model, doubt: dict[str, float]) -> Figure:
+def _layout(model: Model, doubt: dict[str, float]) -> "Figure":
     values, ship = model.coefficients, model.ship
     figure, (ax,) = plots.new_figure(1, 3.9, "Where the actuators were found")
     ax.fill(*plots.hull_outline(ship)[::-1], color="#e3e8ee")
@@ -87,7 +91,7 @@ def _sweep(model: Model, actuator: Actuator) -> tuple[str, np.ndarray, np.ndarra
     return name, values, np.array([0, 0, 0, model.envelope.sizes[0] * rudder, 0, 0]), controls
 
 
-def _curves(model: Model) -> Figure:
+def _curves(model: Model) -> "Figure":
     """Thrust at rest, and a rudder's side force at the top logged speed. The logged range is drawn solid."""
     assert model.envelope
     ship = model.ship

@@ -1,15 +1,16 @@
-"""Each function returns a matplotlib Figure, small enough to read on a phone."""
+"""Each function returns a matplotlib Figure, small enough to read on a phone.
+
+matplotlib is imported on first use, so that a process can name a figure for another to draw.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.log import Stretch
@@ -18,6 +19,10 @@ from shipgen.model.trace import Trace
 from shipgen.numerics.signals import rotate
 from shipgen.scores.balance import Balance
 from shipgen.scores.windows import score
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MEASURED, MODEL, OTHER = "#222222", "#0b6bcb", "#c2570c"
 DEGREES = 180 / np.pi
@@ -28,6 +33,9 @@ WIDTH = 4.4
 def new_figure(
     rows: int, height: float, title: str = "", left: float = 0.17, shared: bool = True
 ) -> tuple[Figure, list[Axes]]:
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
+
     # Fixed margins: a layout engine would draw every figure twice.
     figure = Figure((WIDTH, height))
     margins = {
@@ -60,6 +68,8 @@ def hull_outline(ship: Ship) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _draw_track(ax: Axes, ship: Ship, states: np.ndarray, colour: str, label: str) -> None:
+    from matplotlib.collections import PolyCollection
+
     along, across = hull_outline(ship)
     states = _thin(states)
     ax.plot(states[:, 1], states[:, 0], color=colour, linewidth=1.2, label=label)
@@ -147,7 +157,7 @@ def learning_curve(
     for label, curve, colour in zip(curves, values, (MODEL, OTHER), strict=False):
         ax.plot(steps or range(len(curve)), np.log10(curve) if wide else curve, ".-", color=colour, label=label)
     ax.set(xlabel=xlabel, ylabel="log₁₀ loss" if wide else "training loss" if len(curves) == 1 else "loss")
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    ax.locator_params("x", integer=True)
     if len(curves) > 1:
         ax.legend(frameon=False, fontsize=9)
     return figure

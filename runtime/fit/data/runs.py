@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shipgen.logs.checks.overlap import CONTAINED, find_overlaps
+from shipgen.logs.checks.overlap import CONTAINED, Overlap, find_overlaps
 from shipgen.logs.log import SERIES, Log, Stretch
 from shipgen.numerics.signals import wrap
 
@@ -21,10 +21,10 @@ class Run(NamedTuple):
     group: int  # runs that hold the same motion share one
 
 
-def without_copies(logs: Sequence[Log]) -> tuple[list[Log], list[int]]:
+def without_copies(logs: Sequence[Log], overlaps: list[Overlap] | None = None) -> tuple[list[Log], list[int]]:
     """The logs that are not cuts of others, and a group for each, which overlapping logs share."""
     groups, copies = list(range(len(logs))), set()
-    for longer, shorter, share in find_overlaps(logs):
+    for longer, shorter, share in find_overlaps(logs) if overlaps is None else overlaps:
         groups = [groups[longer] if group == groups[shorter] else group for group in groups]
         if share > CONTAINED:
             copies.add(shorter)
@@ -32,9 +32,9 @@ def without_copies(logs: Sequence[Log]) -> tuple[list[Log], list[int]]:
     return [logs[index] for index in kept], [groups[index] for index in kept]
 
 
-def find_runs(logs: Sequence[Log]) -> list[Run]:
+def find_runs(logs: Sequence[Log], overlaps: list[Overlap] | None = None) -> list[Run]:
     """Sorted by how much they turn, so that dealing them out spreads each kind of trial over the folds."""
-    logs, groups = without_copies(logs)
+    logs, groups = without_copies(logs, overlaps)
     runs: list[Run] = []
     for log, group in zip(logs, groups, strict=True):
         for stretch in log.stretches:
@@ -51,10 +51,8 @@ def _character(run: Run) -> np.ndarray:
     return np.append(np.abs(run.stretch.velocity[:, ::-1]).mean(axis=0), run.stretch.duration)
 
 
-def runs_as_logged(logs: Sequence[Log], sifted: bool) -> list[Run]:
-    """For the cold search, whose checkpoints hold one particular split. `sifted` sorts by name and drops copies."""
-    kept, groups = without_copies(sorted(logs, key=lambda log: log.name)) if sifted else (logs, range(len(logs)))
-    return [Run(log.name, stretch, group) for log, group in zip(kept, groups, strict=True) for stretch in log.stretches]
+def runs_as_logged(logs: Sequence[Log], groups: Sequence[int]) -> list[Run]:
+    return [Run(log.name, stretch, group) for log, group in zip(logs, groups, strict=True) for stretch in log.stretches]
 
 
 def _rejoined(runs: list[Run]) -> list[Run]:
