@@ -24,15 +24,12 @@ from shipgen.generator.toolchain import compiler
 Kind = Literal["simulator", "schedules", "filter", "sensitivity", "population", "ranking"]
 # For cffi's wrappers, which follow the kernel. Optimising them takes a third of a build, and gains nothing.
 _UNOPTIMISED = '\n#ifdef __clang__\n#pragma clang optimize off\n#else\n#pragma GCC optimize("O0")\n#endif\n'
-_FOR_VECTORS = "-fno-math-errno", "-ffp-contract=fast"
-# For kernels that run for no longer than they take to compile: of gcc's -O2, only fused products and their order count.
-_QUICK = "-O1", "--param=max-combine-insns=2", "-fexpensive-optimizations", "-fschedule-insns", "-fsched-pressure"
 _BUILDING: dict[Path, threading.Lock] = {}
 _LOADED: dict[Path, ModuleType] = {}
 
 
 def load_extension(kind: Kind, dynamics: Dynamics, flags: Sequence[str] = ()) -> ModuleType:
-    all_flags = [*_flags(kind), *flags]
+    all_flags = [*_flags(kind, dynamics), *flags]
     name, path = _place(kind, dynamics, all_flags)
     with _BUILDING.setdefault(path, threading.Lock()):
         if path not in _LOADED:
@@ -45,7 +42,7 @@ def load_extension(kind: Kind, dynamics: Dynamics, flags: Sequence[str] = ()) ->
 
 def build_aside(kind: Kind, dynamics: Dynamics) -> None:
     """Whoever loads it meanwhile waits. One that fails there is built again, and reported, where it is used."""
-    path = _place(kind, dynamics, _flags(kind))[1]
+    path = _place(kind, dynamics, _flags(kind, dynamics))[1]
     lock = _BUILDING.setdefault(path, threading.Lock())
     if path not in _LOADED and not _is_whole(path) and lock.acquire(blocking=False):
         with helping() as helper:
@@ -53,7 +50,7 @@ def build_aside(kind: Kind, dynamics: Dynamics) -> None:
 
 
 def _build_as_usual(kind: Kind, dynamics: Dynamics) -> None:
-    _build(kind, dynamics, _flags(kind))
+    _build(kind, dynamics, _flags(kind, dynamics))
 
 
 def _place(kind: Kind, dynamics: Dynamics, flags: Sequence[str]) -> tuple[str, Path]:
@@ -85,12 +82,15 @@ def _made_from(kind: Kind, dynamics: Dynamics) -> tuple[object, ...]:
     return kind, ship, dynamics.parameter_names, dynamics.conditions if isinstance(dynamics, Structure) else None
 
 
-def _flags(kind: Kind) -> list[str]:
-    if kind == "simulator":
-        return ["-O2", "-fno-math-errno"]
-    if not compiler.is_gcc():
-        return ["-O1" if kind == "sensitivity" else "-O2", *_FOR_VECTORS, *compiler.native_flags()]
-    return [*(["-O2"] if kind in ("population", "ranking") else _QUICK), *_FOR_VECTORS, *compiler.native_flags()]
+def _flags(kind: Kind, dynamics: Dynamics) -> list[str]:
+    """Most kernels run for no longer than they take to compile, so they get only those of gcc's passes that pay."""
+    quick = ["-O1", "--param=max-combine-insns=2", "-fexpensive-optimizations"]
+    ordered = [*quick, "-fschedule-insns", "-fsched-pressure"]
+    by_kind = {"sensitivity": quick, "filter": ordered, "schedules": ordered}
+    level = by_kind.get(kind, ["-O2"]) if isinstance(dynamics, Structure) else quick
+    level = level if compiler.is_gcc() else ["-O1" if kind == "sensitivity" else "-O2"]
+    for_vectors = ["-ffp-contract=fast", *compiler.native_flags()] if kind != "simulator" else []
+    return [*level, "-fno-math-errno", *for_vectors]
 
 
 def _is_whole(path: Path) -> bool:

@@ -30,6 +30,12 @@ class Estimator:
         setup = self._setup(levels)
         self._filter.setup = setup[0]
 
+    def like(self, other: "Estimator") -> "Estimator":
+        """A copy with the levels of another."""
+        own = copy.copy(self)
+        own._levels, own._filter.setup = other._levels, other._filter.setup
+        return own
+
     def _setup(self, levels: dict[str, float]) -> Any:
         self._levels = self._levels | checked_levels(levels, "Estimator")
         return self.model.kernel.ffi.new(f"{self._prefix}_setup *", estimator_setup(self.model, self._levels))

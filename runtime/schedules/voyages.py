@@ -1,8 +1,8 @@
 """Sailing many schedules at once, in the kernel."""
 
+import functools
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from types import ModuleType
 
 import numpy as np
@@ -38,16 +38,16 @@ class Voyages:
         self.resting = np.clip(model.idle, self.low, self.high)
         self.thrusts = np.array([channel.role == "rev" for channel in ship.channels[: ship.order_count]])
         self.circular = np.array([channel.circular for channel in ship.channels[: ship.order_count]])
-        self.speed, self.time, self.longest_step = self._scales()
+        self.speed, self.time, self.longest_step = _scales(model)
 
-    @cached_property
+    @functools.cached_property
     def kernel(self) -> ModuleType:
         return load_extension("schedules", self.model.structure)
 
     def members(self, parameters: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
         return np.hstack([parameters, np.tile(self.model.settings, (len(parameters), 1))])
 
-    @cached_property
+    @functools.cached_property
     def fitted(self) -> np.ndarray:
         return self.members([self.model.parameters])
 
@@ -109,28 +109,32 @@ class Voyages:
     @property
     def goes_both_ways(self) -> bool:
         """Whether her orders can push her both ahead and astern, as stopping needs."""
-        pushes = self.model.derivative(np.zeros(6), self._probes())[:, 3]
+        pushes = self.model.derivative(np.zeros(6), _probes(self.model))[:, 3]
         return min(pushes.max(), -pushes.min()) > FEEBLE * np.abs(pushes).max()
 
-    def _probes(self) -> np.ndarray:
-        shares = np.random.default_rng(0).choice([0, 0.5, 1], (PROBES, len(self.low)))
-        return self.low + shares * (self.high - self.low)
 
-    def _scales(self) -> tuple[float, float, float]:
-        """Her top speed, the time in which she moves a length or gathers the way for it, and a step that is stable."""
-        model, controls = self.model, self._probes()
-        push = np.hypot(*model.derivative(np.zeros(6), controls)[:, 3:5].T).max()
-        if not push > 1e-9 * GRAVITY:
-            raise ShipgenError(
-                f"{model.ship.name}: no order moves her in this model. Give each actuator's range in the ship file."
-            )
-        gathering = math.sqrt(self.length / push)
-        states = model.step(np.zeros((PROBES, 6)), controls, dt=8 * gathering)
-        speed, nudges = float(np.hypot(*states[:, 3:5].T).max()), np.eye(6)[3:] * np.abs(states).max(axis=0) / 100
-        rates = model.derivative(states, controls)
-        damping = max(
-            np.abs(model.derivative(states + nudge, controls) - rates)[:, axis].max() / (nudge[axis] or 1.0)
-            for axis, nudge in enumerate(nudges, 3)
+def _probes(model: Model) -> np.ndarray:
+    low, high = model.order_ranges.T
+    shares = np.random.default_rng(0).choice([0, 0.5, 1], (PROBES, len(low)))
+    return low + shares * (high - low)
+
+
+@functools.lru_cache(1)
+def _scales(model: Model) -> tuple[float, float, float]:
+    """Her top speed, the time in which she moves a length or gathers the way for it, and a step that is stable."""
+    length, controls = model.ship.hull.length, _probes(model)
+    push = np.hypot(*model.derivative(np.zeros(6), controls)[:, 3:5].T).max()
+    if not push > 1e-9 * GRAVITY:
+        raise ShipgenError(
+            f"{model.ship.name}: no order moves her in this model. Give each actuator's range in the ship file."
         )
-        time = max(0.6 * gathering, self.length / speed)
-        return speed, time, max(model.max_step, min(time / STEPS_IN_A_TIME, STABLE_STEP / damping))
+    gathering = math.sqrt(length / push)
+    states = model.step(np.zeros((PROBES, 6)), controls, dt=8 * gathering)
+    speed, nudges = float(np.hypot(*states[:, 3:5].T).max()), np.eye(6)[3:] * np.abs(states).max(axis=0) / 100
+    rates = model.derivative(states, controls)
+    damping = max(
+        np.abs(model.derivative(states + nudge, controls) - rates)[:, axis].max() / (nudge[axis] or 1.0)
+        for axis, nudge in enumerate(nudges, 3)
+    )
+    time = max(0.6 * gathering, length / speed)
+    return speed, time, max(model.max_step, min(time / STEPS_IN_A_TIME, STABLE_STEP / damping))

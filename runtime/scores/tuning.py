@@ -9,6 +9,7 @@ import numpy as np
 
 from shipgen.logs.log import Stretch
 from shipgen.logs.scales import Scales, usual_interval
+from shipgen.model.estimator import Estimator
 from shipgen.model.levels import SENSED, usual_levels
 from shipgen.model.model import Model
 from shipgen.numerics.native import in_parallel
@@ -80,15 +81,14 @@ def _trust(model: Model, stretches: Sequence[Stretch], seconds: float, threads: 
     current, breeze = np.sqrt(np.mean(np.square(found), axis=0)).tolist()
 
     def misses(launch: Launch) -> list[float]:
-        own = []
-        for choice in choices:
-            launch.estimator.set_levels(**choice)
-            own.append(miss(launch.forecast, launch.ahead.state))
-        return own
+        return [
+            miss(launch._replace(estimator=launch.estimator.like(own)).forecast, launch.ahead.state) for own in set_up
+        ]
 
     choices = [
         {"current_doubt": doubted * current, "breeze_doubt": doubted * breeze, "push_share": share}
         for doubted, share in product((DOUBTED, 0.0), PUSH_SHARES)
     ]
+    set_up = [Estimator(model, **choice) for choice in choices]
     totals = np.sum(list(in_parallel(misses, launches, threads)), axis=0).tolist()
     return choices[totals.index(min(totals))]

@@ -1,5 +1,7 @@
-"""Levenberg-Marquardt on the problem. The lanes of one vector try all its dampings at once."""
+"""Levenberg-Marquardt on the problem. The lanes of one vector try several dampings at once."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from shipgen.generator.terms.surroundings import LEVELS, timing_kind
 
 # Each step's length, and its damping over the root of the gain that it foresees.
 LENGTHS, DAMPINGS = np.array([[1.6, 1, 1, 1, 1, 1, 1, 1], [0, 0, 0.15, 0.6, 2.5, 10, 50, 400]])
+LONG_STEPS = 4
 LONGEST_STEP = 2.0  # in any coordinate
 ENOUGH = 0.2  # a step that gains less ends the descent; moving by one standard error costs 1
 
@@ -42,7 +45,9 @@ def descend(
     for step in range(steps):
         linear = problem.linearise(done.guess, among, done.linear.records) if step else linear
         points = _steps(unknowns, done.guess.point, among, *problem.normal(linear, done.guess.point, among))
-        best = int(problem.costs(points, guess.turns, linear.records, own_gains).argmin())
+        best = _best(
+            partial(problem.costs, turns=guess.turns, records=linear.records, own_gains=own_gains), points, done
+        )
         # The lanes share one linearisation, so a step with new gains must still gain under its own. Or a shorter one.
         for point in points[best::2][: 1 + own_gains]:
             records = problem.records(unknowns.values(point, guess.turns), () if own_gains else linear.records)
@@ -54,6 +59,14 @@ def descend(
         if done.curve[-2] - cost < enough:
             break
     return done
+
+
+def _best(costs_of: Callable[[np.ndarray], np.ndarray], points: np.ndarray, done: Descent) -> int:
+    """The shorter steps are tried only if the longer ones fail, or gain the more the shorter they are."""
+    costs = costs_of(points[:LONG_STEPS])
+    if costs.argmin() == LONG_STEPS - 1 or not costs.min() < done.cost:
+        costs = np.append(costs, costs_of(points[LONG_STEPS:]))
+    return int(costs.argmin())
 
 
 def _steps(

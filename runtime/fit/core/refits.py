@@ -1,5 +1,6 @@
 """Other cores that the logs and the prior allow."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from shipgen.fit.core.unknowns import Guess
 from shipgen.fit.least_squares.posterior import shortened
 
 REFITS = 16
+TRIED = 1000  # the most response times of the logs that a draw is tried on
 
 
 def draw_refits(problem: Problem, guess: Guess, linear: Linearised, among: np.ndarray, seed: int) -> np.ndarray:
@@ -21,10 +23,12 @@ def draw_refits(problem: Problem, guess: Guess, linear: Linearised, among: np.nd
     normal = np.random.default_rng([seed, 2]).standard_normal((len(among), REFITS // 2))
     moves = np.zeros((REFITS, len(guess.point)))
     moves[:, among] = np.linalg.solve(np.linalg.cholesky(matrix).T, np.hstack([normal, -normal])).T
-    unknowns, forecasts = problem.unknowns, replace(problem, weights=problem.weights * [0, 1])
-    least = forecasts.misfits(unknowns.values(*guess)[None], linear.records)
+    some = slice(None, None, math.ceil(sum(passage.responses for passage in problem.passages) / TRIED))
+    forecasts = replace(problem, passages=problem.passages[some], weights=problem.weights * [0, 1])
+    unknowns, records = problem.unknowns, linear.records[some]
+    least = forecasts.misfits(unknowns.values(*guess)[None], records)
     for _ in range(2):
         candidates = unknowns.values(guess.point + straightened(unknowns, moves), guess.turns)
-        rises = np.log(forecasts.relative([*least, *forecasts.misfits(candidates, linear.records)])[1:])
+        rises = np.log(forecasts.relative([*least, *forecasts.misfits(candidates, records)])[1:])
         moves = shortened(moves, rises)
     return unknowns.values(guess.point + straightened(unknowns, moves), guess.turns)

@@ -60,9 +60,10 @@ def _sniff(sample: Sequence[str]) -> str:
 
 def _of_several_kinds(lines: Sequence[str], delimiter: str) -> tuple[str, ...]:
     """A note if the lines differ both in their number of cells and in their words."""
-    rows = [
-        [cell for cell in row if not is_value(cell)] + [str(len(row))] for row in split_lines(lines[:300], delimiter)
-    ]
+    rows = list(split_lines(lines[:300], delimiter))
+    if len(set(map(len, rows))) < 2:
+        return ()
+    rows = [[cell for cell in row if not is_value(cell)] + [str(len(row))] for row in rows]
     kinds = Counter((row[-1], re.sub(r"[\d\s.+-]", "", ",".join(row[:-1]))) for row in rows)
     usual = [kind for kind, count in kinds.items() if count > len(rows) / 10]
     if min(len({kind[0] for kind in usual}), len({kind[1] for kind in usual})) < 2:
