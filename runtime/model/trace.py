@@ -1,6 +1,7 @@
 """A window of a log beside its prediction."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -30,11 +31,11 @@ class Trace:
     simulated: np.ndarray
     in_weather: InWeather | None = None
 
-    @property
+    @cached_property
     def errors(self) -> np.ndarray:
         return self._measured_only(self.simulated[:, 3:] - self.measured.state[:, 3:])
 
-    @property
+    @cached_property
     def changes(self) -> np.ndarray:
         """The errors of assuming that the first velocities hold."""
         return self._measured_only(self.measured.state[:, 3:] - self.measured.state[0, 3:])

@@ -11,7 +11,7 @@ import numpy as np
 
 from shipgen.logs.log import Stretch
 from shipgen.model.estimator import Estimator
-from shipgen.model.levels import levels_of
+from shipgen.model.levels import SENSED, levels_of
 from shipgen.model.model import Model
 from shipgen.model.trace import InWeather, Trace
 from shipgen.numerics.native import in_parallel
@@ -21,6 +21,7 @@ from shipgen.scores.regimes import judged_error
 from shipgen.scores.windows import POOR
 
 RESTART = 60  # response times: after such a gap, the estimator keeps only the weather
+READINGS = 16  # in a response time are enough for the weather; a faster log's rows are averaged
 SETTLED = 2  # windows, after which the estimator knows the weather as well as it will
 # The estimator's breeze lags the gusts and smooths them, and so shows about half of their size. The fleet gave this.
 UNSEEN_GUSTS = 2.0
@@ -56,16 +57,31 @@ def _chains(traces: Sequence[Trace]) -> Iterator[list[int]]:
 
 def _pass(windows: list[Stretch], fits: list[Model], rows: int) -> Iterator[tuple[Estimator, np.ndarray]]:
     """For each window in turn: the estimator after so many of its rows, and the breeze along it."""
-    estimator = Estimator(fits[0], push_share=0.0)  # pushes are mostly the model's own errors
-    clock, last, restart = 0.0, windows[0].t[0], RESTART * levels_of(fits[0])["response"]
+    levels = levels_of(fits[0])
+    size = max(1, int(levels["response"] / READINGS / windows[0].dt))
+    thinned = {f"noise_{name}": levels[f"noise_{name}"] / math.sqrt(size) for name in SENSED}
+    # Pushes are mostly the model's own errors.
+    estimator = Estimator(fits[0], push_share=0.0, interval=size * levels["interval"], **thinned)
+    clock, last = 0.0, windows[0].t[0]
     for window, fit in zip(windows, fits, strict=True):
         gap = abs(window.t[0] - last)
-        clock += gap if gap < 1.5 * window.dt else max(gap, restart)
-        measured = window.state if window.has_sway else window.state * [np.nan, np.nan, 1, 1, np.nan, 1]
-        series = clock + window.t - window.t[0], measured, window.controls, window.wind
-        estimator.model, clock, last = fit, series[0][-1], window.t[-1]
-        early, start = estimator.follow(*(own[:rows] for own in series)), copy.copy(estimator)
-        yield start, np.vstack([early, estimator.follow(*(own[rows:] for own in series))])[:, -2:]
+        clock += gap if gap < 1.5 * window.dt else max(gap, RESTART * levels["response"])
+        times = clock + window.t - window.t[0]
+        estimator.model, clock, last = fit, times[-1], window.t[-1]
+        early, start = _follow(estimator, times[:rows], window.cut(0, rows), size), copy.copy(estimator)
+        yield start, np.vstack([early, _follow(estimator, times[rows:], window.cut(rows, len(window)), size)])
+
+
+def _follow(estimator: Estimator, times: np.ndarray, part: Stretch, size: int) -> np.ndarray:
+    """Reads the means of so many rows. Returns the breeze at every row."""
+    firsts = np.arange(0, len(part), size)
+    counts = np.diff(firsts, append=len(part))
+    means = np.add.reduceat(np.column_stack([times, part.state]), firsts) / counts[:, None]
+    measured = means[:, 1:] if part.has_sway else means[:, 1:] * [np.nan, np.nan, 1, 1, np.nan, 1]
+    # Orders hold from one mean's time to the next's.
+    middles = np.minimum(firsts + size - 1, len(part) - 1)
+    found = estimator.follow(means[:, 0], measured, part.controls[middles], part.wind[middles])
+    return np.repeat(found[:, -2:], counts, axis=0)
 
 
 def _along(windows: list[Stretch], fits: list[Model]) -> list[InWeather]:

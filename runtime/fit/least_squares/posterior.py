@@ -1,6 +1,6 @@
 """The simulation error plus a prior: what every least-squares stage minimises."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from shipgen.fit.least_squares.residuals import Residuals
 
 TOLERANCE = 2e-3  # an iteration that gains less ends a fit
 PLAUSIBLE = 0.05  # a refit's core, and its terms, may each raise the error on the logs by about this share
+TRIED = 6  # about the most batches of windows that a refit is tried on
 WIDEST_FACTOR = 12.0  # as a logarithm
 FAR = 1e100
 
@@ -104,7 +105,8 @@ class Posterior:
         normal = self.linearise(point)
         moves = random.standard_normal((count, len(point))) @ normal.inverse_root().T
         moves *= np.sqrt(normal.cost / self.residuals.points)
-        least, *costs = (self.residuals.cost(self.prior.parameters(own)) for own in (point, *point + moves))
+        some = replace(self.residuals, batches=self.residuals.batches[:: 1 + len(self.residuals.batches) // TRIED])
+        least, *costs = (some.cost(self.prior.parameters(own)) for own in (point, *point + moves))
         return point + shortened(moves, np.log(np.divide(costs, least)) / 2)
 
     def _penalty(self, point: np.ndarray) -> float:
