@@ -8,11 +8,12 @@ from typer import Option
 
 from shipgen.cli.arguments import AsJson, ModelFile
 from shipgen.cli.output import say, say_json, warn
+from shipgen.generator.common.text import wrapped
 
 
 def coefficients(
     model_file: ModelFile,
-    form: Annotated[str, Option(metavar="mmg|fossen|nomoto|gazebo", help="The form to fit to the model.")],
+    form: Annotated[str, Option(metavar="FORM", help="mmg (low speed), mmg-standard, fossen, nomoto or gazebo.")],
     speed: Annotated[float | None, Option(metavar="M/S", help="nomoto: by default, the usual logged speed.")] = None,
     as_json: AsJson = False,
     output: Annotated[
@@ -25,7 +26,6 @@ def coefficients(
     from shipgen.model.loading import load_model
     from shipgen.model.saving import finite_json
     from shipgen.reduced import forms
-    from shipgen.reduced.result import wrapped
 
     if output:
         require_not_input(output, [model_file, examples().get(model_file)])
@@ -36,7 +36,7 @@ def coefficients(
     if as_json:
         say_json(document)
     else:
-        say("\n".join(wrapped(document["notes"])) if output and is_file else reduction.text.rstrip())
+        say("\n".join(wrapped(*document["notes"])) if output and is_file else reduction.text.rstrip())
         if output:
             say(f"Wrote {output}")
     if not document["usable"]:

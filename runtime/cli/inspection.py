@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shipgen.cli.output import aligned, wrapped
+from shipgen.cli.output import aligned
+from shipgen.generator.common.text import wrapped
 from shipgen.generator.ship.description import Ship
 from shipgen.report import phrases
 

@@ -5,14 +5,13 @@ import functools
 import json
 import re
 import sys
-import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from shipgen.generator.common.text import COLUMNS
+
 if TYPE_CHECKING:
     from rich.console import Console
-
-COLUMNS = 80
 
 
 def _printable(text: str) -> str:
@@ -43,10 +42,6 @@ def say_json(document: Any) -> None:
     from shipgen.model.saving import finite_json
 
     print(json.dumps(finite_json(document), indent=1))
-
-
-def wrapped(text: str) -> list[str]:
-    return textwrap.wrap(text, COLUMNS)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

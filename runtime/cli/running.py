@@ -61,10 +61,7 @@ def simulate(model_file: ModelFile, paths: Logs, output: Folder, current: LogCur
     flow = log_current(current)
     model, logs = load_with_logs(model_file, paths)
     targets, inputs = [output / f"{log.name}.csv" for log in logs], inputs_of(model_file, paths)
-    sources = {source.resolve() for log in logs for source in log.sources}
     for target in targets:
-        if target.resolve() in sources:
-            raise ShipgenError(f"{target}: the result would replace the log itself. Choose another folder with -o.")
         require_not_input(target, inputs)
         if targets.count(target) > 1:
             raise ShipgenError(

@@ -7,10 +7,11 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from shipgen.cli.arguments import AsJson, ModelFile, Seed, SetCurrent, SetWind, numbers, speed_and_direction
-from shipgen.cli.output import progress, say, say_json, table, warn, wrapped
+from shipgen.cli.output import progress, say, say_json, table, warn
 from shipgen.cli.running import inputs_of, load_with_logs
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import require_not_input, require_writable, write_atomically
+from shipgen.generator.common.text import wrapped
 
 SIMULATED = "This is a simulation against models from the same logs. It cannot show what they all get wrong."
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from shipgen.cli.output import aligned, say, warn, wrapped
+from shipgen.cli.output import aligned, say, warn
+from shipgen.generator.common.text import wrapped
 from shipgen.model.model import Model
 from shipgen.report import advice, phrases
 from shipgen.report.findings import calibration_findings

@@ -7,8 +7,9 @@ from shipgen.reduced.gazebo import gazebo
 from shipgen.reduced.mmg import mmg
 from shipgen.reduced.nomoto import nomoto
 from shipgen.reduced.result import Reduction
+from shipgen.reduced.standard_mmg import standard_mmg
 
-FORMS = ("mmg", "fossen", "nomoto", "gazebo")
+FORMS = ("mmg", "mmg-standard", "fossen", "nomoto", "gazebo")
 
 
 def coefficients(model: Model, form: str, speed: float | None = None) -> Reduction:
@@ -18,5 +19,5 @@ def coefficients(model: Model, form: str, speed: float | None = None) -> Reducti
     if form == "nomoto":
         return nomoto(model, speed)
     if speed is not None:
-        raise ShipgenError(f"--speed: the {form} form covers all logged speeds. Leave it out, or use --form nomoto.")
-    return {"mmg": mmg, "fossen": fossen, "gazebo": gazebo}[form](model)
+        raise ShipgenError(f"--speed: the {form} form covers a range of speeds. Leave it out, or use --form nomoto.")
+    return {"mmg": mmg, "mmg-standard": standard_mmg, "fossen": fossen, "gazebo": gazebo}[form](model)

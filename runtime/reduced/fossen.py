@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from shipgen.generator.common.text import wrapped
 from shipgen.generator.printers.rendering import render
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.model.model import Model
 from shipgen.reduced.fossen_equations import HULL, Equations, Values
 from shipgen.reduced.fossen_fit import fit_fossen
 from shipgen.reduced.layout import mass_matrix
-from shipgen.reduced.result import Reduction, heading, rounded, wrapped
+from shipgen.reduced.result import Reduction, heading, rounded
 from shipgen.reduced.runs import Runs, reference_runs
 
 EQUATIONS = {
@@ -32,7 +33,7 @@ def fossen(model: Model) -> Reduction:
     used = {one.kind if one.kind in EQUATIONS else "thrust" for one in model.ship.actuator}
     unused = {"rudder", "thrust", "waterjet"} - used
     equations = [text for key, text in EQUATIONS.items() if key not in unused]
-    text = render("fossen.txt", form=document, equations=wrapped(equations), notes=wrapped(document["notes"]))
+    text = render("fossen.txt", form=document, equations=wrapped(*equations), notes=wrapped(*document["notes"]))
     return Reduction(document, text, scoring)
 
 

@@ -1,6 +1,7 @@
 """Fossen's equations in three degrees of freedom. Any value may be an array, to run many candidates at once."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -64,13 +65,7 @@ class Equations:
         return np.asarray((self.inverse @ total.reshape(3, -1)).reshape(total.shape))
 
     def simulate(self, runs: Runs) -> np.ndarray:
-        """By candidate, time, run and velocity. Second-order steps keep Euler's bias out of the coefficients."""
-        now = runs.velocities[0].T[:, None] + np.zeros((len(np.atleast_1d(self.hull["munk"])), 1))
-        path = [now]
-        with np.errstate(all="ignore"):
-            for controls in runs.controls[:-1]:
-                forces = actuator_forces(self.ship, self.values, controls[None])
-                halfway = now + runs.step / 2 * self.accelerations(now, forces)
-                now = now + runs.step * self.accelerations(halfway, forces)
-                path.append(now)
-        return np.transpose(path, (2, 0, 3, 1))
+        def under(controls: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+            return partial(self.accelerations, forces=actuator_forces(self.ship, self.values, controls[None]))
+
+        return runs.follow(under, len(np.atleast_1d(self.hull["munk"])))

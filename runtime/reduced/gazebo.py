@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from shipgen.generator.common.text import IN_A_COMMENT, wrapped
 from shipgen.generator.printers.rendering import render
 from shipgen.generator.terms.structure import INERTIAS
 from shipgen.model.model import Model
 from shipgen.reduced.fossen import EQUATIONS, fossen_document, simulation_errors
 from shipgen.reduced.fossen_fit import fit_fossen
 from shipgen.reduced.layout import centre, mass_matrix
-from shipgen.reduced.result import Reduction, rounded, wrapped
+from shipgen.reduced.result import Reduction, rounded
 from shipgen.reduced.runs import logged_ranges, reference_runs
 
 # The plugin applies added mass to the last step's acceleration, which diverges once it outweighs the body.
@@ -41,7 +42,10 @@ def gazebo(model: Model) -> Reduction:
             f"sign of X: {EQUATIONS['waterjet']}"
         )
     if in_engine:
-        notes.append("The added mass would make the plugin unstable, so it is in fluid_added_mass, which needs DART.")
+        notes.append(
+            "The added mass would make the plugin unstable, so it is in fluid_added_mass. That needs Gazebo Garden or "
+            "later, with the DART physics engine."
+        )
     extra: dict[str, Any] = {}
     if ship.of_kind("rudder"):
         idle = {key: 0.0 if key[1] in ("lift", "race") else value for key, value in values.items()}
@@ -61,7 +65,7 @@ def gazebo(model: Model) -> Reduction:
     document["sdf"] = render(
         "gazebo.sdf.xml",
         name=ship.name,
-        notes=wrapped(document["notes"] + curves),
+        notes=wrapped(*document["notes"], *curves, width=IN_A_COMMENT),
         mass=hull.mass,
         x_g=rounded(hull.x_g + centre(model)),
         inertia=rounded(model.coefficients[INERTIAS[2]]),

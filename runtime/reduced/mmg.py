@@ -1,4 +1,4 @@
-"""The conventional MMG model that best matches the full one, as a ship file."""
+"""Yoshimura's low-speed MMG model that best matches the full one, as a ship file."""
 
 import math
 import re
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from shipgen.generator.common.text import IN_A_COMMENT, wrapped
 from shipgen.generator.physics.mmg_structure import MmgStructure
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import SHIP_FORMAT, Ship
@@ -14,7 +15,7 @@ from shipgen.generator.ship.mmg_table import MmgHull, MmgWind
 from shipgen.generator.terms.structure import INERTIAS
 from shipgen.model.model import Model, mmg_model
 from shipgen.reduced.layout import pod_axis
-from shipgen.reduced.result import Reduction, heading, rounded, wrapped
+from shipgen.reduced.result import AS_A_SET, Reduction, heading, rounded
 from shipgen.reduced.runs import Runs, logged_ranges, reference_runs, states
 from shipgen.reduced.solver import Unknown, solve
 from shipgen.reduced.toml_text import toml_text
@@ -38,7 +39,11 @@ def mmg(model: Model) -> Reduction:
     body = toml_text(description)
     # Scored as it will be read, rounding included.
     errors = scoring.errors(_simulate(mmg_model(Ship.model_validate(tomllib.loads(body))), scoring))
-    notes = ["The values are fitted as a set: a single one need not be what a captive test would measure."]
+    notes = [
+        "This is Yoshimura's low-speed MMG model, with cross-flow drag. For the standard method's derivatives, as "
+        "shipmmg takes them, use --form mmg-standard.",
+        AS_A_SET,
+    ]
     for pod in model.ship.of_kind("azimuth", "waterjet"):
         direction, sense = pod_axis(model, pod)
         if sense < 0 or abs(math.sin(direction)) > 0.5:
@@ -49,7 +54,7 @@ def mmg(model: Model) -> Reduction:
         if pod.kind == "waterjet" and model.coefficients.get(f"full_of_{pod.name}", 1) < 0:
             notes.append(f"The MMG model wants the bucket of {pod.name} positive ahead. Set scale = -1 likewise.")
     document = heading(model, "mmg", float(errors.mean()), scoring, notes)
-    text = "".join(f"# {line}\n" for line in wrapped(document["notes"])) + body
+    text = "".join(f"# {line}\n" for line in wrapped(*document["notes"], width=IN_A_COMMENT)) + body
     document["relative_errors"] = dict(zip(VELOCITIES, errors.tolist(), strict=True))
     return Reduction(document | {"hull": description["hull"], "mmg": description["mmg"], "toml": text}, text, scoring)
 

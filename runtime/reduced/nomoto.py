@@ -6,10 +6,11 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.text import wrapped
 from shipgen.model.model import Model
-from shipgen.reduced.layout import pod_axis
-from shipgen.reduced.result import Reduction, heading, rounded, wrapped
-from shipgen.reduced.runs import KEPT, Runs, after_lead_in, logged_ranges, random_steps, run_steps, states, usual_speed
+from shipgen.reduced.layout import ahead_controls, steering_shares, straight_accelerations
+from shipgen.reduced.result import Reduction, heading, rounded
+from shipgen.reduced.runs import KEPT, Runs, after_lead_in, logged_ranges, random_steps, run_steps, usual_speed
 
 HELM = math.radians(10)
 THRUST_HELM = 0.2  # of the largest logged command, where she steers by thrust
@@ -21,7 +22,11 @@ EQUATION = "T r' + r = K (helm - neutral)"
 def nomoto(model: Model, speed: float | None = None) -> Reduction:
     speed, trim = _trim(model, speed)
     names, ranges = model.ship.channel_names, logged_ranges(model)
-    weights, angular = _steering(model, speed, trim)
+    weights, angular = steering_shares(model, speed, trim)
+    if not weights.any():
+        name = model.ship.name
+        raise ShipgenError(f"{name}: nothing steered her in the logs, as Nomoto's form needs. Try --form fossen.")
+    weights = weights * weights[weights != 0][0]
     reach = float(np.abs(ranges[weights != 0]).max())
     size = min(HELM, reach) if angular else THRUST_HELM * reach
     helm = size * (2 * random_steps(np.random.default_rng(0), run_steps(model), (2 * KEPT, 1)) - 1)
@@ -64,7 +69,7 @@ def nomoto(model: Model, speed: float | None = None) -> Reduction:
     if angular:
         document |= {"K_prime": rounded(K * crossing), "T_prime": rounded(T / crossing)}
         lines += [f"  K L/U    {K * crossing:.4g}", f"  T U/L    {T / crossing:.4g}"]
-    return Reduction(document, "\n".join([*lines, "", *wrapped(document["notes"]), ""]), scoring)
+    return Reduction(document, "\n".join([*lines, "", *wrapped(*document["notes"]), ""]), scoring)
 
 
 def _responses(runs: Runs, helm: np.ndarray, time: float) -> np.ndarray:
@@ -78,42 +83,14 @@ def _responses(runs: Runs, helm: np.ndarray, time: float) -> np.ndarray:
     return parts
 
 
-def _accelerations(model: Model, speed: float, controls: np.ndarray) -> np.ndarray:
-    return model.derivative(states(np.array([speed, 0.0, 0.0])), controls)[..., 3:]
-
-
-def _drive(model: Model) -> tuple[np.ndarray, np.ndarray]:
-    """The controls with no thrust, and what full ahead adds to them."""
-    ship, ranges = model.ship, logged_ranges(model)
-    idle, full = model.idle, np.zeros(len(ranges))
-    for actuator in ship.actuator:
-        first, *second = map(ship.channel_names.index, actuator.inputs.values())
-        if actuator.kind == "rudder" or actuator.is_lateral:
-            continue
-        if actuator.kind == "azimuth":
-            direction, sense = pod_axis(model, actuator)
-            backwards = math.pi * (ranges[first].max() <= 0)
-            quarters = round(sense * (backwards - direction) / (math.pi / 2))
-            turns = quarters * math.pi / 2 + 2 * math.pi * np.arange(-1, 2)
-            idle[second] = min(turns, key=lambda angle: abs(angle - ranges[second].mean()))
-        if actuator.kind == "cpp":
-            idle[first], first = max(ranges[first], key=abs), second[0]
-        if actuator.kind == "waterjet":
-            idle[second[1]] = ranges[second[1]][int(model.coefficients.get(f"full_of_{actuator.name}", 1) > 0)]
-        ends = np.tile(idle, (2, 1))
-        ends[:, first] = ranges[first]
-        full[first] = ranges[first][_accelerations(model, 0.0, ends)[:, 0].argmax()]
-    return idle, full
-
-
 def _trim(model: Model, speed: float | None) -> tuple[float, np.ndarray]:
     """The speed, and the controls that hold it on a straight course."""
     if speed is not None and not 0 < speed < math.inf:
         raise ShipgenError(f"--speed: {speed:g} is not a speed ahead. Give m/s above 0.")
-    idle, full = _drive(model)
+    idle, full = ahead_controls(model)
 
     def surge(speed: float, share: float) -> float:
-        return float(_accelerations(model, speed, idle + share * full)[0])
+        return float(straight_accelerations(model, speed, idle + share * full)[0])
 
     def top(share: float) -> float:
         speeds = usual_speed(model) * np.geomspace(0.01, 10, 700)
@@ -127,28 +104,3 @@ def _trim(model: Model, speed: float | None) -> tuple[float, np.ndarray]:
             f"--speed: no logged command holds {chosen:g} m/s. Give another speed, up to {top(1):.3g} m/s."
         )
     return chosen, idle + full * brentq(lambda share: surge(chosen, share), 0, OVERDRIVE)
-
-
-def _steering(model: Model, speed: float, trim: np.ndarray) -> tuple[np.ndarray, bool]:
-    """How much of the helm each channel takes, and whether it is an angle: rudders, else pods, else thrust."""
-    ship, spans = model.ship, np.ptp(logged_ranges(model), axis=1)
-    kinds = {actuator.name: actuator.kind for actuator in ship.actuator}
-    paired = {actuator.name for actuator in ship.actuator if ship.partner(actuator) != actuator.name}
-    thrusts = [ship.channel_of(one, one.reverser) for one in ship.actuator if one.kind != "rudder"]
-    screws = [channel for channel in thrusts if kinds[channel.actuator] in ("propeller", "cpp")]
-    groups = (
-        [channel for channel in ship.channels if kinds.get(channel.actuator) == "rudder"],
-        [channel for channel in ship.channels if channel.role == "angle"],
-        screws if len(screws) > 1 else [],
-        [channel for channel in thrusts if channel.actuator in paired],
-        [channel for channel in thrusts if kinds[channel.actuator] in ("tunnel", "thruster")],
-    )
-    nudges = np.diag(spans) / 20
-    turning = _accelerations(model, speed, trim + nudges)[:, 2] - _accelerations(model, speed, trim - nudges)[:, 2]
-    for group in groups:
-        effect = turning * [channel in group for channel in ship.channels]
-        # A screw on the centre line beside two wing screws takes no part.
-        weights = np.sign(effect) * (np.abs(effect) > 0.1 * np.abs(effect).max())
-        if weights.any():
-            return weights * weights[weights != 0][0], group[0].role == "angle"
-    raise ShipgenError(f"{ship.name}: nothing steered her in the logs, as Nomoto's form needs. Try --form fossen.")

@@ -1,6 +1,5 @@
 """A reduced form, and what is said about every one of them."""
 
-import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,7 @@ from shipgen.report.phrases import SYNTHETIC
 
 DIGITS = 6
 UNUSABLE = 0.6  # the relative error at which the verdict, too, says "poorly"
-WIDTH = 76  # leaves room for a comment mark within 80 columns
+AS_A_SET = "The values are fitted as a set: a single one need not be what a captive test would measure."
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +21,6 @@ class Reduction:
 
 def rounded(value: float) -> float:
     return float(f"{value:.{DIGITS}g}") + 0.0  # and no negative zero
-
-
-def wrapped(notes: list[str]) -> list[str]:
-    return [line for note in notes for line in textwrap.wrap(note, WIDTH)]
 
 
 def heading(model: Model, form: str, error: float, runs: Runs, notes: list[str]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The full model's own runs, to which a reduced form is fitted and on which it is scored."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,19 @@ class Runs:
 
     def take(self, chosen: np.ndarray) -> "Runs":
         return Runs(self.step, self.controls[:, chosen], self.velocities[:, chosen], self.length)
+
+    def follow(self, under: Callable[[np.ndarray], Callable[[np.ndarray], np.ndarray]], candidates: int) -> np.ndarray:
+        """By candidate, time, run and velocity. Second-order steps keep Euler's bias out of the coefficients.
+
+        `under` takes a row of controls, and gives the accelerations of [velocity][candidate][run].
+        """
+        now = self.velocities[0].T[:, None] + np.zeros((candidates, 1))
+        path = [now]
+        with np.errstate(all="ignore"):
+            for accelerations in map(under, self.controls[:-1]):
+                now = now + self.step * accelerations(now + self.step / 2 * accelerations(now))
+                path.append(now)
+        return np.transpose(path, (2, 0, 3, 1))
 
     def errors(self, simulated: np.ndarray) -> np.ndarray:
         """The relative error in each of u, v and r; infinite where the simulation diverged."""
@@ -109,7 +123,12 @@ def reference_runs(model: Model) -> tuple[Runs, Runs]:
     random, (low, high) = np.random.default_rng(0), logged_ranges(model).T
     controls = low + (high - low) * random_steps(random, run_steps(model), (CANDIDATES, len(low)))
     speeds = model.envelope.ranges["u"] if model.envelope else (0.0, usual_speed(model))
-    runs = after_lead_in(model, random.uniform(*speeds, CANDIDATES), controls)
+    return split_runs(model, controls, random.uniform(*speeds, CANDIDATES))
+
+
+def split_runs(model: Model, controls: np.ndarray, speeds: np.ndarray) -> tuple[Runs, Runs]:
+    """Of the runs under these controls, those that stray least from the data, in two halves."""
+    runs = after_lead_in(model, speeds, controls)
     order = np.arange(runs.count)
     if model.envelope:
         # Commands that were each logged can still combine into motion that never was.

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
 
 from shipgen.generator.ship.description import Ship
-from shipgen.numerics.signals import rotate
+from shipgen.numerics.signals import rotate, wrap
 from shipgen.report import plots
 from shipgen.schedules.rehearsal import Rehearsal
 from shipgen.schedules.trial import Trial
@@ -59,7 +59,7 @@ def berthing_misses(rehearsal: Rehearsal) -> Figure:
     for run in rehearsal.runs:
         colour = plots.MODEL if run.success else plots.OTHER
         place.plot(rehearsal.t, np.hypot(*run.states[:, :2].T), color=colour, linewidth=0.7)
-        heading.plot(rehearsal.t, np.degrees(np.angle(np.exp(1j * run.states[:, 2]))), color=colour, linewidth=0.7)
+        heading.plot(rehearsal.t, np.degrees(wrap(run.states[:, 2])), color=colour, linewidth=0.7)
     place.set(ylabel="distance [m]", ylim=(0, None))
     heading.set(ylabel="heading [°]", xlabel="time [s]")
     return figure

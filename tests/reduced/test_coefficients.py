@@ -144,6 +144,7 @@ def test_gazebo_has_its_stated_error_in_its_own_frame(model):
     added = np.array([[terms.pop(f"{axis}Dot{name}", 0) for name in "UVR"] for axis in "xyn"])
     assert sdf.findtext("model/plugin/disable_coriolis") == "true" and bool(yy) == (model.ship.name != "boat")
     assert np.abs(np.linalg.eigvals(np.linalg.solve(body, added))).max() < 1
+    assert ("Gazebo Garden or later" in " ".join(reduction.text.split())) == bool(yy)
 
     def rates(nu, control):
         (u, v, r), (p, q, _) = nu.T, body @ nu.T
@@ -218,3 +219,7 @@ def test_the_command_writes_its_file_but_never_over_the_model(boat, tmp_path):
     assert boat.read_bytes() == before
     printed = json.loads(cli("coefficients", boat, "--form", "mmg", "--json", "-o", tmp_path / "a.toml").stdout)
     assert tomllib.loads((tmp_path / "a.toml").read_text("utf-8"))["mmg"] == printed["mmg"]
+
+
+def test_the_mmg_form_says_which_it_is(boat):
+    assert "Yoshimura's low-speed" in shipgen.coefficients(shipgen.load_model(boat), "mmg").text

@@ -35,7 +35,7 @@ def test_the_page_never_replaces_an_input(frame, tmp_path, given):
     frame.to_csv(tmp_path / "log.csv", index=False)
     before = (tmp_path / "log.csv").read_bytes()
     done = cli("inspect", "vectwin", given, "--report", tmp_path / "log.csv", cwd=tmp_path, status=2)
-    assert "would replace an input" in done.stderr and (tmp_path / "log.csv").read_bytes() == before
+    assert "would replace its own input" in done.stderr and (tmp_path / "log.csv").read_bytes() == before
 
 
 def test_thinning_keeps_a_spike():
