@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from shipgen.report.phrases import number
+from shipgen.generator.common.text import number
 
 SCRATCH = tempfile.TemporaryDirectory()
 

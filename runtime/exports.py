@@ -9,7 +9,7 @@ from shipgen.generator.printers.embedded import Embedded
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.model.levels import estimator_setup
 from shipgen.model.model import Model
-from shipgen.report.phrases import SYNTHETIC, verdict_notes
+from shipgen.model.phrases import SYNTHETIC, verdict_notes
 
 FORMATS = ("c", "fmu", "casadi")
 NO_LIMIT = 1e30  # fits single precision

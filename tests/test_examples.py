@@ -83,3 +83,17 @@ def test_the_same_example_berths_a_ship_with_other_actuators(tmp_path):
     pytest.importorskip("casadi")
     percent, degrees = numbers(run(sys.executable, EXAMPLES / "berth_mpc.py", "twin_jet", tmp_path / "plot.png").stdout)
     assert percent <= 5 and degrees <= 3
+
+
+def test_the_notebook_shows_progress_tables_and_plots_and_berths_her(tmp_path):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    pytest.importorskip("ipykernel")
+    notebook = nbformat.read(EXAMPLES / "first_model.ipynb", 4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    shown = [output.data for output in outputs if "data" in output]
+    assert [sum(kind in own for own in shown) for kind in ("text/html", "image/png")] == [4, 3]
+    assert max(len(own["text/plain"]) for own in shown) < 200
+    assert sum(own["text/plain"].startswith("Identification is done") for own in shown) == 1
+    (printed,) = (output.text for output in outputs if "text" in output)
+    assert numbers(printed)[0] < 0.12

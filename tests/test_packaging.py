@@ -69,3 +69,21 @@ def test_it_works_installed_outside_the_checkout(tmp_path, way):
     assert "413 parameters" in run(*python, site / "bin/shipgen", "compile", "vectwin", cwd=work, env=env).stdout
     run(*python, site / "bin/shipgen", "identify", "--method", "gauss-newton", cwd=work, env=env)
     assert (work / "build/vectwin/report.html").exists() and (site / "shipgen/ships/studies/paper.toml").exists()
+
+
+def test_pycma_is_imported_lean_without_hiding_modules_from_other_threads():
+    program = """
+import sys, threading
+from shipgen.numerics.strategy import import_lean_pycma
+
+def meanwhile(event, arguments):
+    if event == "import" and arguments[0] == "cma.evolution_strategy" and "scipy" not in sys.modules:
+        (other := threading.Thread(target=__import__, args=["scipy"])).start()
+        other.join()
+
+sys.addaudithook(meanwhile)
+import_lean_pycma()
+print(*(name in sys.modules for name in ("cma", "scipy", "scipy.stats", "matplotlib")))
+import matplotlib
+"""
+    assert run(sys.executable, "-c", program).stdout.split() == ["True", "True", "False", "False"]

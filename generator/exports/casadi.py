@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from shipgen.generator.common.rendering import render
 from shipgen.generator.physics.core_forces import core_forces
 from shipgen.generator.physics.motion import (
     ACCELERATIONS,
@@ -25,7 +26,6 @@ from shipgen.generator.physics.polynomial import SUBMODEL, coefficient, polynomi
 from shipgen.generator.physics.program import Program, Ramp, split, symbols, variable
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
-from shipgen.generator.printers.rendering import render
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import Structure, setting_names
 

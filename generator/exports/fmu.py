@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common.rendering import render
 from shipgen.generator.exports.fmi_variables import UNITS, fmi_variables
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
 from shipgen.generator.printers.portable_c import exported_files
-from shipgen.generator.printers.rendering import render
 from shipgen.generator.toolchain import compiler
 
 

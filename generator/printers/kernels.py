@@ -2,6 +2,7 @@
 
 import sympy
 
+from shipgen.generator.common.rendering import render
 from shipgen.generator.physics.motion import (
     ACCELERATIONS,
     COS_PSI,
@@ -18,7 +19,6 @@ from shipgen.generator.physics.motion import (
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
 from shipgen.generator.physics.program import Program, jacobian, needed, split, symbols
 from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, bind, indexed
-from shipgen.generator.printers.rendering import render
 from shipgen.generator.printers.sample_layout import CONTROLS_AT, row_names
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.terms.structure import GUARD_START, INERTIAS, Structure, setting_names

@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy
 
+from shipgen.generator.common.rendering import render
 from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.physics.motion import (
     ACCELERATIONS,
@@ -27,7 +28,6 @@ from shipgen.generator.physics.program import Program, jacobian, split, symbols,
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
 from shipgen.generator.printers.estimator_c import estimator_context
-from shipgen.generator.printers.rendering import render
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure, setting_names
 

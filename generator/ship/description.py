@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, model_validator
 
+from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.common.limits import MAX_ACTUATORS, MAX_ORDER, MAX_SUBMODELS
 from shipgen.generator.common.schema import Table, check_version, read_toml, validate
@@ -157,7 +158,7 @@ class PenaltyTable(Table):
     limits: tuple[Positive, Positive, Positive] | None = None
 
 
-class Ship(Table):
+class Ship(Shown, Table):
     format: int = SHIP_FORMAT
     name: Name
     description: str = ""
@@ -205,6 +206,16 @@ class Ship(Table):
     def pod_angles(self) -> set[str]:
         """The channels that may go right round."""
         return {pod.inputs["angle"] for pod in self.of_kind("azimuth")}
+
+    def _title(self) -> str:
+        return f"Ship {self.name}: {self.hull.length:g} m, {self.hull.mass:,.10g} kg; {', '.join(self.channel_names)}"
+
+    def _details(self) -> list[Part]:
+        rows = [
+            [one.name, one.kind, ", ".join(self.channel_of(one, role).heading for role in one.inputs)]
+            for one in self.actuator
+        ]
+        return [self.description, [["Actuator", "Kind", "Channels"], *rows]]
 
     def actuator_named(self, name: str) -> Actuator:
         return next(actuator for actuator in self.actuator if actuator.name == name)

@@ -67,8 +67,8 @@ def export(
     """Write a model as C, an FMU or a CasADi module."""
     from shipgen import exports
     from shipgen.generator.common.files import require_not_input
+    from shipgen.model import phrases
     from shipgen.model.loading import load_model
-    from shipgen.report import phrases
 
     require_not_input(output, [model_file])
     model = load_model(model_file)

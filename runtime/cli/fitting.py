@@ -65,8 +65,9 @@ def _identify(names: list[str], validation: list[Path], output: Path | None, opt
     folder = output or BUILD / ship.name
     require_writable(folder)
     for name in (MODEL, REPORT, "checkpoint.npz"):
-        require_not_input(folder / name, [path for path in (*names, *validation) if Path(path).is_file()])
-    chosen = Options(**(options := options | {"checkpoint": folder / "checkpoint.npz"}))
+        require_not_input(folder / name, [path for path in (*map(Path, names), *validation) if path.is_file()])
+    options["checkpoint"] = folder / "checkpoint.npz"
+    chosen = Options(**options)
     unfinished = place_for_unfinished(folder) if chosen.method == "cma" else folder / MODEL
     identification.require_feasible(ship, chosen)  # so that a mistake shows before the logs are read
     start_building(ship, chosen, report=True)

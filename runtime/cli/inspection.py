@@ -7,7 +7,7 @@ from typing import Any
 from shipgen.cli.output import aligned
 from shipgen.generator.common.text import wrapped
 from shipgen.generator.ship.description import Ship
-from shipgen.report import phrases
+from shipgen.model import phrases
 
 
 def inspection_lines(ship: Ship, found: Mapping[str, Any]) -> list[str]:

@@ -60,7 +60,7 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Iterable[Any]]) -> 
     from rich import box
     from rich.table import Table
 
-    from shipgen.report.phrases import number
+    from shipgen.generator.common.text import number
 
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     cells = [[_printable(number(cell)) for cell in row] for row in rows]

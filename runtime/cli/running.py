@@ -34,7 +34,7 @@ MANEUVERS = ("imo", "turning", "zigzag", "crash-stop", "spiral", "crabbing", "sc
 def load_with_logs(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
     from shipgen.logs.reading import read_logs
     from shipgen.model.loading import load_model
-    from shipgen.report.phrases import SYNTHETIC
+    from shipgen.model.phrases import SYNTHETIC
 
     model = load_model(model_file)
     logs = read_logs(model.ship, paths) if paths else []
@@ -150,7 +150,7 @@ def maneuver(
 ) -> None:
     """Run a standard manoeuvre, or all of the IMO criteria."""
     from shipgen.maneuvers import imo, pilot, schedule, standard
-    from shipgen.report import phrases
+    from shipgen.model import phrases
 
     if kind not in MANEUVERS:
         raise ShipgenError(f"{kind!r} is not a manoeuvre. {suggest(kind, MANEUVERS)}")

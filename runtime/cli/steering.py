@@ -42,8 +42,7 @@ def plan(
     _require_room(model_file, output, picture)
     model = mmg_model(load_ship(model_file)) if names_ship_file(model_file) else load_with_logs(model_file, [])[0]
     with progress() as show:
-        show("Searching")
-        trial = plan_trial(model, seconds, radius, top_speed, seed)
+        trial = plan_trial(model, seconds, radius, top_speed, seed, progress=show)
     for sentence in advice.trial_warnings(trial):
         warn(sentence)
     if output and picture:
@@ -55,8 +54,8 @@ def plan(
     if as_json:
         figures = {"reach": trial.reach, "top_speed": trial.top_speed, "doubt_left": trial.doubt_left}
         return say_json({"schedule": {name: own.tolist() for name, own in trial.columns.items()}} | figures)
-    table("Start at rest, with the log running. Give each order at its time.", *advice.trial_steps(trial))
-    say("\n".join(["", *wrapped(advice.trial_sentence(trial))]))
+    table("Start at rest, with the log running. Give each order at its time.", *trial.steps)
+    say("\n".join(["", *wrapped(trial.sentence)]))
     if output:
         say(f"Wrote {output} and {picture}")
 

@@ -6,8 +6,9 @@ from typing import Any
 
 from shipgen.cli.output import aligned, say, warn
 from shipgen.generator.common.text import wrapped
+from shipgen.model import phrases
 from shipgen.model.model import Model
-from shipgen.report import advice, phrases
+from shipgen.report import advice
 from shipgen.report.findings import calibration_findings
 from shipgen.scores.spells import REASON
 from shipgen.scores.windows import Scores

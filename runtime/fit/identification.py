@@ -20,12 +20,13 @@ from shipgen.fit.paper_method import fit_as_the_paper
 from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.helper import helping
+from shipgen.generator.common.progress import with_progress
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
 from shipgen.logs.checks.overlap import find_overlaps
-from shipgen.logs.log import Log
+from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import Scales, find_scales, stretches_of
 from shipgen.model.calibration import Calibration
 from shipgen.model.model import Model
@@ -41,12 +42,14 @@ def require_feasible(ship: Ship, options: Options) -> None:
         require_affordable_grid(ship)
 
 
+@with_progress("Identification")
 def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **options: Any) -> Model:
     """Fit a model to logs. The keywords are the fields of `Options`.
 
     Without `validation` logs, choices are cross-validated and the model is fitted to everything.
     """
-    chosen = Options(**options)
+    chosen, logs, validation = Options(**options), as_logs(logs), as_logs(validation)
+    chosen.progress("Checking the logs")
     require_feasible(ship, chosen)
     stretches_of(logs)  # logs with nothing to use are refused before they are judged
     judgement = (judge_set if chosen.force else require_consistent)([*logs, *validation])

@@ -18,7 +18,7 @@ from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.derive import derive
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
-from shipgen.logs.log import Log
+from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import find_scales, stretches_of, usual_interval
 from shipgen.model.calibration import Calibration
 from shipgen.model.envelope import Envelope, find_envelope, kernel_settings
@@ -55,7 +55,7 @@ class Objective:
         flags: Sequence[str] = (),
         single: bool = False,
     ) -> None:
-        stretches = stretches_of(logs)
+        stretches = stretches_of(logs := as_logs(logs))
         self.structure = derive(ship)
         self.scales = replace(find_scales(ship, stretches, as_the_paper=True), step=usual_interval(stretches))
         self._calibration = Calibration.declared(ship)

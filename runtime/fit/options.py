@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common.progress import Progress, silent
 from shipgen.model.model import Model
 
 METHODS = ("auto", "gauss-newton", "cma")
@@ -24,7 +25,7 @@ class Options:
     box: str = "auto"
     checkpoint: Path | None = None  # the cold search keeps its state here, and resumes from it
     force: bool = False  # take every log as it is, although its channels disagree or it has spells
-    progress: Callable[[str], None] = lambda message: None
+    progress: Progress = silent  # is told each stage; in a notebook, the default shows them
     save_best: Callable[[Model], object] = lambda model: None  # called during the cold search
 
     def __post_init__(self) -> None:

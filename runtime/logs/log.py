@@ -1,13 +1,15 @@
 """One run as it was logged, and its stretches as fitting and scoring need them."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from shipgen.generator.common.cards import Part, Shown
+from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.resampling import Resampler, between, samples_of
@@ -21,7 +23,7 @@ from shipgen.numerics.signals import bad_headings
 
 MOST_NAMED = 3
 
-__all__ = ["SERIES", "Excerpt", "Log", "Stretch"]
+__all__ = ["SERIES", "Excerpt", "Log", "Logs", "Stretch", "as_logs"]
 
 
 class Excerpt(NamedTuple):
@@ -37,8 +39,8 @@ class _Resampled(NamedTuple):
     notes: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Log:
+@dataclass(frozen=True, eq=False, repr=False)
+class Log(Shown):
     ship: Ship
     name: str
     sources: tuple[Any, ...]  # the paths or DataFrames that it was read from
@@ -83,6 +85,20 @@ class Log:
     @property
     def duration(self) -> float:
         return sum(stretch.duration for stretch in self.stretches)
+
+    def _title(self) -> str:
+        return f"Log {self.name}{' (synthetic)' * self.synthetic}: {self.duration:,.0f} s of {self.ship.name}"
+
+    def _details(self) -> list[Part]:
+        rows = []
+        for name in self.channel_names:
+            values = np.concatenate([part[name] for part in self.parts])
+            ends = [
+                float(end(known)) if len(known := values[np.isfinite(values)]) else None for end in (np.min, np.max)
+            ]
+            rows.append([name, self.columns.get(name, ""), *ends])
+        remarks = [f"Note: {remark}." for remark in (*self.all_warnings, *self.notes)]
+        return [[["Channel", "Read from", "From", "To"], *rows], "Values are in SI units, radians and rps.", *remarks]
 
     @cached_property
     def _streams(self) -> tuple[Streams, ...]:
@@ -131,6 +147,25 @@ class Log:
             times = list(dict.fromkeys(f"{s.start - start:.1f} to {s.end - start:.1f} s" for s in _apart(own)))
             where = ", ".join(times[:MOST_NAMED]) + f" and {len(times) - MOST_NAMED} more" * (len(times) > MOST_NAMED)
             yield f"{names}: {reason} from {where}; {'bridged' if repaired else 'left out as a gap'}"
+
+
+class Logs(Shown, list[Log]):
+    """A list that shows itself as one table."""
+
+    def _title(self) -> str:
+        names = ", ".join(log.name for log in self[:MOST_NAMED]) + ", …" * (len(self) > MOST_NAMED)
+        return f"{len(self)} log{'s' * (len(self) != 1)}, {sum(log.duration for log in self):,.0f} s: {names}"
+
+    def _details(self) -> list[Part]:
+        rows = [[log.name, f"{log.duration:,.0f}", "; ".join((*log.all_warnings, *log.notes))] for log in self]
+        return [[["Log", "Usable seconds", "Notes"], *rows]]
+
+
+def as_logs(given: Log | Iterable[Log]) -> list[Log]:
+    logs = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(log, Log) for log in logs):
+        raise ShipgenError("This needs logs. Read files or DataFrames with shipgen.read_logs(ship, ...) first.")
+    return logs
 
 
 def _apart(spans: list[Span]) -> Iterator[Span]:

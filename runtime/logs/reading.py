@@ -14,7 +14,7 @@ from shipgen.logs.formats.sheet import NoRows, Sheet
 from shipgen.logs.formats.sources import list_sources
 from shipgen.logs.formats.tables import open_sheets
 from shipgen.logs.joining import Run, group_into_runs, joined, nearness, with_one_source_each
-from shipgen.logs.log import Log
+from shipgen.logs.log import Log, Logs
 from shipgen.logs.mapping import pace
 from shipgen.logs.mapping.columns import Channels, causes, is_meant, match_columns, missing_column, quantities
 from shipgen.logs.mapping.keeping import kept_parts, tested_columns, untested
@@ -68,7 +68,7 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
     notes: list[list[str]] = [[] for _ in runs]
     for label, note in dict.fromkeys(remarks):
         notes[max(range(len(runs)), key=lambda at: max(nearness(label, own.label) for own in runs[at]))].append(note)
-    return [_make_log(ship, with_one_source_each(run), own, unused) for run, own in zip(runs, notes, strict=True)]
+    return Logs(_make_log(ship, with_one_source_each(run), own, unused) for run, own in zip(runs, notes, strict=True))
 
 
 def _name(run: Run) -> str:

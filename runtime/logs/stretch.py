@@ -10,7 +10,7 @@ from shipgen.logs.cleaning.unmeasured import FROM_GYRO
 SERIES = ("t", "state", "velocity", "controls", "wind")  # the fields of a stretch that have a row for each sample
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Stretch:
     """Uniform samples without a gap, as the sensor saw them."""
 
@@ -22,6 +22,9 @@ class Stretch:
     part: int = 0
     derived_yaw_rate: bool = False  # from the heading
     stand_in: str = ""  # a warning of unmeasured.py, where her sway or her heading was not measured
+
+    def __repr__(self) -> str:
+        return f"<Stretch of {len(self)} rows from {self.t[0]:g} s>"
 
     def __len__(self) -> int:
         return len(self.t)

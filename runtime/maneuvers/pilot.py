@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.channels import STATE
 from shipgen.maneuvers.helm import Helm
@@ -31,8 +32,8 @@ class Conditions:
                 raise ShipgenError(f"{name} is {value}. Give a positive number.")
 
 
-@dataclass(frozen=True, eq=False)
-class Maneuver:
+@dataclass(frozen=True, eq=False, repr=False)
+class Maneuver(Shown):
     name: str
     t: np.ndarray
     states: np.ndarray
@@ -45,12 +46,19 @@ class Maneuver:
         names = ("t", *STATE, *model.ship.channel_names)
         return dict(zip(names, (self.t, *self.states.T, *self.controls.T), strict=True))
 
+    def _title(self) -> str:
+        return f"{self.name}: {self.t[-1]:,.0f} s"
+
+    def _details(self) -> list[Part]:
+        rows = [[name, float(value), unit] for name, (value, unit) in self.figures.items()]
+        return [[["", "Value", "Unit"], *rows], *(f"Outside the data: {phrase}." for phrase in self.outside)]
+
 
 class Pilot:
     """Starts at the origin, heading north, at the approach speed through the water."""
 
     def __init__(self, model: Model, conditions: Conditions, at_rest: bool = False) -> None:
-        self.model, self.env, self.dt = model, np.array(conditions.env), model.max_step
+        self.model, self.env, self.dt = model, np.array(conditions.env, float), model.max_step
         self.helm = Helm.of(model, conditions.settings)
         self.length = model.ship.hull.length
         self.time = self.length / self.helm.speed

@@ -1,7 +1,10 @@
 """A ship's model, ready to simulate, save and export."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -9,11 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.cards import Part, Shown
+from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common.text import number
 from shipgen.generator.physics.mmg_structure import MmgStructure
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
+from shipgen.model import phrases
+from shipgen.model.arrays import intervals_of, numbers, stacked
 from shipgen.model.calibration import Calibration, follow_orders
 from shipgen.model.record import ModelRecord
 from shipgen.model.saving import save_model
@@ -22,8 +29,8 @@ from shipgen.numerics.native import call
 CALM = (0.0, 0.0, 0.0, 0.0)
 
 
-@dataclass(frozen=True, eq=False)
-class Model(ModelRecord):
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(Shown, ModelRecord):
     """A state is x, y, psi, u, v, r at midship and over ground. An env is wind speed and from, current speed and to.
 
     A load is X, Y and N at midship in the ship's axes, from tugs, lines, fenders, waves or ice.
@@ -37,6 +44,27 @@ class Model(ModelRecord):
         other = replace(self, parameters=values)
         other.__dict__.update({name: own for name, own in self.__dict__.items() if name == "kernel"})
         return other
+
+    def with_coefficients(self, values: Mapping[str, float]) -> "Model":
+        """A copy with some `coefficients` changed. The refits move along. The scores no longer hold, and go."""
+        own = dict(self.coefficients)
+        for name, value in values.items():
+            if name not in own:
+                raise ShipgenError(f"This model has no coefficient {name!r}. {suggest(str(name), own)}")
+            if not (isinstance(value, Real) and math.isfinite(value)):
+                raise ShipgenError(f"The coefficient {name} is {value!r}. Give a finite number.")
+        if not (changed := [name for name, value in values.items() if value != own[name]]):
+            return self
+        parameters = np.array(list((own | dict(values)).values()), float)
+        note = f"These coefficients were changed after the fit, so it has no scores: {', '.join(changed)}."
+        return replace(
+            self,
+            parameters=parameters,
+            refits=tuple(refit + parameters - self.parameters for refit in self.refits),
+            scores={key: own for key, own in self.scores.items() if key == "bands"},
+            validation=(),
+            warnings=(*self.warnings, *[note] * bool(self.scores)),
+        )
 
     def without_corrections(self) -> "Model":
         """The physical core alone. A model that has no core, or nothing else, stays as it is."""
@@ -73,7 +101,7 @@ class Model(ModelRecord):
 
     def actuate(self, control: ArrayLike, order: ArrayLike, dt: float) -> np.ndarray:
         """The actuators' positions after following their orders for dt seconds. Dead time is left to `positions`."""
-        _, (positions, orders) = _stack(
+        _, (positions, orders) = stacked(
             [(control, len(self.ship.channels), "control"), (order, len(self.ship.channels), "order")]
         )
         call(
@@ -81,10 +109,13 @@ class Model(ModelRecord):
         )
         return positions.reshape(np.broadcast_shapes(np.shape(control), np.shape(order)))
 
-    def positions(self, orders: np.ndarray, dt: Any, lags: Any = None, start: np.ndarray | None = None) -> np.ndarray:
+    def positions(self, orders: ArrayLike, dt: Any, lags: Any = None, start: ArrayLike | None = None) -> np.ndarray:
         """The same for a time series, from actuators at its first order, or stopped if `start` is at rest."""
-        timings = self.calibration.timings if lags is None else lags
-        return follow_orders(self.kernel, self.ship, orders, dt, timings, start)
+        table, timings = numbers(orders, "orders"), self.calibration.timings if lags is None else lags
+        if table.ndim != 2 or (lags is None and table.shape[1] != len(timings)):
+            raise ShipgenError(f"orders needs rows of {len(timings)} values, but has the shape {table.shape}.")
+        state = None if start is None else stacked([(start, 6, "start")])[1][0][0]
+        return follow_orders(self.kernel, self.ship, table, intervals_of(dt, len(table)), timings, state)
 
     def run(
         self,
@@ -96,7 +127,7 @@ class Model(ModelRecord):
     ) -> np.ndarray:
         """One state for each row of controls, the first being `start`. env, dt and load may change from row to row."""
         _, states, *inputs = self._ships(start, controls, env, load)
-        intervals = np.broadcast_to(np.asarray(self.max_step if dt is None else dt, float), len(states))
+        intervals = intervals_of(self.max_step if dt is None else dt, len(states))
         call(self.kernel, "run", self.vector, len(states), intervals, *inputs, states)
         return states
 
@@ -110,7 +141,7 @@ class Model(ModelRecord):
     def _ships(self, state: ArrayLike, control: ArrayLike, env: ArrayLike, load: ArrayLike | None) -> tuple[Any, ...]:
         """The shape that they share, then states, controls, envs and loads. No load stays None, which is free."""
         arguments = [(state, 6, "state"), (control, len(self.ship.channels), "control"), (env, 4, "env")]
-        shape, arrays = _stack(arguments if load is None else [*arguments, (load, 3, "load")])
+        shape, arrays = stacked(arguments if load is None else [*arguments, (load, 3, "load")])
         return shape, *arrays[:3], None if load is None else arrays[3]
 
     @cached_property
@@ -121,22 +152,17 @@ class Model(ModelRecord):
     def vector(self) -> np.ndarray:
         return np.concatenate([self.parameters, self.settings])
 
+    def _title(self) -> str:
+        error = self.scores.get("validation", {}).get("relative_error")
+        scored = "" if error is None else f", held-out relative error {number(error)}"
+        return f"Model of {self.ship.name}{' (synthetic)' * self.synthetic}: {len(self.parameters)} parameters{scored}"
+
+    def _details(self) -> list[Part]:
+        return phrases.model_details(self)
+
     def __getstate__(self) -> dict[str, Any]:
         """Another process loads its own compiled code."""
         return {name: value for name, value in self.__dict__.items() if name != "kernel"}
-
-
-def _stack(arguments: list[tuple[ArrayLike, int, str]]) -> tuple[tuple[int, ...], list[np.ndarray]]:
-    """Fresh tables with equally many rows. C trusts these sizes, so they are checked here."""
-    arrays = [np.asarray(values, float) for values, _, _ in arguments]
-    for array, (_, width, name) in zip(arrays, arguments, strict=True):
-        if array.shape[-1:] != (width,):
-            raise ShipgenError(f"{name} needs {width} values for each ship, but has the shape {array.shape}.")
-    shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
-    tables = [np.empty((*shape, array.shape[-1])) for array in arrays]
-    for table, array in zip(tables, arrays, strict=True):
-        table[...] = array
-    return shape, [table.reshape(-1, table.shape[-1]) for table in tables]
 
 
 def mmg_model(ship: Ship) -> Model:

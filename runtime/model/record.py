@@ -1,5 +1,6 @@
 """What a model consists of."""
 
+import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +13,23 @@ from shipgen.model.envelope import Envelope, kernel_settings
 from shipgen.model.trace import Trace
 
 
-@dataclass(frozen=True, eq=False)
+class _Coefficients(dict[str, float]):
+    """A copy. Released programs edit one and hand it to `with_parameters`, so a change can only warn."""
+
+    def __setitem__(self, name: str, value: float) -> None:
+        advice = f"For a changed model, use model.with_coefficients({{{name!r}: {value}}})."
+        warnings.warn(f"This changes a copy of the coefficients, and not the model. {advice}", stacklevel=2)
+        super().__setitem__(name, value)
+
+    def update(self, *others: Any, **named: float) -> None:
+        for name, value in dict(*others, **named).items():
+            self[name] = value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class ModelRecord:
     structure: Dynamics
     parameters: np.ndarray
@@ -33,7 +50,7 @@ class ModelRecord:
 
     @property
     def coefficients(self) -> dict[str, float]:
-        return dict(zip(self.structure.parameter_names, self.parameters.tolist(), strict=True))
+        return _Coefficients(zip(self.structure.parameter_names, self.parameters.tolist(), strict=True))
 
     @property
     def synthetic(self) -> bool:

@@ -1,6 +1,6 @@
 """A window of a log beside its prediction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -28,8 +28,8 @@ class Trace:
 
     name: str
     measured: Stretch
-    simulated: np.ndarray
-    in_weather: InWeather | None = None
+    simulated: np.ndarray = field(repr=False)
+    in_weather: InWeather | None = field(default=None, repr=False)
 
     @cached_property
     def errors(self) -> np.ndarray:

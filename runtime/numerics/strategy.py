@@ -18,7 +18,7 @@ class _Refusing:
         self._thread = threading.current_thread()
 
     def find_spec(self, name: str, *_: Any, **__: Any) -> None:
-        if name in ("matplotlib", "scipy") and threading.current_thread() is self._thread:
+        if name.partition(".")[0] in ("matplotlib", "scipy") and threading.current_thread() is self._thread:
             raise ModuleNotFoundError(name, name=name)
 
 

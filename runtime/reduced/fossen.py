@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from shipgen.generator.common.rendering import render
 from shipgen.generator.common.text import wrapped
-from shipgen.generator.printers.rendering import render
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.model.model import Model
 from shipgen.reduced.fossen_equations import HULL, Equations, Values

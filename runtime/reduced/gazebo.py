@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from shipgen.generator.common.rendering import render
 from shipgen.generator.common.text import IN_A_COMMENT, wrapped
-from shipgen.generator.printers.rendering import render
 from shipgen.generator.terms.structure import INERTIAS
 from shipgen.model.model import Model
 from shipgen.reduced.fossen import EQUATIONS, fossen_document, simulation_errors

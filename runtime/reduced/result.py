@@ -4,19 +4,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from shipgen.model.model import Model
+from shipgen.model.phrases import SYNTHETIC
 from shipgen.reduced.runs import Runs
-from shipgen.report.phrases import SYNTHETIC
 
 DIGITS = 6
 UNUSABLE = 0.6  # the relative error at which the verdict, too, says "poorly"
 AS_A_SET = "The values are fitted as a set: a single one need not be what a captive test would measure."
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Reduction:
     document: dict[str, Any]  # what --json prints
     text: str  # the ship file, the SDF, or a summary to read
     runs: Runs  # the full model's runs on which the error is stated
+
+    def __repr__(self) -> str:
+        return self.text
 
 
 def rounded(value: float) -> float:

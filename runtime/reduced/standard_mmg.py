@@ -1,6 +1,7 @@
 """The standard MMG method's coefficients that best match the full model, going ahead."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,10 @@ def standard_mmg(model: Model) -> Reduction:
     notes = [METHOD.format(n.min(), n.max(), np.degrees(np.abs(delta).max())), *NOTES]
     notes.append(f"n is positive ahead, and δ to starboard. Of her own channels, {mapping}.")
     error = float(scoring.errors(simulate(fitted[None], scoring)[0]).mean())
-    document = heading(model, "mmg-standard", error, scoring, notes) | {"ρ": found.pop("ρ"), "channels": channels}
+    document: dict[str, Any] = heading(model, "mmg-standard", error, scoring, notes) | {
+        "ρ": found.pop("ρ"),
+        "channels": channels,
+    }
     maneuvering = {key: found.pop(key) for key in list(found) if key.startswith("k_") or key.endswith("_dash")}
     document |= {"basic_params": found, "maneuvering_params": maneuvering}
     rows = [f"  {key:<12} {value:.6g}" for key, value in ({"ρ": document["ρ"]} | found | maneuvering).items()]

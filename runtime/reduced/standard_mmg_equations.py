@@ -28,7 +28,7 @@ def accelerations(k: Values, velocities: np.ndarray, n: np.ndarray, delta: np.nd
     return np.array([(X + across * v * r) / along, (Y - along * u * r) / across, N / (k["I_zG"] + k["J_z"])])
 
 
-def _hull(k: Values, v: np.ndarray, r: np.ndarray) -> list[np.ndarray]:
+def _hull(k: Values, v: np.ndarray, r: np.ndarray) -> list[Any]:
     """X′, Y′ and N′, from v′ and r′."""
     even = {"vv": v * v, "vr": v * r, "rr": r * r, "vvvv": v**4}
     odd = {"v": v, "r": r, "vvv": v * v * v, "vvr": v * v * r, "vrr": v * r * r, "rrr": r * r * r}

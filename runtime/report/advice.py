@@ -4,8 +4,8 @@ import shlex
 from typing import Any
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.progress import silent
 from shipgen.model.model import Model
-from shipgen.report.phrases import number
 from shipgen.schedules.lessons import is_guessed
 from shipgen.schedules.trial import Trial, plan_trial
 from shipgen.schedules.voyages import Voyages
@@ -33,38 +33,14 @@ def report_advice(model: Model) -> dict[str, Any] | None:
     if not (size := usual_trial(model)):
         return None
     try:
-        trial = plan_trial(model, *size, effort=GLANCE)
+        trial = plan_trial(model, *size, effort=GLANCE, progress=silent)
     except ShipgenError:
         return None
     return {
         "command": plan_command("model.json", *size),
-        "sentence": trial_sentence(trial),
-        "steps": trial_steps(trial),
+        "sentence": trial.sentence,
+        "steps": trial.steps,
     }
-
-
-def trial_steps(trial: Trial) -> tuple[list[str], list[list[str]]]:
-    """Headers and rows, in the units that people read."""
-    channels = trial.model.ship.channels[: trial.orders.shape[1]]
-    rows = [
-        [
-            f"{int(t // 60)}:{t % 60:04.1f}".removesuffix(".0"),
-            *(f"{c.factor * own:.4g}" for c, own in zip(channels, orders, strict=True)),
-        ]
-        for t, orders in zip(trial.t.round(1), trial.orders, strict=True)
-    ]
-    rows[-1][0] += " (end)"
-    return ["Time", *(channel.heading for channel in channels)], rows
-
-
-def trial_sentence(trial: Trial) -> str:
-    refits = bool(trial.model.refits)
-    gain = f"It should leave about {trial.doubt_left:.0%} of the present doubt in her accelerations. " * refits
-    return (
-        f"{gain}In calm water, {'all the refits stay' if refits else 'ships like this model stay'} within "
-        f"{number(trial.reach)} m of the start, and below {number(trial.top_speed, 2)} m/s. Weather and a poor model "
-        "can still carry her further. Keep watch, and break off in time: a part of the trial is useful too."
-    )
 
 
 def trial_warnings(trial: Trial) -> list[str]:

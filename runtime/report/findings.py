@@ -6,7 +6,7 @@ import numpy as np
 
 from shipgen.generator.terms.surroundings import timing_names_of
 from shipgen.model.model import Model
-from shipgen.report.phrases import display_unit
+from shipgen.model.phrases import display_unit
 from shipgen.verdict.findings import with_error
 
 

@@ -35,6 +35,12 @@ def _svg_address(draw: Callable[..., "Figure"], arguments: tuple[Any, ...]) -> s
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
+def png_of(figure: "Figure") -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png")
+    return buffer.getvalue()
+
+
 def png_side_by_side(figures: Sequence["Figure"], dpi: int = 130) -> bytes:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.image import imsave

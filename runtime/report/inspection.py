@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.common.files import require_not_input, write_atomically
-from shipgen.generator.printers.rendering import render
+from shipgen.generator.common.rendering import render
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.log import Log
-from shipgen.report import phrases, sketches
+from shipgen.model import phrases
+from shipgen.report import sketches
 
 MOST_PARTS, MOST_SPANS = 20, 30  # that are drawn, and listed, for one log
 TICKS = 5

@@ -10,15 +10,16 @@ import numpy as np
 from shipgen import uncertainty
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import require_not_input, write_atomically
-from shipgen.generator.printers.rendering import render
+from shipgen.generator.common.rendering import render
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure
 from shipgen.logs.checks.coverage import logged_values, quadrant_seconds
-from shipgen.logs.log import Log
+from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import stretches_of
 from shipgen.maneuvers.imo import NO_SCALE, imo_criteria
+from shipgen.model import phrases
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
-from shipgen.report import phrases, plots
+from shipgen.report import plots
 from shipgen.report.advice import report_advice
 from shipgen.report.findings import calibration_findings
 from shipgen.report.images import Picture
@@ -43,6 +44,7 @@ def write_report(
 
     Of each named set of `tests`, the worst run is drawn whole.
     """
+    logs = as_logs(logs)
     require_not_input(Path(path), (source for log in logs for source in log.sources))
     return write_atomically(Path(path), report_text(model, logs, traces, tests))
 

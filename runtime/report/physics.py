@@ -11,9 +11,10 @@ from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.terms.core import core_parameters, name_of
 from shipgen.generator.terms.structure import Structure
 from shipgen.logs.log import Stretch
+from shipgen.model import phrases
 from shipgen.model.frames import to_midship
 from shipgen.model.model import Model
-from shipgen.report import phrases, plots
+from shipgen.report import plots
 from shipgen.report.images import Picture
 from shipgen.uncertainty import standard_errors
 

@@ -7,17 +7,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import product
+from functools import partial
+from itertools import cycle, product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.log import Stretch
 from shipgen.maneuvers.pilot import Maneuver
 from shipgen.model.trace import Trace
 from shipgen.numerics.signals import rotate
+from shipgen.report.images import png_of
 from shipgen.scores.balance import Balance
+from shipgen.scores.replay import Simulation
 from shipgen.scores.windows import score
 
 if TYPE_CHECKING:
@@ -38,6 +42,8 @@ def new_figure(
 
     # Fixed margins: a layout engine would draw every figure twice.
     figure = Figure((WIDTH, height))
+    # A notebook shows a figure by itself only once pyplot has been used.
+    figure._repr_png_ = partial(png_of, figure)  # type: ignore[attr-defined]
     margins = {
         "left": left,
         "right": 0.97,
@@ -80,12 +86,16 @@ def _draw_track(ax: Axes, ship: Ship, states: np.ndarray, colour: str, label: st
     ax.add_collection(PolyCollection(hulls, facecolors="none", edgecolors=colour, linewidths=0.7))
 
 
-def tracks(ship: Ship, runs: Mapping[str, np.ndarray], title: str = "") -> Figure:
-    """States by label, with hull outlines at equal times."""
+def tracks(ship: Ship, runs: Mapping[str, Any] | Simulation | Maneuver, title: str = "") -> Figure:
+    """States by label, or whatever has `states`, with hull outlines at equal times. A simulation brings its log."""
+    if isinstance(runs, Simulation) and runs.log:
+        title, runs = title or runs.log.name, {"measured": runs.trace.measured.state, "model": runs}
+    elif not isinstance(runs, Mapping):
+        runs = {"model": runs}
     figure, (ax,) = new_figure(1, 3.9, title)
     colours = (MEASURED, MODEL, OTHER) if "measured" in runs else (MODEL, OTHER, MEASURED)
-    for (label, states), colour in zip(runs.items(), colours, strict=False):
-        _draw_track(ax, ship, states, colour, label)
+    for (label, states), colour in zip(runs.items(), cycle(colours)):
+        _draw_track(ax, ship, np.asarray(getattr(states, "states", states), float), colour, label)
     ax.set(xlabel="east [m]", ylabel="north [m]")
     ax.set_aspect("equal", adjustable="datalim")
     if len(runs) > 1:
@@ -93,7 +103,12 @@ def tracks(ship: Ship, runs: Mapping[str, np.ndarray], title: str = "") -> Figur
     return figure
 
 
-def window_track(ship: Ship, trace: Trace) -> Figure:
+def _as_trace(run: Trace | Simulation) -> Trace:
+    return run.trace if isinstance(run, Simulation) else run
+
+
+def window_track(ship: Ship, trace: Trace | Simulation) -> Figure:
+    trace = _as_trace(trace)
     origin = np.pad(trace.measured.state[0, :2], (0, 4))
     runs = {"measured": trace.measured.state, "model": trace.simulated}
     if (weathered := _in_weather(trace)) is not None:
@@ -109,13 +124,14 @@ def _in_weather(trace: Trace) -> np.ndarray | None:
     return trace.in_weather.forecast if weathered.relative_error < 0.7 * plain.relative_error else None
 
 
-def time_history(trace: Trace, band: np.ndarray | None = None) -> Figure:
+def time_history(trace: Trace | Simulation, band: ArrayLike | None = None) -> Figure:
+    trace = _as_trace(trace)
     figure, axes = new_figure(3, 3.9, f"Measured (black) and model (blue), L′ {trace.loss:.2g}")
     t, weathered = _thin(trace.measured.t - trace.measured.t[0]), _in_weather(trace)
     for column, (ax, (label, factor)) in enumerate(zip(axes, VELOCITY_LABELS, strict=True)):
         simulated = factor * _thin(trace.simulated[:, 3 + column])
         if band is not None:
-            half = factor * _thin(band[:, column])
+            half = factor * _thin(np.asarray(band, float)[:, column])
             ax.fill_between(t, simulated - half, simulated + half, color=MODEL, alpha=0.15, linewidth=0)
         ax.plot(t, factor * _thin(trace.measured.state[:, 3 + column]), color=MEASURED, linewidth=0.9)
         ax.plot(t, simulated, color=MODEL, linewidth=1.3)
@@ -155,7 +171,13 @@ def learning_curve(
     values = np.array(list(curves.values()), float)
     wide = np.nanmax(values) > 30 * np.nanmin(values) > 0
     for label, curve, colour in zip(curves, values, (MODEL, OTHER), strict=False):
-        ax.plot(steps or range(len(curve)), np.log10(curve) if wide else curve, ".-", color=colour, label=label)
+        ax.plot(
+            range(len(curve)) if steps is None or not len(steps) else steps,
+            np.log10(curve) if wide else curve,
+            ".-",
+            color=colour,
+            label=label,
+        )
     ax.set(xlabel=xlabel, ylabel="log₁₀ loss" if wide else "training loss" if len(curves) == 1 else "loss")
     ax.locator_params("x", integer=True)
     if len(curves) > 1:
@@ -188,8 +210,9 @@ def histograms(series: Mapping[str, np.ndarray], title: str) -> Figure:
     return figure
 
 
-def error_histograms(traces: Sequence[Trace]) -> Figure:
-    errors = np.concatenate([trace.errors for trace in traces])
+def error_histograms(traces: Sequence[Trace | Simulation] | Trace | Simulation) -> Figure:
+    runs = [traces] if isinstance(traces, Trace | Simulation) else traces
+    errors = np.concatenate([_as_trace(run).errors for run in runs])
     return histograms(
         {label: factor * errors[:, i] for i, (label, factor) in enumerate(VELOCITY_LABELS)}, "Model minus measured"
     )

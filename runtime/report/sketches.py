@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.generator.common.text import number
 from shipgen.logs.cleaning.motion import EARTH_RADIUS, POSITION_PAIRS, first_pair
 from shipgen.logs.cleaning.spans import Span
 from shipgen.logs.log import Log
 from shipgen.logs.mapping.columns import Channels
-from shipgen.report.phrases import display_unit, number
+from shipgen.model.phrases import display_unit
 
 WIDTH, HEIGHT, SQUARE = 600, 60, 300  # of a strip, and of a track
 MARGIN = 0.08  # around the readings; values beyond it are drawn at the edge

@@ -7,7 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.progress import Progress, silent, with_progress
+from shipgen.generator.common.text import number
 from shipgen.maneuvers.schedule import write_schedule
 from shipgen.model.model import Model
 from shipgen.numerics.native import call
@@ -23,8 +26,8 @@ ROOM, GUESSED_ROOM = 0.7, 0.4  # of the radius; the rest is for what none of the
 STRAYING = 10.0  # the cost of going over a limit by all of it, where halving the doubt gains 0.7
 
 
-@dataclass(frozen=True, eq=False)
-class Trial:
+@dataclass(frozen=True, eq=False, repr=False)
+class Trial(Shown):
     """Each row of `orders` holds from its `t`. The last marks the end, and is as near to 0 as the ranges allow."""
 
     model: Model
@@ -47,12 +50,51 @@ class Trial:
     def columns(self) -> dict[str, np.ndarray]:
         return {"t": self.t} | dict(zip(self.model.ship.channel_names, self.orders.T, strict=False))
 
+    @property
+    def steps(self) -> tuple[list[str], list[list[str]]]:
+        """Headers and rows, in the units that people read."""
+        channels = self.model.ship.channels[: self.orders.shape[1]]
+        rows = [
+            [
+                f"{int(t // 60)}:{t % 60:04.1f}".removesuffix(".0"),
+                *(f"{c.factor * own:.4g}" for c, own in zip(channels, orders, strict=True)),
+            ]
+            for t, orders in zip(self.t.round(1), self.orders, strict=True)
+        ]
+        rows[-1][0] += " (end)"
+        return ["Time", *(channel.heading for channel in channels)], rows
+
+    @property
+    def sentence(self) -> str:
+        refits = bool(self.model.refits)
+        gain = f"It should leave about {self.doubt_left:.0%} of the present doubt in her accelerations. " * refits
+        return (
+            f"{gain}In calm water, {'all the refits stay' if refits else 'ships like this model stay'} within "
+            f"{number(self.reach)} m of the start, and below {number(self.top_speed, 2)} m/s. Weather and a poor model "
+            "can still carry her further. Keep watch, and break off in time: a part of the trial is useful too."
+        )
+
     def save(self, path: str | Path) -> Path:
         return write_schedule(self.model.ship, Path(path), self.columns)
 
+    def _title(self) -> str:
+        return f"Trial of {self.model.ship.name}: {len(self.t) - 1} steps in {self.t[-1]:g} s, within {self.radius:g} m"
 
+    def _details(self) -> list[Part]:
+        headers, rows = self.steps
+        return [self.sentence, [headers, *rows]]
+
+
+@with_progress("Planning")
 def plan_trial(
-    model: Model, seconds: float, radius: float, top_speed: float | None = None, seed: int = 0, effort: float = 1.0
+    model: Model,
+    seconds: float,
+    radius: float,
+    top_speed: float | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    *,
+    progress: Progress = silent,
 ) -> Trial:
     """From rest. All the refits stay within `radius` metres of the start, and under `top_speed`, in calm water.
 
@@ -68,7 +110,7 @@ def plan_trial(
         voyages.time, voyages.longest_step = voyages.time / math.sqrt(FASTEST), voyages.longest_step / FASTEST
         room, effort = GUESSED_ROOM, effort / 2
     search = _Search(voyages, seconds, room * (radius - length / 2), top_speed or math.inf, seed)
-    orders = search.orders(search.best(effort)[None])
+    orders = search.orders(search.best(effort, progress)[None])
     tracks = search.sailed(orders)
     states = np.pad(tracks[:, :, :6, 0], ((0, 0), (1, 0), (0, 0))).astype(float)
     rows = np.vstack([orders[0], search.voyages.resting])[:, : model.ship.order_count]
@@ -126,11 +168,12 @@ class _Search:
         costs = np.log(np.maximum(self.lesson.doubt_left(tracks[0]), 1e-12)) + STRAYING * np.maximum(excess, 0)
         return costs[: len(points)], excess[: len(points)]
 
-    def best(self, effort: float) -> np.ndarray:
+    def best(self, effort: float, progress: Progress) -> np.ndarray:
         size = math.prod(self.shape)
         strategy = Strategy(np.zeros(size), 0.5 * np.eye(size), POPULATION, [self.seed, 2], diagonal=True)
         found: list[tuple[float, np.ndarray]] = []
-        for _ in range(math.ceil(effort * min(WORK / len(self.ends), WORK / 20))):
+        for done in range(generations := math.ceil(effort * min(WORK / len(self.ends), WORK / 20))):
+            progress(f"Searching for the best orders: {10 * (10 * done // generations)}%")
             points = strategy.ask()
             costs, _ = self.judged(points)
             levers = points.reshape(len(points), *self.shape)

@@ -1,33 +1,65 @@
 """Replay a log's actuators and wind through a model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import write_atomically
 from shipgen.generator.ship.channels import STATE, VELOCITIES
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.resampling import Resampler, longest_interval, take
-from shipgen.logs.log import Log, Stretch
+from shipgen.logs.log import SERIES, Log, Stretch, as_logs
 from shipgen.logs.mapping.columns import Channels
+from shipgen.logs.scales import stretches_of
 from shipgen.model.frames import to_midship
 from shipgen.model.model import Model
+from shipgen.model.trace import Trace
 from shipgen.numerics.signals import rotate
 from shipgen.scores.windows import STILL_WATER, Current, estimate_current, predict
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Shown):
     t: np.ndarray
     states: np.ndarray
     warnings: tuple[str, ...]
+    log: Log | None = None
 
     @property
     def columns(self) -> dict[str, np.ndarray]:
         return {"t": self.t} | dict(zip(STATE, self.states.T, strict=True))
+
+    @property
+    def trace(self) -> Trace:
+        """Beside the log, at the rows of its stretches. Where its clock was reset, the time goes on."""
+        if not self.log:
+            raise ShipgenError("This simulation has no log to compare with. Use the one that shipgen.simulate returns.")
+        stretches, parts = stretches_of([self.log]), self.log.parts
+        by_part = np.split(self.states, np.cumsum([len(part["t"]) for part in parts]))
+        starts = np.cumsum([0, *(before["t"][-1] - after["t"][0] for before, after in pairwise(parts))])
+        tables = [
+            np.column_stack([np.interp(own.t, parts[own.part]["t"], column) for column in by_part[own.part].T])
+            for own in stretches
+        ]
+        series: dict[str, Any] = {name: np.concatenate([getattr(own, name) for own in stretches]) for name in SERIES}
+        series["t"] = np.concatenate([own.t + starts[own.part] for own in stretches])
+        return Trace(self.log.name, replace(stretches[0], **series), np.concatenate(tables))
+
+    def _title(self) -> str:
+        return f"Simulation{f' of {self.log.name}' if self.log else ''}: {len(self.t):,} rows of {', '.join(STATE)}"
+
+    def _details(self) -> list[Part]:
+        ends = [
+            ["", *self.columns],
+            *([label, self.t[at], *self.states[at]] for label, at in (("First", 0), ("Last", -1))),
+        ]
+        return [ends, *(f"Warning: {warning}." for warning in self.warnings)]
 
 
 def write_csv(path: Path, columns: Mapping[str, np.ndarray]) -> Path:
@@ -52,7 +84,9 @@ def simulate(model: Model, log: Log, current: Current | str = STILL_WATER) -> Si
 
     `current` is a speed and direction, or "estimate".
     """
-    times, outside = [], []
+    if len(logs := as_logs(log)) != 1:
+        raise ShipgenError(f"simulate takes one log, not {len(logs)}. Give one of them, such as logs[0].")
+    (log,), times, outside = logs, [], []
     tables: list[np.ndarray] = []
     for index, part in enumerate(log.streams):
         gaps = np.flatnonzero(np.diff(part["t"]) > longest_interval(log.ship, part["t"])) + 1
@@ -78,7 +112,7 @@ def simulate(model: Model, log: Log, current: Current | str = STILL_WATER) -> Si
     warnings = [f"the run leaves the range of the data: {'; '.join(sorted(first_of_each.values()))}"] if outside else []
     if len(tables) > 1:
         warnings.append(f"the log has {len(tables) - 1} gaps, and the simulation starts again after each")
-    return Simulation(np.concatenate(times), np.concatenate(tables), tuple(warnings))
+    return Simulation(np.concatenate(times), np.concatenate(tables), tuple(warnings), log)
 
 
 def _known_values(log: Log, part: Channels, name: str, t: np.ndarray) -> np.ndarray:

@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.text import number
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.logs.log import Log, Stretch
+from shipgen.logs.log import Log, Stretch, as_logs
 from shipgen.logs.scales import find_scales, stretches_of
+from shipgen.model import phrases
 from shipgen.model.frames import to_midship, to_sensor
 from shipgen.model.model import Model
 from shipgen.model.trace import NO_SPREAD, Trace
@@ -29,8 +32,8 @@ class LogScores:
     unscored: list[tuple[float, float]]  # from and to, on the log's own clock
 
 
-@dataclass(frozen=True)
-class Scores:
+@dataclass(frozen=True, repr=False)
+class Scores(Shown):
     loss: float
     relative_error: float
     position_error: float
@@ -38,6 +41,14 @@ class Scores:
     windows: int
     window: float
     logs: tuple[LogScores, ...] = ()
+
+    def _title(self) -> str:
+        figures = f"relative error {number(self.relative_error)}, position error {number(self.position_error)} m"
+        return f"Scores of {self.windows} windows of {self.window:.4g} s: {figures}, loss {number(self.loss)}"
+
+    def _details(self) -> list[Part]:
+        rows = [[*phrases.score_row(own.name, vars(own)), own.windows] for own in self.logs]
+        return [phrases.RELATIVE_ERROR, rows and [[*phrases.SCORE_HEADERS, "Windows"], *rows]]
 
 
 def predict(
@@ -89,7 +100,7 @@ def trace_logs(
     model: Model, logs: Sequence[Log], window: float | None = None, current: Current | str = STILL_WATER
 ) -> list[Trace]:
     """`current` is a speed and direction, or "estimate" for a steady one fitted to each stretch."""
-    return [trace for own in _traces_by_log(model, logs, window, current) for trace in own]
+    return [trace for own in _traces_by_log(model, as_logs(logs), window, current) for trace in own]
 
 
 def estimate_current(model: Model, stretch: Stretch) -> Current:
@@ -185,4 +196,4 @@ def traces_and_scores(
 def evaluate(
     model: Model, logs: Sequence[Log], window: float | None = None, current: Current | str = STILL_WATER
 ) -> Scores:
-    return traces_and_scores(model, logs, window, current)[1]
+    return traces_and_scores(model, as_logs(logs), window, current)[1]

@@ -4,8 +4,7 @@ import csv
 import hashlib
 import io
 import json
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ from shipgen.fit.options import Options
 from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import require_not_input, write_together
+from shipgen.generator.common.progress import Progress, silent, with_progress
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
 from shipgen.logs.scales import stretches_of
@@ -37,10 +37,11 @@ class Study:
     rows: list[dict[str, Any]]  # the best first
     baseline: dict[str, Any] | None  # the MMG model's row
     winner: Model
-    data: StudyData
+    data: StudyData = field(repr=False)
     reused: int
 
 
+@with_progress("The study")
 def run_study(
     plan: Plan | str | Path,
     folder: str | Path,
@@ -48,7 +49,7 @@ def run_study(
     scheduler: str | None = None,
     workers: int | None = None,
     force: bool = False,
-    progress: Callable[[str], None] = lambda message: None,
+    progress: Progress = silent,
     report: bool = False,
 ) -> Study:
     """Writes model.json, table.csv and each case's model into `folder`, and report.html if asked or already there."""
@@ -105,7 +106,7 @@ def run_study(
 
 def _fit_case(shared: tuple[Ship, StudyData, bool], task: tuple[Case, Path | None]) -> str:
     (ship, data, force), (case, checkpoint) = shared, task
-    options = dict(case.options) | {"threads": 1, "force": force, "checkpoint": checkpoint}
+    options = dict(case.options) | {"threads": 1, "force": force, "checkpoint": checkpoint, "progress": silent}
     return json.dumps(
         model_document(identify(ship.with_model(**dict(case.choices)), data.train, data.validation, **options))
     )

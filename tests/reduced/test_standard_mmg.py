@@ -1,7 +1,6 @@
 """The standard MMG form is run in shipmmg, which shares no code with shipgen."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,12 +35,12 @@ def test_shipmmg_follows_the_full_model_with_the_stated_error(fitted):
 
 
 def test_a_rudder_that_is_logged_the_other_way_round_still_turns_her_to_starboard():
-    model = replace(shipgen.load_model(MAIN), refits=())
+    model = shipgen.load_model(MAIN)
     model = model.with_coefficients({"sense_of_delta": -model.coefficients["sense_of_delta"]}).without_corrections()
     form = shipgen.coefficients(model, "mmg-standard").document
     ((name, share),), n = form["channels"]["δ"].items(), model.envelope.ranges["n"][1]
     t, start = model.max_step * np.arange(300), [0.7 * model.envelope.ranges["u"][1], 0, 0]
-    own = model.run([0, 0, 0, *start], [[n, 0.3 * share]] * len(t))[-1, 3:]
+    own = model.run([0, 0, 0, *start], [[n, 0.3 * share, 0]] * len(t))[-1, 3:]
     assert (name, share) == ("delta", -1) and own[2] > 0
     assert in_shipmmg(form, t, start, n + 0 * t, 0.3 + 0 * t)[-1, ::2] == pytest.approx(own[::2], rel=0.1)
 

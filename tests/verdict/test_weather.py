@@ -9,7 +9,7 @@ from fleet_fits import fit, true_error
 from support import SMALL_ENVELOPE, SMALL_FORCES, STATE, hand_model, make_ship, sail
 
 import shipgen
-from shipgen.report.phrases import weather_sentence
+from shipgen.model.phrases import weather_sentence
 from shipgen.scores.windows import error_shares, trace_logs
 from shipgen.verdict.judging import judge, judge_logs
 from shipgen.verdict.weather import with_weather

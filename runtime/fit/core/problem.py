@@ -74,7 +74,7 @@ class Problem:
         def one(number: int) -> Record:
             run, blocks = self._run(number, coarse), len(self.passages[number].folds)
             shapes = (blocks, self.kernel.lib.record_width()), (2, 2, blocks, 4), (blocks, 2, len(MEASURED + WEATHER))
-            record = Record(*map(np.empty, shapes), np.zeros((FOLDS, 2)))
+            record = Record._make([*map(np.empty, shapes), np.zeros((FOLDS, 2))])
             self._call("filter_record", run, candidate, gains[number].replay if gains else None, *record)
             return record
 

@@ -11,7 +11,7 @@ from shipgen.logs.checks.diagnosis import Diagnosis, Finding
 from shipgen.logs.checks.mass import mass_mistake
 from shipgen.logs.checks.plausibility import implausible_inputs, implausible_motion, is_ordinary
 from shipgen.logs.judge.kinematics import MOVING, TURNING
-from shipgen.logs.log import Log
+from shipgen.logs.log import Log, as_logs
 
 MOST_SHOWN = 8
 
@@ -47,7 +47,7 @@ class Judgement(NamedTuple):
 
 def find_mismatches(logs: Sequence[Log]) -> list[Mismatch]:
     """What would stop a fit."""
-    return judge_set(logs).mismatches
+    return judge_set(as_logs(logs)).mismatches
 
 
 def require_consistent(logs: Sequence[Log]) -> Judgement:

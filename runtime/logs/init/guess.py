@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.printers.rendering import render
+from shipgen.generator.common.rendering import render
 from shipgen.generator.ship.description import SHIP_FORMAT
 from shipgen.logs.init import contents
 from shipgen.logs.init.actuators import Actuator, guess_actuators

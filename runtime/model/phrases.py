@@ -1,22 +1,17 @@
-"""Facts about a model in plain words, shared by the terminal and the report."""
+"""Facts about a model in plain words, shared by the terminal, notebooks and the report."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
+from shipgen.generator.common.cards import Part
+from shipgen.generator.common.text import number
 from shipgen.generator.ship.channels import SHOWN
 from shipgen.generator.ship.description import Ship
-from shipgen.model.model import Model
+from shipgen.model.record import ModelRecord
 
 SYNTHETIC = "SYNTHETIC: this rests on simulated trials or invented values. It describes no measured ship."
-
-
-def number(value: Any, digits: int = 3) -> str:
-    if not isinstance(value, float):
-        return "n/a" if value is None else str(value)
-    if not math.isfinite(value):
-        return "n/a"
-    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
+RELATIVE_ERROR = "A relative error of 0 is exact, and 1 is no better than assuming that her velocities never change."
 
 
 REGIME_HEADERS = ["Regime", "Status", "Relative error", "Seconds"]
@@ -49,7 +44,7 @@ def weather_sentence(verdict: Mapping[str, Any], window: float) -> str:
     )
 
 
-def verdict_notes(model: Model) -> tuple[str, ...]:
+def verdict_notes(model: ModelRecord) -> tuple[str, ...]:
     if not (verdict := model.scores.get("verdict")):
         return ()
     rows = (
@@ -91,6 +86,17 @@ def score_rows(scores: Mapping[str, Any]) -> list[list[str]]:
             for key, one in own.items()
         ]
     return rows
+
+
+def model_details(model: ModelRecord) -> list[Part]:
+    parts: list[Part] = [SYNTHETIC * model.synthetic]
+    if verdict := model.scores.get("verdict"):
+        parts += [verdict["headline"], [REGIME_HEADERS, *regime_rows(verdict)]]
+    if rows := score_rows(model.scores):
+        parts += [[SCORE_HEADERS, *rows], RELATIVE_ERROR]
+    if model.envelope:
+        parts += [[["The logs covered", "From", "To", "Unit"], *range_rows(model.ship, model.envelope.ranges)]]
+    return [*parts, *model.warnings, f"Equations: {model.structure.label}."]
 
 
 CRITERION_HEADERS = ["Criterion", "Value", "Limit", "Verdict"]
