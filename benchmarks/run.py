@@ -19,7 +19,7 @@ QUALITY = (
 )
 LIVE = ("forecasting", "verdicts")
 PAPER = ("polynomial", "paper")
-SPEED = ("fits", "commands", "growth", "kernel", "convergence", "step", "episodes")
+SPEED = ("fits", "commands", "growth", "kernel", "lanes", "convergence", "step", "episodes")
 NAMES = (*QUALITY, *LIVE, *PAPER, *SPEED)
 
 if __name__ == "__main__":
