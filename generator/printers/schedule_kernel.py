@@ -15,7 +15,6 @@ from shipgen.generator.terms.surroundings import WEATHER, WINDAGE
 
 
 def schedule_source(dynamics: Dynamics) -> str:
-    """All lanes share one model, so its parameters are scalars."""
     ship = dynamics.ship
     parameters = indexed("p", [*dynamics.parameter_names, *setting_names(ship)])
     weather = indexed("weather", [*WEATHER, *LOGGED_WIND, *WINDAGE])
@@ -29,7 +28,7 @@ def schedule_source(dynamics: Dynamics) -> str:
     used = {name for line in moving for name in line.value.free_symbols}
     fixed = [line.symbol for line in steady if line.symbol in used and line.symbol.name not in parameters]
     known = indexed("m->fixed", fixed)
-    printer = VectorPrinter(symbols([*parameters.values(), *known.values()]), "float")
+    printer = VectorPrinter((), "float")
     return render(
         "schedules.c",
         real="float",
