@@ -4,7 +4,9 @@ BIN := $(abspath $(VENV))/bin
 
 .PHONY: test lint types demo bench golden
 
+# Where Python writes no bytecode, each of the tests' hundreds of processes would compile the sources again.
 test: lint types
+	$(BIN)/python -m compileall -q runtime generator
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: $(VENV)/.dev

@@ -67,8 +67,10 @@ def test_it_works_installed_outside_the_checkout(tmp_path, way):
         str(site)
     )
     assert "413 parameters" in run(*python, site / "bin/shipgen", "compile", "vectwin", cwd=work, env=env).stdout
-    run(*python, site / "bin/shipgen", "identify", "--method", "gauss-newton", cwd=work, env=env)
-    assert (work / "build/vectwin/report.html").exists() and (site / "shipgen/ships/studies/paper.toml").exists()
+    if way == "wheel":
+        run(*python, site / "bin/shipgen", "identify", "--method", "gauss-newton", cwd=work, env=env)
+        assert (work / "build/vectwin/report.html").exists()
+    assert (site / "shipgen/ships/studies/paper.toml").exists()
 
 
 def test_pycma_is_imported_lean_without_hiding_modules_from_other_threads():

@@ -85,7 +85,14 @@ def _made_from(kind: Kind, dynamics: Dynamics) -> tuple[object, ...]:
 def _flags(kind: Kind, dynamics: Dynamics) -> list[str]:
     """Most kernels run for no longer than they take to compile, so they get only those of gcc's passes that pay."""
     quick = ["-O1", "--param=max-combine-insns=2", "-fexpensive-optimizations"]
-    ordered = [*quick, "-fschedule-insns", "-fsched-pressure"]
+    ordered = [
+        *quick,
+        "-fschedule-insns",
+        "-fsched-pressure",
+        "-fassociative-math",
+        "-fno-signed-zeros",
+        "-fno-trapping-math",
+    ]
     by_kind = {"sensitivity": quick, "filter": ordered, "schedules": ordered}
     level = by_kind.get(kind, ["-O2"]) if isinstance(dynamics, Structure) else quick
     level = level if compiler.is_gcc() else ["-O1" if kind == "sensitivity" else "-O2"]

@@ -90,7 +90,7 @@ def test_maneuver_writes_a_table_a_csv_and_a_plot(folder):
         ("evaluate run.csv run.csv", "not valid JSON"),
         ("evaluate model.json run.csv --window 500", "shorter --window"),
         ("evaluate gunnerus run.csv", "no [mmg] table"),
-        ("simulate model.json run.csv -o .", "would replace the log"),
+        ("simulate model.json run.csv -o .", "would replace its own input"),
         ("simulate model.json run.csv -o out --current north", "m/s and degrees"),
         ("export model.json --format fmi -o out", "Did you mean 'fmu'"),
         ("maneuver model.json zigzak", "Did you mean 'zigzag'"),

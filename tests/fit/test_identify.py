@@ -99,7 +99,7 @@ def test_clean_logs_still_show_a_real_jump():
 def test_a_diverging_fit_gives_way_to_a_stiffer_one_or_is_rejected(monkeypatch):
     tried, failures = [], 1
 
-    def stress(model, seed):
+    def stress(model, seed, threads):
         tried.append(model.parameters)
         return behaviour.stress(model, seed)._replace(diverged=int(len(tried) <= failures))
 

@@ -40,5 +40,5 @@ def test_a_heavy_deviation_penalty_trims_the_corners_and_spares_the_fit(trials):
     corners[:, [2, 4, 5]] = np.radians(corners[:, [2, 4, 5]])
     states = np.pad(corners[:, :3], ((0, 0), (3, 0)))
     before, after = (np.abs(model.derivative(states, corners[:, 3:])[:, 3]).max() for model in (free, paying))
-    assert after < 0.5 * before and loss(paying) < 1.5 * loss(free)
+    assert after < 0.07 < before and loss(paying) < 1.5 * loss(free)
     assert stress(free, 1, 300, guarded=False).diverged > stress(free, 1, 300).diverged == 0

@@ -33,9 +33,10 @@ def descend(
     among: np.ndarray,
     steps: int,
     linear: Linearised | None = None,
-    enough: float = ENOUGH,
+    slight: float = 0.0,
 ) -> Descent:
-    """Moves the coordinates `among`. `linear` spares the first linearisation.
+    """Moves the coordinates `among`. `linear` spares the first linearisation. A step that lowers the errors by
+    less than the share `slight` is the last.
 
     The filter's gains stay those of the start, unless the levels of noise move, which they follow from.
     """
@@ -56,7 +57,7 @@ def descend(
         else:
             return done._replace(linear=linear)
         done = Descent(guess._replace(point=point), [*done.curve, cost], linear._replace(records=records))
-        if done.curve[-2] - cost < enough:
+        if done.curve[-2] - cost < max(ENOUGH, slight * problem.sensitivity):
             break
     return done
 

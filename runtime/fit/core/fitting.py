@@ -31,7 +31,7 @@ from shipgen.numerics.native import in_turn_or_together
 
 # The most and the fewest response times of the logs that each step sees.
 SEARCHED, SETTLED, FINISHED = (150, 0), (300, 150), (3000, 700)
-NEAR_THE_FIT = 3.0  # a fold whose step gains less has hardly moved from the whole fit, so that step has arrived
+NEAR_THE_FIT = 0.005  # of the errors; a fold that gains less has hardly left the whole fit, so one step has arrived
 
 
 @dataclass(frozen=True, eq=False)

@@ -102,10 +102,14 @@ class Problem:
     ) -> np.ndarray:
         return self.misfits(self.unknowns.values(points, turns), records, own_gains) + self.unknowns.prior.cost(points)
 
+    @property
+    def sensitivity(self) -> float:
+        """The cost's slope by the logarithm of the typical error."""
+        return 2 * len(MEASURED) * float(sum(self.weights[passage.folds].sum() for passage in self.passages))
+
     def relative(self, costs: Sequence[float]) -> list[float]:
         """As the typical size of an error, over that at the first cost."""
-        errors = len(MEASURED) * sum(self.weights[passage.folds].sum() for passage in self.passages)
-        return np.exp(np.minimum(np.subtract(costs, costs[0]) / (2 * errors), 100)).tolist()
+        return np.exp(np.minimum(np.subtract(costs, costs[0]) / self.sensitivity, 100)).tolist()
 
     def linearise(self, guess: Guess, among: np.ndarray, records: list[Record]) -> Linearised:
         """By some coordinates, at a guess with these records. The slopes come from coarse steps where those serve."""

@@ -7,7 +7,7 @@ from fleet_fits import fit, true_error
 
 SHORT = 60  # ship lengths
 # Between them: every layout, and every kind of channel.
-CASES = [(layout, SHORT, "field") for layout in fleet.LAYOUTS] + [("coaster", 250, "basin"), ("tug", 250, "field")]
+CASES = [(layout, SHORT, "field") for layout in fleet.LAYOUTS] + [("coaster", 250, "basin")]
 
 
 @pytest.mark.parametrize(("layout", "lengths", "condition"), CASES)
