@@ -45,7 +45,7 @@ double cost(const struct passage *run, const double *p, const double *records, l
     for (int c = 0; c < CHANNELS; c++) {
         position[c] = run->orders[c * run->length];
         for (long i = 1; i <= run->samples; i++)
-            closed[c][0] = 1 - exp(-i * run->dt / p[%(clock)d + 1 + 3 * c]), closed[c][1] += closed[c][0] / run->samples;
+            closed[c][1] += (closed[c][0] = 1 - exp(-i * run->dt / p[%(clock)d + 1 + 3 * c])) / run->samples;
     }
     for (long b = 0, row = 0; b < run->blocks; b++, records += width) {
         double mean[2][13] = {{0}}, change[11] = {0}, rates[3], seen[4];
@@ -73,7 +73,8 @@ double cost(const struct passage *run, const double *p, const double *records, l
             sense(p, mean[n], run->shown + 4 * b, seen);
             for (int m = 0; m < 4; m++) {
                 double error = run->measured[4 * b + m] - seen[m];
-                const double variance = n ? pow(run->scales[4 * b + m] * p[%(miss_psi)d + m], 2) : records[%(VARIANCE)d + m];
+                const double variance =
+                    n ? pow(run->scales[4 * b + m] * p[%(miss_psi)d + m], 2) : records[%(VARIANCE)d + m];
                 for (int k = 0; !n && k < 6; k++) error -= records[%(VIEW)d + 6 * m + k] * change[k];
                 for (int k = 0; !n && k < 11; k++) change[k] += records[%(GAIN)d + 11 * m + k] * error;
                 sum += 6 * log1p(error * error / (5 * variance)) + log(variance);

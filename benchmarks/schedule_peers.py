@@ -27,8 +27,11 @@ void sail(const float *orders, long count, long holds, long steps, float dt, flo
         float state[6] = {0}, control[CHANNELS] = {0}, delayed[CHANNELS];
         NAME_delay_line lines[CHANNELS] = {0};
         for (long hold = 0; hold < holds; hold++, orders += CHANNELS) {
-            for (long i = 0; i < steps; i++)
-                NAME_delay(lines, orders, dt, delayed), NAME_actuate(control, delayed, dt), NAME_step(state, control, calm, dt);
+            for (long i = 0; i < steps; i++) {
+                NAME_delay(lines, orders, dt, delayed);
+                NAME_actuate(control, delayed, dt);
+                NAME_step(state, control, calm, dt);
+            }
             for (int j = 0; j < 6; j++)
                 *states++ = state[j];
         }

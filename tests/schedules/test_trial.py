@@ -13,7 +13,7 @@ import shipgen
 from shipgen.maneuvers.schedule import follow_schedule
 from shipgen.report.page import report_text
 
-VESSEL = fleet.Vessel("outboard", 1)
+VESSEL = fleet.Vessel("catamaran", 1)
 
 
 @pytest.fixture(scope="module")
