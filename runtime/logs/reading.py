@@ -15,7 +15,7 @@ from shipgen.logs.formats.sources import list_sources
 from shipgen.logs.formats.tables import open_sheets
 from shipgen.logs.joining import Run, group_into_runs, joined, nearness, with_one_source_each
 from shipgen.logs.log import Log, Logs
-from shipgen.logs.mapping import pace
+from shipgen.logs.mapping import implied_speed
 from shipgen.logs.mapping.columns import Channels, causes, is_meant, match_columns, missing_column, quantities
 from shipgen.logs.mapping.keeping import kept_parts, tested_columns, untested
 from shipgen.logs.tables import Table, read_table
@@ -88,8 +88,8 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
     sheets = [*(table.excerpt.sheet for table in run), *unused]
     warnings = _check_complete(ship, sheets, channels, notes) + untested(ship, channels, sheets)
     tick = 1.0
-    if all(table.bare_clock for table in run) and (unit := pace.tick_of(ship, channels)):
-        tick = pace.TICKS[unit]
+    if all(table.bare_clock for table in run) and (unit := implied_speed.tick_of(ship, channels)):
+        tick = implied_speed.TICKS[unit]
         channels = channels | {"t": channels["t"] * tick}
         notes.append(f"t was read as {unit}, as the ship's motion shows")
     origin = float(np.floor(channels["t"].min())) if channels["t"].min() > EPOCH else 0.0

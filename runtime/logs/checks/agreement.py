@@ -69,7 +69,7 @@ def _votes(run: Diagnosis) -> Iterator[tuple[str, str]]:
         if all(name in run.series for name in one.inputs.values()):
             levers = tuple(Guess(run.series[name]) for name in one.inputs.values())
             units[Unit(one.kind, levers, int(np.sign(one.y or one.named_place[1])))] = one.name
-    drive = Drive(run.legs, run.mapping)
+    drive = Drive(run.segments, run.mapping)
     astern, crossed = drive.wrong_ways(list(units))
     screws = [units[unit] for unit, signs in drive.senses(list(units)).items() if signs[0]]
     if drive.lost_their_sign(list(units)):

@@ -10,9 +10,9 @@ from shipgen.logs.checks.columns import channel_series, spare_series
 from shipgen.logs.checks.cures import cure_in_words
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
 from shipgen.logs.judge.kinematics import MOVING, SIDEWAYS, TURNING, Candidate, Kinematics
-from shipgen.logs.judge.legs import Legs, weights
 from shipgen.logs.judge.proposals import Mapping
 from shipgen.logs.judge.search import AGREES, judged, search
+from shipgen.logs.judge.segments import Segments, weights
 from shipgen.logs.judge.series import Guess
 from shipgen.logs.log import Log
 from shipgen.logs.mapping.clock import STEPS, usual_step
@@ -22,8 +22,8 @@ from shipgen.numerics.signals import noise_level
 SUSPECT = {TURNING: 0.2, MOVING: 0.1, SIDEWAYS: 0.45}  # above these misfits, a cure that removes most proves a mistake
 GROSS = {TURNING: 0.4, MOVING: 0.8}  # and above these, a run is wrong even without a cure
 CURED = 0.4  # the share of a misfit that a cure may leave
-STRAIGHT, COMPASS_ERROR = 0.1, 0.25  # on a leg that turns less, a compass can cause such a misfit
-LEAST_ERRORS = {TURNING: math.radians(6), MOVING: 0.08}  # over a leg, in radians and ship lengths
+STRAIGHT, COMPASS_ERROR = 0.1, 0.25  # on a segment that turns less, a compass can cause such a misfit
+LEAST_ERRORS = {TURNING: math.radians(6), MOVING: 0.08}  # over a segment, in radians and ship lengths
 WANDER = math.radians(1)
 TICKS = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 OTHER_TICK, MIRRORED = 1.0, 2.0  # the cost of another unit of time; by how much a mirror image may cost more
@@ -50,8 +50,8 @@ class Diagnosis:
             for name in used
             if name in self.series
         }
-        self.legs = self._legs("")
-        self.misfits = judged(self.legs, self.mapping).misfits
+        self.segments = self._segments("")
+        self.misfits = judged(self.segments, self.mapping).misfits
         errors = {key: self._error(key) for key, most in GROSS.items() if self.misfits.get(key, 0.0) > most}
         suspect = any(self.misfits.get(aspect, 0.0) > least for aspect, least in SUSPECT.items())
         self.findings = (self._cures() if suspect else []) or [
@@ -63,13 +63,13 @@ class Diagnosis:
                 f"psi and r differ by about {math.degrees(error):.1f}°, as when a compass wanders or a gyro drifts."
             )
 
-    def _legs(self, tick: str) -> Legs:
+    def _segments(self, tick: str) -> Segments:
         series = [guess.series for guess in self.mapping.values()]
-        return Legs(series, TICKS.get(tick, 1.0), self.log.ship.hull.length)
+        return Segments(series, TICKS.get(tick, 1.0), self.log.ship.hull.length)
 
     def _error(self, aspect: str) -> float:
-        """Over a lively leg, beyond what noise explains."""
-        kinematics = Kinematics(self.legs, {})
+        """Over a lively segment, beyond what noise explains."""
+        kinematics = Kinematics(self.segments, {})
         steps_of, size = (kinematics.turn, 1.0) if aspect == TURNING else (kinematics.way, self.log.ship.hull.length)
         pose = {name: guess for name, guess in self.mapping.items() if name in ("psi", "x", "y", "lat", "lon")}
         errors = steps_of(pose) - steps_of(self.mapping)
@@ -77,13 +77,13 @@ class Diagnosis:
         return (weights(errors.sum(axis=1))[1] - 3 * noise) / size
 
     def _cures(self) -> list[Finding]:
-        columns, step = [guess.series for guess in self.mapping.values()], usual_step(self.legs.t.ravel())
+        columns, step = [guess.series for guess in self.mapping.values()], usual_step(self.segments.t.ravel())
         if self.misfits.get(MOVING, 1.0) < SUSPECT[MOVING]:  # sway is so like the yaw rate that it could pass for it
             columns = [replace(one, header="v [m/s]") if one.header == "v" else one for one in columns]
         gross = max(self.misfits.get(aspect, 0.0) for aspect in GROSS) > GROSS[TURNING]
-        ranked = {"": search(columns + (spare_series(self.log) if gross else []), self.legs)}
+        ranked = {"": search(columns + (spare_series(self.log) if gross else []), self.segments)}
         for tick in (tick for tick, size in TICKS.items() if gross and STEPS[0] <= step * size <= STEPS[1]):
-            ranked[tick] = search(columns, self._legs(tick))
+            ranked[tick] = search(columns, self._segments(tick))
         tick = min(ranked, key=lambda own: ranked[own][0].cost + OTHER_TICK * bool(own))
         best, *others = ranked[tick]
         if not (aspect := self._mended(best)) or not (
@@ -101,7 +101,7 @@ class Diagnosis:
 
     def _mended(self, cured: Candidate) -> str:
         """The comparison that a cure makes right, if any."""
-        straight = weights(Kinematics(self.legs, {}).turn(self.mapping).sum(axis=1))[1] < STRAIGHT
+        straight = weights(Kinematics(self.segments, {}).turn(self.mapping).sum(axis=1))[1] < STRAIGHT
         least = SUSPECT | {MOVING: COMPASS_ERROR} if straight else dict(SUSPECT)
         old, new = (own.get("psi") for own in (self.mapping, cured.guesses))
         crabs = any(one.kind not in ("propeller", "cpp", "rudder") for one in self.log.ship.actuator)
@@ -116,7 +116,7 @@ class Diagnosis:
         if not finding.cure or not all(guess.series.column in self.series for guess in finding.cure.values()):
             return before < AGREES
         cure = {name: replace(own, series=self.series[str(own.series.column)]) for name, own in finding.cure.items()}
-        after = judged(self._legs(finding.tick), cure).misfits.get(finding.aspect, 0.0)
+        after = judged(self._segments(finding.tick), cure).misfits.get(finding.aspect, 0.0)
         return after > SUSPECT[finding.aspect] and before < CURED * after
 
 

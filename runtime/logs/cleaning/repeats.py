@@ -15,7 +15,7 @@ REGULAR = 0.6  # of its updates then come after about the usual number of rows
 LIVELY = 2.5  # steps of resolution
 CHANCE = 1e-4  # that a log would hold such a repeat by accident
 AROUND = 4  # steps on either side of a repeat
-CATCHING_UP = 1.6  # times the pace before
+CATCHING_UP = 1.6  # times the rate before
 INTEGRALS = ("x", "y", "lat", "lon", "psi")
 LONG = 60  # updates
 
@@ -62,15 +62,15 @@ def frozen(name: str, values: np.ndarray) -> np.ndarray:
     noise = noise_level(np.cumsum(steps[steps != 0]))
     sizes = np.pad(np.abs(steps), AROUND + 1, constant_values=np.nan)
     before, after = (sizes[at[:, None] + np.arange(AROUND)] for at in (starts + 1, stops + AROUND + 2))
-    pace, leaving = np.nan_to_num(np.median(before, axis=1)), np.nan_to_num(sizes[stops + AROUND + 1])
+    rate, leaving = np.nan_to_num(np.median(before, axis=1)), np.nan_to_num(sizes[stops + AROUND + 1])
     fastest = np.nan_to_num(np.hstack([before, after])).max(axis=1)
 
     chance = np.clip(len(starts) / np.count_nonzero(steps), 0.1, 0.9) ** counts * len(steps)
-    stuck = (pace > LIVELY * resolution) & (chance < CHANCE)
+    stuck = (rate > LIVELY * resolution) & (chance < CHANCE)
     leaps = leaving > CATCHING_UP * fastest + 8 * noise + LIVELY * resolution
     if name in INTEGRALS:
-        underway = pace > 4 * noise + LIVELY * resolution
-        flagged = stuck | (leaps & (underway | (chance < CHANCE))) | (underway & (counts > 1) & (leaving > pace))
+        underway = rate > 4 * noise + LIVELY * resolution
+        flagged = stuck | (leaps & (underway | (chance < CHANCE))) | (underway & (counts > 1) & (leaving > rate))
     elif "wind" in name:
         flagged = stuck & (counts > LONG) & (values[starts] != 0)
     else:
@@ -79,7 +79,7 @@ def frozen(name: str, values: np.ndarray) -> np.ndarray:
             leaving > CATCHING_UP * fastest + LIVELY * resolution
         )
         flagged = (stuck & doubtful & (values[starts] != 0)) | (leaps & (chance < CHANCE))
-    for start, stop, own in zip(starts[flagged], stops[flagged], pace[flagged], strict=True):
+    for start, stop, own in zip(starts[flagged], stops[flagged], rate[flagged], strict=True):
         end = stop
         if name in INTEGRALS and own > 4 * noise and end < len(steps) and abs(steps[end]) < 0.7 * own * (stop - start):
             hurried = np.abs(steps[stop : stop + 2 * (stop - start)]) > CATCHING_UP * own

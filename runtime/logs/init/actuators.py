@@ -13,8 +13,8 @@ from shipgen.logs.init.driving import driving, is_thrown, unit_of
 from shipgen.logs.init.named import named_actuators
 from shipgen.logs.judge.drive import Drive
 from shipgen.logs.judge.kinematics import Candidate
-from shipgen.logs.judge.legs import Legs
 from shipgen.logs.judge.proposals import MISNAMED, name_cost
+from shipgen.logs.judge.segments import Segments
 from shipgen.logs.judge.series import Guess, Series
 
 STEMS = {
@@ -60,21 +60,21 @@ class Actuator:
 
 
 def guess_actuators(
-    columns: list[Series], legs: Legs, motions: list[Candidate]
+    columns: list[Series], segments: Segments, motions: list[Candidate]
 ) -> tuple[list[Actuator], list[Candidate]]:
     """`columns` are those that are left over. The motions are ranked again, by whether the screws drive her rightly."""
     named = [unit_of(kind, own, columns) for kind, own in named_actuators(columns)]
     misnamed = {name: own.series for name, own in motions[0].guesses.items() if name_cost(own.series, name) >= MISNAMED}
     trusted = not any(one.channel or one.of_an_actuator for one in misnamed.values())
     trusted &= not any(one.channel in misnamed for one in columns)
-    answered = driving(Drive(legs, motions[0].guesses), named, columns, trusted)
+    answered = driving(Drive(segments, motions[0].guesses), named, columns, trusted)
     trusted &= answered.keys() <= set(named)
     units = sorted(answered, key=lambda unit: (list(STEMS).index(unit.kind), [*named, unit].index(unit)))
     motions = [
-        one._replace(cost=one.cost + Drive(legs, one.guesses).awry(units, trusted)) for one in motions[:MOST_RIVALS]
+        one._replace(cost=one.cost + Drive(segments, one.guesses).awry(units, trusted)) for one in motions[:MOST_RIVALS]
     ]
     motions.sort(key=lambda motion: motion.cost)
-    drive, found = Drive(legs, motions[0].guesses), []
+    drive, found = Drive(segments, motions[0].guesses), []
     senses = drive.senses(units)
     for unit, effect, clear in zip(units, *drive.effects(units), strict=True):
         series, guesses = unit.series[0], dict[str, Guess](zip(ROLES[unit.kind], unit.levers, strict=True))

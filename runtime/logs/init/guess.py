@@ -12,7 +12,7 @@ from shipgen.generator.ship.description import SHIP_FORMAT
 from shipgen.logs.init import contents
 from shipgen.logs.init.actuators import Actuator, guess_actuators
 from shipgen.logs.init.entries import entry, needs_entry, one_line
-from shipgen.logs.init.pool import pool
+from shipgen.logs.init.joining import joined_columns
 from shipgen.logs.init.runs import read_runs
 from shipgen.logs.init.timing import guess_timing
 from shipgen.logs.init.wind import estimate_areas, guess_wind
@@ -56,11 +56,11 @@ def guess_ship(paths: Sequence[Path], length: float | None = None) -> Draft:
     notes: list[str] = []
     runs = read_runs(paths, notes)
     with np.errstate(all="ignore"):  # columns are tried as what they are not
-        columns = pool(runs)
-        clock, legs, motions = guess_timing(runs[0], columns, length)
+        columns = joined_columns(runs)
+        clock, segments, motions = guess_timing(runs[0], columns, length)
         guesses = {"t": clock} if clock else {}
         wind = guess_wind(_left_over(columns, motions[0].guesses), "psi" in motions[0].guesses)
-        actuators, motions = guess_actuators(_left_over(columns, motions[0].guesses | wind), legs, motions)
+        actuators, motions = guess_actuators(_left_over(columns, motions[0].guesses | wind), segments, motions)
     guesses |= with_doubts(motions) | wind
     guesses |= {name: guess for one in actuators for name, guess in one.channels.items()}
     return Draft(guesses, actuators, bool(wind), columns, notes)

@@ -8,15 +8,15 @@ import numpy as np
 
 from shipgen.generator.ship.actuator import ROLES
 from shipgen.logs.judge.kinematics import Kinematics
-from shipgen.logs.judge.legs import STEPS, Legs
 from shipgen.logs.judge.proposals import Mapping
+from shipgen.logs.judge.segments import STEPS, Segments
 from shipgen.logs.judge.series import Guess, Series
 
-BLOCKS, FEWEST_ROWS = 4, 50  # of a leg; of all the legs
+BLOCKS, FEWEST_ROWS = 4, 50  # of a segment; of all the segments
 STEADY = 0.4  # the weight of the speeds reached, which tell more than accelerations where she answers quickly
-LAG = 1  # steps into a leg at which the first orders count; their middle is then a little early, as actuators lag
+LAG = 1  # steps into a segment at which the first orders count; their middle is then a little early, as actuators lag
 FLOOR = 0.02  # of the variance; no mapping explains more
-PER_TERM = 1.0  # over the number of legs: what a term explains by chance
+PER_TERM = 1.0  # over the number of segments: what a term explains by chance
 CLEAR = 3.0  # standard errors
 WRONG_WAY = 0.9  # the cost of a screw that drives her astern, or of twins that turn her the wrong way
 ASTERN, BRISK, SOME_ROWS = 0.08, 0.2, 0.01  # shares of the top speed, the top thrust and the rows
@@ -34,11 +34,11 @@ class Unit(NamedTuple):
 
 
 class Drive:
-    """Her velocities and their changes along the legs, fitted by a crude hull and by terms for each actuator."""
+    """Her velocities and their changes along the segments, fitted by a crude hull and by terms for each actuator."""
 
-    def __init__(self, legs: Legs, motion: Mapping) -> None:
-        kinematics, self.legs = Kinematics(legs, {}), legs
-        steps = kinematics.way(motion), kinematics.turn(motion), legs.steps
+    def __init__(self, segments: Segments, motion: Mapping) -> None:
+        kinematics, self.segments = Kinematics(segments, {}), segments
+        steps = kinematics.way(motion), kinematics.turn(motion), segments.steps
         way, turn, seconds = (own.reshape(-1, BLOCKS, STEPS // BLOCKS).sum(axis=2) for own in steps)
         velocities = np.stack([way.real, way.imag, turn], axis=2) / seconds[..., None]
         self.known = np.isfinite(np.diff(velocities, axis=1)).all(axis=2)
@@ -56,7 +56,7 @@ class Drive:
 
     def _read(self, guess: Guess, quantity: str) -> np.ndarray:
         """Around each change. Throttles count in their usual size."""
-        values = self.legs.held(guess, quantity)[:, LAG : LAG + STEPS - STEPS // BLOCKS]
+        values = self.segments.held(guess, quantity)[:, LAG : LAG + STEPS - STEPS // BLOCKS]
         values = np.nan_to_num(values.reshape(len(values), BLOCKS - 1, -1)[self.known])
         size = float(np.quantile(np.abs(values), 0.99)) or 1.0
         return values if quantity == "angle" else np.clip(values / size, -2, 2)
@@ -100,7 +100,7 @@ class Drive:
             for side, axes in enumerate(([0], [1, 2])):
                 own = [term for each in terms for term in each[side]]
                 left = (_residuals(others + own, wanted).var(axis=0) + floor) / (before.var(axis=0) + floor)
-                chance = PER_TERM * len(own) / max(self.legs.count, 1)
+                chance = PER_TERM * len(own) / max(self.segments.count, 1)
                 cost += (STEADY if steady else 1) * np.sum(np.log(left[axes]) + chance)
         return float(cost)
 
@@ -124,7 +124,9 @@ class Drive:
         table = _scaled(terms + others)
         inverse = np.linalg.inv(table.T @ table + 1e-9 * np.eye(table.shape[1]))
         solved = inverse @ table.T @ wanted
-        variance = np.sum((wanted - table @ solved) ** 2 + FLOOR * wanted.var(axis=0), axis=0) / (2 * self.legs.count)
+        variance = np.sum((wanted - table @ solved) ** 2 + FLOOR * wanted.var(axis=0), axis=0) / (
+            2 * self.segments.count
+        )
         scores = solved / np.sqrt(np.outer(np.diag(inverse), variance) + 1e-60)
         return [solved[: len(terms)] / (np.linalg.norm(terms, axis=1)[:, None] + 1e-30), scores[: len(terms)]]
 

@@ -14,8 +14,8 @@ import numpy as np
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.generator.ship.description import GRAVITY
 from shipgen.logs.cleaning.motion import EARTH_RADIUS, POSITION_PAIRS, VELOCITY_PAIRS, first_pair
-from shipgen.logs.judge.legs import STEPS, Legs, middles, misfits, weights
 from shipgen.logs.judge.proposals import Mapping
+from shipgen.logs.judge.segments import STEPS, Segments, middles, misfits, weights
 from shipgen.logs.judge.series import Guess
 from shipgen.numerics.signals import wrap
 
@@ -28,7 +28,7 @@ NO_HEADING, NO_WAY = 0.8, 1.6
 FROUDE_NUMBERS, USUAL_LENGTH = (0.002, 2.5), 15.0
 UNEARNED = 0.7  # of the misfit without any sway: what a nameless column must stay below
 MOST_EARNED = -WEIGHT * math.log(FLOOR / CHANCE * USUAL_DRIFT / ANY_DRIFT)  # by the velocities and the hull
-LIVELY_TURN = 0.2  # rad, on a leg
+LIVELY_TURN = 0.2  # rad, on a segment
 MOST_TRIED = 4  # of the readings that fit best, and of those that are likeliest
 
 
@@ -58,10 +58,10 @@ def closed(aspect: str, misfit: float, guesses: Mapping) -> Candidate:
 class Kinematics:
     """`options` are the readings of each rate and velocity, and of the course."""
 
-    def __init__(self, legs: Legs, options: dict[str, list[Guess]]) -> None:
-        self.legs, self.options, self.unknown = legs, options, legs.steps * np.nan
-        self.read = cache(lambda guess, channel: legs.read(guess, LOG_CHANNELS[channel]))
-        self._total = cache(lambda guess, quantity: legs.changes(legs.read(guess, quantity)).sum(axis=1))
+    def __init__(self, segments: Segments, options: dict[str, list[Guess]]) -> None:
+        self.segments, self.options, self.unknown = segments, options, segments.steps * np.nan
+        self.read = cache(lambda guess, channel: segments.read(guess, LOG_CHANNELS[channel]))
+        self._total = cache(lambda guess, quantity: segments.changes(segments.read(guess, quantity)).sum(axis=1))
         self._totals = cache(lambda name: np.array([self._total(one, LOG_CHANNELS[name]) for one in options[name]]))
         self._ahead = cache(lambda angle: middles(np.exp(1j * self.read(angle, "psi"))) if angle else self.unknown)
         self._over_ground = cache(self._earth_velocities)
@@ -79,7 +79,7 @@ class Kinematics:
     def turn(self, guesses: Mapping) -> np.ndarray:
         """Each step's, from the yaw rate or else the heading."""
         if "r" in guesses:
-            return self.legs.changes(self.read(guesses["r"], "r"))
+            return self.segments.changes(self.read(guesses["r"], "r"))
         return wrap(np.diff(self.read(guesses["psi"], "psi"))) if "psi" in guesses else self.unknown
 
     def way(self, guesses: Mapping, in_body_axes: bool = True) -> np.ndarray:
@@ -87,7 +87,7 @@ class Kinematics:
         ahead, pair = self._ahead(guesses.get("psi")), first_pair(guesses, VELOCITY_PAIRS)
         if pair:
             first, second = (self.read(guesses[name], name) for name in pair)
-            way = self.legs.changes(first * np.exp(1j * second) if "sog" in pair else first + 1j * second)
+            way = self.segments.changes(first * np.exp(1j * second) if "sog" in pair else first + 1j * second)
         else:
             way = self.track(*(guesses[name] for name in first_pair(guesses, POSITION_PAIRS)))
         if ("u" in pair) == in_body_axes:
@@ -149,7 +149,9 @@ class Kinematics:
         cost += min(WEIGHT * math.log(max(sideways, USUAL_DRIFT) / max(USUAL_DRIFT, unaided)), ABEAM)
         cost -= AHEAD * body.real.sum() / np.abs(body).sum()
         froude = (
-            lively / self.legs.steps[len(weight) // 2].sum() / math.sqrt(GRAVITY * (self.legs.length or USUAL_LENGTH))
+            lively
+            / self.segments.steps[len(weight) // 2].sum()
+            / math.sqrt(GRAVITY * (self.segments.length or USUAL_LENGTH))
         )
         cost += WEIGHT * max(0.0, math.log(froude / FROUDE_NUMBERS[1]), math.log(FROUDE_NUMBERS[0] / froude))
         return Candidate(cost, {}, {SIDEWAYS: float(sideways)})

@@ -11,8 +11,8 @@ from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, first_pair, motion_channels
 from shipgen.logs.judge import proposals
 from shipgen.logs.judge.kinematics import MOST_EARNED, MOVING, NOTHING, SIDEWAYS, TURNING, Candidate, Kinematics
-from shipgen.logs.judge.legs import Legs
 from shipgen.logs.judge.proposals import Mapping
+from shipgen.logs.judge.segments import Segments
 from shipgen.logs.judge.series import Guess, Series
 
 RATES = ("r", "u", "v", "x_dot", "y_dot", "sog")
@@ -22,20 +22,20 @@ LEADS = 0.8  # what a heading earns if the hull really follows it
 AGREES = 0.3  # a misfit that noise and current can cause, and a wrong unit cannot
 
 
-def judged(legs: Legs, guesses: Mapping) -> Candidate:
+def judged(segments: Segments, guesses: Mapping) -> Candidate:
     """The misfits of one mapping."""
-    kinematics = Kinematics(legs, {name: [guesses[name]] if name in guesses else [] for name in (*RATES, "cog")})
+    kinematics = Kinematics(segments, {name: [guesses[name]] if name in guesses else [] for name in (*RATES, "cog")})
     psi, track = guesses.get("psi"), [guesses[name] for name in first_pair(guesses, POSITION_PAIRS)]
     parts = [*kinematics.rates(psi), *kinematics.velocities(psi, track)[:1], kinematics.hull(guesses)]
     return reduce(Candidate.beside, parts)
 
 
-def search(columns: Sequence[Series], legs: Legs) -> list[Candidate]:
+def search(columns: Sequence[Series], segments: Segments) -> list[Candidate]:
     """The best first. Each heading is tried with each pair of places, and the best few in every frame and unit."""
     if motion_channels([one.standard for one in columns]):
         columns = [one for one in columns if one.standard]
     options = {name: proposals.signed(proposals.readings(columns, name), name) for name in RATES}
-    kinematics = Kinematics(legs, options)
+    kinematics = Kinematics(segments, options)
 
     def promise(psi: Guess | None) -> float:
         rates = [one.cost for one in kinematics.rates(psi) if not psi or psi.series not in one.series]

@@ -10,8 +10,8 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.formats.cells import COORDINATE, parse_number
 from shipgen.logs.formats.sheet import Sheet
-from shipgen.logs.mapping import pace
-from shipgen.logs.mapping.pace import Channels
+from shipgen.logs.mapping import implied_speed
+from shipgen.logs.mapping.implied_speed import Channels
 
 LETTERS = {"lat": "NS", "lon": "EW"}
 LIMITS = {"lat": 90.0, "lon": 360.0}  # degrees
@@ -81,16 +81,16 @@ def with_hemisphere(
 
 def on_the_globe(channels: Channels) -> bool:
     """Whether most fixes, taken as radians, are places."""
-    rows = pace.fixes(channels["lat"], channels["lon"])
+    rows = implied_speed.fixes(channels["lat"], channels["lon"])
     sample = {name: channels[name][rows] for name in LIMITS}
-    return len(rows) < pace.FEWEST_ROWS or _fits(sample, RADIANS)
+    return len(rows) < implied_speed.FEWEST_ROWS or _fits(sample, RADIANS)
 
 
 def in_radians(ship: Ship, source: str, channels: Channels, degrees: bool, notes: list[str]) -> Channels:
     """lat and lon from bare numbers. `degrees` says that their spelling rules out radians."""
     raw = {name: channels[name] for name in LIMITS}
-    rows = pace.fixes(*raw.values())
-    if len(rows) < pace.FEWEST_ROWS:  # too few for sentinels to be rare among them
+    rows = implied_speed.fixes(*raw.values())
+    if len(rows) < implied_speed.FEWEST_ROWS:  # too few for sentinels to be rare among them
         rows = np.flatnonzero(np.isfinite(raw["lat"] + raw["lon"]) & (raw["lat"] != 0))
     if not len(rows):
         return raw
@@ -142,15 +142,17 @@ def possible_forms(sample: Channels, degrees: bool) -> list[str]:
 def _likeliest(ship: Ship, channels: Channels, forms: list[str]) -> str | None:
     """By the logged speed, or else by what a ship of this length can do."""
     speeds = {
-        form: pace.globe_speed(channels["t"], *(np.radians(in_degrees(channels[name], form)) for name in LIMITS))
+        form: implied_speed.globe_speed(
+            channels["t"], *(np.radians(in_degrees(channels[name], form)) for name in LIMITS)
+        )
         for form in forms
     }
-    logged, (slowest, fastest) = pace.logged_speed(channels), pace.FROUDE_NUMBERS
-    if agreeing := [form for form in forms if pace.agree(speeds[form], logged)]:
+    logged, (slowest, fastest) = implied_speed.logged_speed(channels), implied_speed.FROUDE_NUMBERS
+    if agreeing := [form for form in forms if implied_speed.agree(speeds[form], logged)]:
         return min(agreeing, key=lambda form: abs(math.log(speeds[form] / logged)))
     if RADIANS in forms:
-        return DEGREES if pace.froude_number(ship, speeds[RADIANS]) > fastest else RADIANS
+        return DEGREES if implied_speed.froude_number(ship, speeds[RADIANS]) > fastest else RADIANS
     if forms[-1:] == [USUAL_SCALE]:  # too large for any coarser one, and finer ones are rare
         return USUAL_SCALE
-    possible = [form for form in forms if slowest < pace.froude_number(ship, speeds[form]) < fastest]
+    possible = [form for form in forms if slowest < implied_speed.froude_number(ship, speeds[form]) < fastest]
     return possible[0] if len(possible) == 1 else None

@@ -1,4 +1,4 @@
-"""Columns compared over short legs of a run, so that noise and slow sensors count little."""
+"""Columns compared over short segments of a run, so that noise and slow sensors count little."""
 
 import math
 from collections.abc import Sequence
@@ -11,15 +11,16 @@ from shipgen.logs.judge.series import Guess, Series
 from shipgen.logs.mapping.clock import usual_step
 from shipgen.numerics.signals import wrap
 
-LEGS, STEPS = 150, 32  # of a run, and of a leg
-DURATION = 15.0  # of a leg, in units of sqrt(L/g): long enough to average noise, short enough to follow a turn
-SHARES, FEWEST_ROWS, USUAL_ROWS = (1 / 60, 1 / 8), 8, 100  # of the run without a length, and at most; rows of a leg
-FEWEST_LEGS = 5
+SEGMENTS, STEPS = 150, 32  # of a run, and of a segment
+DURATION = 15.0  # of a segment, in units of sqrt(L/g): long enough to average noise, short enough to follow a turn
+SHARES = 1 / 60, 1 / 8  # of the run in a segment: without a length, and at most
+FEWEST_ROWS, USUAL_ROWS = 8, 100  # of a segment
+FEWEST_SEGMENTS = 5
 GAP = 5  # usual steps
 
 
-class Legs:
-    """Arrays have a row for each leg. They may overlap."""
+class Segments:
+    """Arrays have a row for each segment. They may overlap."""
 
     def __init__(self, series: Sequence[Series], tick: float = 1.0, length: float | None = None) -> None:
         t = np.unique(max((one.t[np.isfinite(one.t)] for one in series), key=len, default=np.empty(0)))
@@ -29,8 +30,8 @@ class Legs:
         rows = max(round(rows), FEWEST_ROWS)
         gaps = np.cumsum(np.diff(t, prepend=t[:1]) > _longest_step(t))
         starts = np.flatnonzero(gaps[rows:] == gaps[:-rows])
-        self.count = min(len(starts) / rows, LEGS)  # of those that do not overlap
-        starts = starts[np.linspace(0, len(starts) - 1, LEGS * (self.count >= FEWEST_LEGS / 2), dtype=int)]
+        self.count = min(len(starts) / rows, SEGMENTS)  # of those that do not overlap
+        starts = starts[np.linspace(0, len(starts) - 1, SEGMENTS * (self.count >= FEWEST_SEGMENTS / 2), dtype=int)]
         self.t = t[starts[:, None] + np.linspace(0, rows, STEPS + 1).round().astype(int)]
         self.steps, self.length = np.diff(self.t) * tick, length
         self._around = cache(self._neighbours)
@@ -69,17 +70,17 @@ def _longest_step(t: np.ndarray) -> float:
 
 
 def weights(totals: np.ndarray) -> tuple[np.ndarray, float]:
-    """For each leg, so that jumps and false values count no more than a lively leg; and the size of such a one."""
+    """For each segment, so that jumps and false values count no more than a lively one; and the size of that."""
     sizes = np.fmax(np.abs(totals), 0.0)
     known = np.sort(sizes[sizes > 0])
-    lively = float(known[int(0.9 * len(known))]) if len(known) >= FEWEST_LEGS else 0.0
+    lively = float(known[int(0.9 * len(known))]) if len(known) >= FEWEST_SEGMENTS else 0.0
     return np.where(sizes > 0, lively / np.maximum(sizes, lively or 1), 0.0), lively
 
 
 def misfits(target: np.ndarray, options: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    """Of each row of options, as a share of the whole of which the target is one axis. NaN for too few legs."""
+    """Of each row of options, as a share of the whole of which the target is one axis. NaN for too few segments."""
     weight, lively = weights(whole)
     errors = np.minimum(np.abs(options - target), 3 * lively)
     known = np.isfinite(errors) & (weight > 0)
     sizes = known @ (weight * np.fmax(np.abs(whole.real) + np.abs(whole.imag), 0.0))
-    return np.where(known, errors, 0.0) @ weight / np.where(known.sum(axis=-1) >= FEWEST_LEGS, sizes, np.nan)
+    return np.where(known, errors, 0.0) @ weight / np.where(known.sum(axis=-1) >= FEWEST_SEGMENTS, sizes, np.nan)

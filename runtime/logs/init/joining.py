@@ -19,8 +19,8 @@ QUATERNION_ORDERS = ("xyzw", "1230", "2341")  # the last letters of x, y, z and 
 NORM_TOLERANCE = 0.02
 
 
-def pool(runs: list[Run]) -> list[Series]:
-    pooled: dict[tuple[str, str | int], Series] = {}
+def joined_columns(runs: list[Run]) -> list[Series]:
+    joined: dict[tuple[str, str | int], Series] = {}
     start = 0.0
     for run in runs:
         spans = np.array([table.span for table in run if np.isfinite(table.span[0])] or [(0.0, 0.0)])
@@ -28,11 +28,11 @@ def pool(runs: list[Run]) -> list[Series]:
         for table, name in zip(run, _table_names(run), strict=True):
             for series in _series_of(table, name, holders):
                 series.t = series.t - spans.min() + start
-                if earlier := pooled.get((name, series.column)):
+                if earlier := joined.get((name, series.column)):
                     series.t, series.values = np.r_[earlier.t, series.t], np.r_[earlier.values, series.values]
-                pooled[name, series.column] = series
+                joined[name, series.column] = series
         start += 2 * float(np.ptp(spans))  # a gap, so that nothing is compared across runs
-    found = list(pooled.values())
+    found = list(joined.values())
     return found + _quaternions(found)
 
 
