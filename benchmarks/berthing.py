@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import fleet
 import numpy as np
+import pandas
 from common import print_table
 from fleet.sailing import sail
 from vessels import SEEDS, for_each_vessel, ship_of
@@ -25,11 +26,16 @@ class Arrival(NamedTuple):
     plan_seconds: float  # all but a hundredth of the calls are quicker
 
 
-def arrival(vessel: fleet.Vessel, model: shipgen.Model, run: int, rough: bool, quay: bool) -> Arrival:
-    """The antenna's target is the origin, heading north. Any quay lies to starboard."""
-    length, random = vessel.length, np.random.default_rng([vessel.seed, run])
-    half_beam, (ahead, abeam) = model.ship.hull.section[0] / 2 / length, vessel.antenna
-    edge = half_beam + GAP - abeam
+def quay_edge(vessel: fleet.Vessel, model: shipgen.Model) -> float:
+    """Ship lengths east of the antenna's target."""
+    return model.ship.hull.section[0] / 2 / vessel.length + GAP - vessel.antenna[1]
+
+
+def approach(
+    vessel: fleet.Vessel, model: shipgen.Model, run: int, rough: bool, quay: bool
+) -> tuple[pandas.DataFrame, list[float]]:
+    """Her log, and the seconds of each call. The antenna's target is the origin, heading north."""
+    length, edge, random = vessel.length, quay_edge(vessel, model), np.random.default_rng([vessel.seed, run])
     bearing = random.uniform(-2.8, -1.2) if quay else random.uniform(-math.pi, math.pi)
     start = (
         OUT * length * math.cos(bearing),
@@ -47,14 +53,19 @@ def arrival(vessel: fleet.Vessel, model: shipgen.Model, run: int, rough: bool, q
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        log = sail(vessel, helm, LENGTHS * vessel.time, rough, True, True, 10 + run, (*start, 0, 0, 0))
+        return sail(vessel, helm, LENGTHS * vessel.time, rough, True, True, 10 + run, (*start, 0, 0, 0)), seconds
+
+
+def arrival(vessel: fleet.Vessel, model: shipgen.Model, run: int, rough: bool, quay: bool) -> Arrival:
+    (log, seconds), length = approach(vessel, model, run, rough, quay), vessel.length
+    half_beam, (ahead, abeam) = model.ship.hull.section[0] / 2 / length, vessel.antenna
     x, y, psi = log.x / length, log.y / length, log.psi
     reach = y - ahead * np.sin(psi) - abeam * np.cos(psi) + np.abs(np.sin(psi)) / 2 + half_beam * np.abs(np.cos(psi))
     degrees = abs(math.degrees(math.remainder(psi.iloc[-1], math.tau)))
     return Arrival(
         math.hypot(x.iloc[-1], y.iloc[-1]),
         degrees,
-        edge - reach.max() if quay else math.inf,
+        quay_edge(vessel, model) - reach.max() if quay else math.inf,
         np.quantile(seconds, 0.99),
     )
 
