@@ -2,10 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: test lint types demo bench golden
+.PHONY: test pytest lint types demo bench golden
+
+# Side by side, as mypy uses only one core.
+test: lint
+	$(MAKE) -j 2 types pytest
 
 # Where Python writes no bytecode, each of the tests' hundreds of processes would compile the sources again.
-test: lint types
+pytest: $(VENV)/.dev
 	$(BIN)/python -m compileall -q runtime generator
 	$(BIN)/pytest -n 2 --dist loadfile
 

@@ -17,7 +17,7 @@ from fleet.sailing import sail
 import shipgen
 from shipgen.logs.init.guess import guess_ship, ship_file
 
-LOGS, LENGTHS = 200, 120
+LENGTHS = 120
 HELD_OUT = range(800, 1200)  # the tests have the first seeds
 NAMINGS = ("helpful", "useless", "misleading")
 NAMES = {

@@ -1,3 +1,4 @@
+import gc
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -6,6 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import shipgen
+
+gc.set_threshold(200_000)  # as the command does; each collection walks all that sympy and the tests have loaded
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

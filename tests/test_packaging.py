@@ -4,7 +4,7 @@ import sys
 import tomllib
 
 import pytest
-from support import ROOT, SMALL_FORCES, hand_model, make_ship, run, sail, tool
+from support import ROOT, SHIP_TEXT, SMALL_FORCES, hand_model, make_ship, run, sail, tool
 
 
 def test_every_folder_of_code_is_packaged():
@@ -68,8 +68,10 @@ def test_it_works_installed_outside_the_checkout(tmp_path, way):
     )
     assert "413 parameters" in run(*python, site / "bin/shipgen", "compile", "vectwin", cwd=work, env=env).stdout
     if way == "wheel":
-        run(*python, site / "bin/shipgen", "identify", "--method", "gauss-newton", cwd=work, env=env)
-        assert (work / "build/vectwin/report.html").exists()
+        (work / "boat.toml").write_text(SHIP_TEXT)
+        sail(hand_model(make_ship(), SMALL_FORCES), 3000).to_csv(work / "run.csv", index=False)
+        run(*python, site / "bin/shipgen", "identify", "boat.toml", "run.csv", cwd=work, env=env)
+        assert (work / "build/boat/report.html").exists()
     assert (site / "shipgen/ships/studies/paper.toml").exists()
 
 

@@ -37,7 +37,7 @@ def sources(draft):
 
 
 def test_init_is_right_in_nine_of_ten_disguises_and_marks_the_rest(tmp_path):
-    """The benchmark has 200."""
+    """The benchmark has 400."""
     outcomes = [outcome(disguised(seed), tmp_path) for seed in range(40)]
     assert sum(not one.wrong for one in outcomes) >= 0.9 * len(outcomes)
     assert not [seed for seed, one in enumerate(outcomes) if one.unmarked]

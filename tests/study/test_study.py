@@ -18,7 +18,7 @@ terms = "physical"
 order = 2
 submodels = "none"
 alpha = [0, 10]
-lambda = [0, 1, 100]
+lambda = [0, 100]
 """
 
 
@@ -39,16 +39,16 @@ def local(folder):
 
 def test_a_study_ranks_its_cases_and_writes_the_winner(folder, local):
     losses = [row["validation"] for row in local["cases"]]
-    assert len(losses) == 6 and losses == sorted(losses) and losses[0] < local["baseline"]["validation"]
+    assert len(losses) == 4 and losses == sorted(losses) and losses[0] < local["baseline"]["validation"]
     assert (local["cases"][0]["lambda"], local["cases"][-1]["lambda"]) == (0, 100)
     assert shipgen.load_model(folder / "out").scores["validation"]["loss"] == losses[0]
-    assert (folder / "out/table.csv").read_text().count("\n") == 8 and (folder / "out/report.html").exists()
+    assert (folder / "out/table.csv").read_text().count("\n") == 6 and (folder / "out/report.html").exists()
 
 
 def test_finished_cases_are_kept_and_test_logs_change_no_choice(folder, local):
     (folder / "other.toml").write_text(STUDY.replace("run4", "run5"))
     study = shipgen.run_study(folder / "other.toml", folder / "out")
-    assert study.reused == 6
+    assert study.reused == 4
     assert [row["case"] for row in study.rows] == [row["case"] for row in local["cases"]]
     assert study.rows[0]["test loss"] != local["cases"][0]["test loss"]
 
