@@ -21,7 +21,7 @@ from shipgen.scores.regimes import judged_error
 from shipgen.scores.windows import POOR
 
 RESTART = 60  # response times: after such a gap, the estimator keeps only the weather
-READINGS = 16  # in a response time are enough for the weather; a faster log's rows are averaged
+READINGS = 32  # in a response time are enough for the weather; a faster log's rows are averaged
 SETTLED = 2  # windows, after which the estimator knows the weather as well as it will
 # The estimator's breeze lags the gusts and smooths them, and so shows about half of their size. The fleet gave this.
 UNSEEN_GUSTS = 2.0
