@@ -12,6 +12,7 @@ from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 
 CANDIDATES = 64
+COLUMNS = 13  # of a row that the peers read; a load follows, which is zero here
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Workload:
     @property
     def windows(self) -> np.ndarray:
         """[window, step]: u, v, r, psi, wind_x, wind_y, n, delta_s, delta_p, then their sines and cosines."""
-        return np.array([self.norm.samples.rows[first : first + 1000] for first in self.norm.first])
+        return np.array([self.norm.samples.rows[first : first + 1000, :COLUMNS] for first in self.norm.first])
 
     @property
     def steps(self) -> int:
@@ -41,7 +42,7 @@ def _moving(norm: ErrorNorm) -> ErrorNorm:
     """With slight noise on every actuator, as measured signals have."""
     rows = norm.samples.rows.copy()
     rows[:, 6:9] += [0.01, 0.001, 0.001] * np.random.default_rng(0).standard_normal((len(rows), 3))
-    rows[:, 9::2], rows[:, 10::2] = np.sin(rows[:, 7:9]), np.cos(rows[:, 7:9])
+    rows[:, 9:COLUMNS:2], rows[:, 10:COLUMNS:2] = np.sin(rows[:, 7:9]), np.cos(rows[:, 7:9])
     return replace(norm, samples=replace(norm.samples, rows=rows))
 
 
