@@ -13,6 +13,7 @@ from shipgen.numerics.signals import rotate, smooth
 
 ROWS = 6  # in a block of about one response time
 LASTING = 5  # blocks: errors last, so this many tell no more of the weather than one
+ANY_DAY = 3  # times the fitted levels of weather, which are low: the filter also reaches a day's weather by drifting
 
 
 class Balance(NamedTuple):
@@ -37,7 +38,7 @@ def balance(model: Model, stretch: Stretch, late: float = 0.0) -> Balance | None
     measured = np.column_stack([smooth(column, half, derivative=1)[rows] / dt for column in midship.T[3:]])
     stamped = np.clip(rows + round(late / dt), 0, len(stretch) - 1)
     positions = model.positions(stretch.controls, dt, start=stretch.state[0])[stamped]
-    sizes = np.repeat([levels["current_size"], levels["breeze_size"]], 2)
+    sizes = ANY_DAY * np.repeat([levels["current_size"], levels["breeze_size"]], 2)
 
     def accelerations(weather: np.ndarray, controls: np.ndarray = positions) -> np.ndarray:
         north, east, *breeze = weather * sizes

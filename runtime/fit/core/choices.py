@@ -1,24 +1,27 @@
-"""The choices that are few enough to enumerate, each with a fit of its own: starts, conventions, weather or calm."""
+"""The choices that are few enough to enumerate, each with a fit of its own: starts, conventions, rates, weather."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from shipgen.fit.core.descent import Descent, descend
 from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.surroundings import CALM
-from shipgen.fit.core.unknowns import Guess
+from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.generator.ship.actuator import Actuator
+from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.core import ACTUATORS, name_of
-from shipgen.generator.terms.surroundings import MISSES
+from shipgen.generator.terms.surroundings import MISSES, timing_names_of
 from shipgen.numerics.native import in_turn_or_together
 
 ODDS = 3.0  # the cost of an unusual sign; a pod's unusual zero costs twice that
 PROMISING = 10.0  # a change that costs no more than this, with only its own actuator fitted, gets a whole fit
 WORTH_WEATHER = 0.8  # the share that it leaves of the forecasts' errors in u and v, times that of the typical error
-# In quarter turns of each convention.
+SLOW = (-1.0, -1.33, -1.67, -2.0)  # top rates, in spreads of their prior
+# In quarter turns of each convention. A pod's first is that of its sense alone.
 CHANGES = {
     "azimuth": [
         *({"sense": 2}, {"direction": 2}, {"direction": 2, "sense": 2}),
@@ -29,17 +32,18 @@ CHANGES = {
 }
 
 
-def likeliest(problem: Problem, actuators: Sequence[Actuator], starts: list[Guess]) -> Descent:
+def likeliest(problem: Problem, ship: Ship, starts: list[Guess]) -> Descent:
     """The first start must not depend on the signs that the logs happen to have. Then neither does the result."""
-    best = _best_start(problem, starts)
+    best, actuators = _best_start(problem, starts), ship.actuator
     twins = [[one, twin] for one in actuators for twin in actuators if twin.name == one.mirror]
     for _ in actuators:
         turns = best.guess.turns
         for group in [*([one] for one in actuators), *twins]:
             best = _best_for(problem, group, best)
-        if np.array_equal(best.guess.turns, turns):
+        slower = _slower(problem, ship.channel_names, best)
+        if not slower and np.array_equal(best.guess.turns, turns):
             break
-        best = _settle(problem, best.guess)
+        best = _settle(problem, slower or best.guess)
     if np.array_equal(best.guess.turns, starts[0].turns):
         return best
     # The way here depended on which conventions are the usual ones. A fresh fit forgets it.
@@ -89,11 +93,39 @@ def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent
     choices = sorted({*map(tuple, (turns[is_own] + changes) % 4), (0,) * len(keys)} - {tuple(turns[is_own])})
     if not choices:
         return best
-    rival = min(in_turn_or_together(tried, choices, problem.threads), key=partial(_with_odds, problem))
-    if _with_odds(problem, rival) > _with_odds(problem, best) + PROMISING:
+    cost, fits = partial(_with_odds, problem), in_turn_or_together(tried, choices, problem.threads)
+    cheapest = min(fits, key=cost)
+    mirrored = tuple((turns[is_own] + changes[0]) % 4) if _at_the_other_end(unknowns, group[0], best.guess) else None
+    rivals = [
+        fit
+        for choice, fit in zip(choices, fits, strict=True)
+        if choice == mirrored or (fit is cheapest and cost(fit) <= cost(best) + PROMISING)
+    ]
+    if not rivals:
         return best
-    further, rival = (descend(problem, one.guess, unknowns.physical, 4) for one in (best, rival))
-    return rival if _with_odds(problem, rival) < _with_odds(problem, further) else best
+    further, *others = (descend(problem, one.guess, unknowns.physical, 4) for one in (best, *rivals))
+    rival = min(others, key=cost)
+    return rival if cost(rival) < cost(further) else best
+
+
+def _at_the_other_end(unknowns: Unknowns, actuator: Actuator, guess: Guess) -> bool:
+    """A pod with the wrong sense turns her as one at the other end does, and the hull then adapts to its sway."""
+    found, usual = (unknowns.named(own)[name_of("x", actuator)] for own in (guess, unknowns.usual))
+    return actuator.kind == "azimuth" and found * usual < 0
+
+
+def _slower(problem: Problem, channels: Sequence[str], best: Descent) -> Guess | None:
+    """With one actuator much slower, if that is clearly better. A top rate that is never reached has no slope."""
+    unknowns, points = problem.unknowns, []
+    for (lag, rate, dead_time), slow in product(map(timing_names_of, channels), SLOW):
+        if rate in unknowns.free:
+            points.append(point := best.guess.point.copy())
+            point[unknowns.among((lag, dead_time))] = 0.0  # they may have stood in for it
+            point[unknowns.free.index(rate)] = slow
+    if not points:
+        return None
+    costs = problem.costs(np.array(points), best.guess.turns, best.linear.records)
+    return best.guess._replace(point=points[costs.argmin()]) if costs.min() < best.cost - PROMISING else None
 
 
 def _with_odds(problem: Problem, descent: Descent) -> float:

@@ -69,7 +69,7 @@ def fit_pilot(structure: Structure, data: Dataset, options: Options) -> Pilot:
     options.progress("Searching for each actuator's sign and timing")
     starts, record = search(posed(unknowns, SEARCHED), data, options)
     sample = posed(unknowns, SETTLED)
-    weathered = likeliest(sample, data.ship.actuator, starts)
+    weathered = likeliest(sample, data.ship, starts)
     levels = {name: value for name, value in unknowns.named(weathered.guess).items() if name in LEVEL_NAMES}
     return Pilot(*weather_or_calm(sample, weathered), levels, record)
 
