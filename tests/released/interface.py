@@ -19,10 +19,10 @@ import typer
 import shipgen
 from shipgen.cli.app import app
 
-FIRST, SECOND = (Path(__file__).parent / f"formats/{number}" for number in (1, 2))
+FIRST, SECOND, THIRD = (Path(__file__).parent / f"formats/{number}" for number in (1, 2, 3))
 DOCUMENTED = {
     "shipgen": shipgen.__all__,
-    "shipgen.berthing_env": ["BerthingEnv"],
+    "shipgen.berthing_env": ["BerthingEnv", "BerthingVectorEnv"],
     "shipgen.cli.app": ["main"],
     "shipgen.maneuvers.imo": ["Criterion", "imo_criteria", "overshoot_limits"],
     "shipgen.maneuvers.pilot": ["Conditions"],
@@ -32,6 +32,7 @@ DOCUMENTED = {
         *("comparison", "error_histograms", "histograms", "learning_curve"),
         *("maneuver_history", "time_history", "tracks", "window_track"),
     ],
+    "shipgen.schedules.controller": ["NoSafePlan"],
     "shipgen.scores": ["trace_logs"],
     "shipgen.uncertainty": ["band_coverage", "bands", "next_trials", "undetermined"],
 }
@@ -58,7 +59,7 @@ def python_calls():
     for module, names in DOCUMENTED.items():
         for name in names:
             found, path = getattr(importlib.import_module(module), name), f"{module}.{name}"
-            calls[path] = [] if name in ("ShipgenError", "Ship") else arguments(found)
+            calls[path] = [] if name in ("ShipgenError", "Ship", "NoSafePlan") else arguments(found)
             for owner in found.__mro__ if inspect.isclass(found) else ():
                 for member, value in vars(owner).items() if owner.__module__.startswith("shipgen") else ():
                     if inspect.isfunction(value) and (member == "__call__" or not member.startswith(("_", "model_"))):
@@ -88,6 +89,10 @@ def key_paths(document, prefix=""):
 
 def attributes(value):
     inherited = dir(pydantic.BaseModel) if isinstance(value, pydantic.BaseModel) else ()
+    inherited = [
+        *inherited,
+        *(name for base in type(value).__mro__ if "gymnasium" in base.__module__ for name in dir(base)),
+    ]
     return [name for name in dir(value) if not name.startswith("_") and name not in inherited]
 
 
@@ -97,6 +102,37 @@ def c_symbols(header):
         " ".join(part.split()) for part in re.findall(r"^(?:extern const|void|int|double) .*?;", text, re.M | re.S)
     ]
     return declarations + re.findall(r"#define (\w+)", text) + re.findall(r"^} (\w+);", text, re.M)
+
+
+def c_members(header):
+    """Of the estimator's setup, in their order, and those of the estimator that users read."""
+    text = re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.S)
+    setup, estimator = (
+        re.findall(r"(\w+(?:\[\d+\])*)[,;]", re.search(rf"{{([^{{}}]*)}} boat_{name};", text)[1])
+        for name in ("estimator_setup", "estimator")
+    )
+    return [*(f"setup {number}: {member}" for number, member in enumerate(setup)), *estimator[:3]]
+
+
+def steering(model):
+    """What estimates, plans and berths."""
+    import gymnasium
+
+    from shipgen import berthing_env
+
+    single, several = gymnasium.make(berthing_env.ID, model=model), gymnasium.make_vec(berthing_env.ID, 2, model=model)
+    names = {"shipgen.berthing_env": [*berthing_env.__all__, berthing_env.ID]}
+    for name, env in (("BerthingEnv", single), ("BerthingVectorEnv", several)):
+        env.reset(seed=0)
+        info = env.step(0 * env.action_space.sample())[-1]
+        shapes = f"actions {env.action_space.shape}", f"observations {env.observation_space.shape}"
+        names[name] = [*attributes(env.unwrapped), *shapes, *(f"info {key}" for key in info)]
+    returned = {
+        "Estimator": shipgen.Estimator(model),
+        "Controller": shipgen.Controller(model, (0, 0, 0)),
+        "Trial": shipgen.plan_trial(model, 100, 30, effort=0.01),
+    }
+    return names | {name: attributes(value) for name, value in returned.items()}
 
 
 def products(folder):
@@ -124,15 +160,20 @@ def products(folder):
             "evaluate": [model_file, log_file],
             "maneuver": ["esso_osaka"],
             "study": ["study.toml"],
+            "plan": [THIRD / "model.json", "--seconds", 60, "--radius", 30],
+            "berth": [THIRD / "model.json", "--runs", 1, "--seconds", 20],
         }.items()
     }
-    for form in ("mmg", "fossen", "nomoto", "gazebo"):
+    for form in ("mmg", "mmg-standard", "fossen", "nomoto", "gazebo"):
         names[f"coefficients --form {form} --json"] = key_paths(shipgen.coefficients(cored, form).document)
     names["model.json of the default method"] = key_paths(json.loads(cored.save(folder / "cored.json").read_text()))
     names["model.json"] = key_paths(json.loads(fitted.save(folder / "model.json").read_text()))
     printed("compile", ship_file, "-o", "compiled")
     names["compiled C"] = c_symbols(folder / "compiled/boat.h")
     names["exported C"] = c_symbols(shipgen.export(model, "c", folder)[0])
+    names["the estimator's C"] = c_members(folder / "boat.h")
+    names["levels"] = list(cored.levels)
+    names |= steering(shipgen.load_model(THIRD / "model.json"))
     casadi_text = shipgen.export(model, "casadi", folder)[0].read_text()
     names["CasADi"] = re.findall(r"^(?:def )?([A-Za-z]\w*(?:\(.*\)|(?= = )))", casadi_text, re.M)
     with zipfile.ZipFile(shipgen.export(model, "fmu", folder)[0]) as fmu:

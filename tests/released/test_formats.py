@@ -3,7 +3,9 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
+from released.motions import MODELS, motions
 from support import ROOT
 
 import shipgen
@@ -49,6 +51,13 @@ def test_a_third_format_model_opens_whole_and_simulates_as_it_did():
     assert log.duration == pytest.approx(280)
     expected = [8.1178705236, -0.8877265292, -0.618894704, 0.3622761653, 0.0444298694, -0.0099808667]
     assert shipgen.simulate(model, log).states[100] == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_released_model_moves_and_is_estimated_as_it_was(name):
+    released = json.loads((ROOT / "tests/released/motions-0.3.0.json").read_text())[name]
+    for what, values in motions(name).items():
+        np.testing.assert_allclose(values, released[what], rtol=0, atol=1e-8, err_msg=what)
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ def test_every_released_flag_is_still_there():
 
 def test_every_released_key_symbol_and_attribute_is_still_there(tmp_path):
     pytest.importorskip("fmpy")
+    pytest.importorskip("gymnasium")
     now = interface.products(tmp_path)
     for name, released in (product for release in RELEASES for product in release["products"].items()):
         assert not set(released) - set(now[name]), name
