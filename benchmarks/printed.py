@@ -5,8 +5,8 @@ from typing import Any
 
 from sympy import Expr
 
-from shipgen.generator.physics.program import Program
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind
+from shipgen.generator.program import Program
 
 
 def c_lines(program: Program, outputs: list[Expr], sources: Mapping[str, str], target: str) -> str:

@@ -43,7 +43,7 @@ def next_trials(model: Model, count: int = 5) -> list[tuple[str, float]]:
     cells = []
     for number, label in enumerate(QUADRANTS):
         own = []
-        for channel in ship.channels[: ship.order_count]:
+        for channel in ship.orders:
             low, high = envelope.range_of(channel)
             for end in {low, high}:
                 near = (quadrant == number) & (np.abs(values[channel.name] - end) <= 0.25 * (high - min(low, 0)))

@@ -11,11 +11,12 @@ import pandas
 import pytest
 
 import shipgen
-from shipgen.fit.core.prior import core_beliefs
+from shipgen.fit.core.prior import logged_usage
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.data.runs import find_runs
 from shipgen.fit.data.split import cross_validation
 from shipgen.generator.common.schema import validate
+from shipgen.generator.forces.core import core_beliefs
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.logs.scales import find_scales, stretches_of
@@ -113,4 +114,4 @@ def dataset(ship, logs, synthetic=False):
 
 
 def prior_beliefs(ship, frame, synthetic=False):
-    return core_beliefs(dataset(ship, shipgen.read_logs(ship, frame), synthetic))
+    return core_beliefs(logged_usage(dataset(ship, shipgen.read_logs(ship, frame), synthetic)))

@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 
 from shipgen.generator.common.rendering import render
-from shipgen.generator.physics.core_forces import core_forces
+from shipgen.generator.physics.modular import core_forces
 from shipgen.generator.physics.motion import (
     ACCELERATIONS,
     DERIVATIVE,
@@ -23,9 +23,9 @@ from shipgen.generator.physics.motion import (
     with_load,
 )
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient, polynomial_forces
-from shipgen.generator.physics.program import Program, Ramp, split, symbols, variable
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
+from shipgen.generator.program import Program, Ramp, split, symbols, variable
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import Structure, setting_names
 

@@ -61,8 +61,8 @@ def fmi_variables(model: Embedded) -> list[Variable]:
     ]
     controls = [
         Variable(c.name, "input", c.unit, f"Order for {c.name}{logged.get(c.name, '')}")
-        if c.role != "supply"
-        else Variable(c.name, "input", c.unit, f"The supply{logged.get(c.name, '')}", start=model.usual_supply)
+        if c.ordered
+        else Variable(c.name, "input", c.unit, f"The {c.role}{logged.get(c.name, '')}", start=model.value_of(c.usual))
         for c in ship.channels
     ]
     load = [

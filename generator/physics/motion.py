@@ -9,15 +9,16 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, Symbol
 
-from shipgen.generator.physics.core_forces import core_forces
-from shipgen.generator.physics.mmg_forces import mmg_forces
+from shipgen.generator.forces.core import INERTIAS
+from shipgen.generator.forces.force import Scope
+from shipgen.generator.forces.wind import WindForce
 from shipgen.generator.physics.mmg_structure import Dynamics
+from shipgen.generator.physics.modular import core_forces, mmg_forces
 from shipgen.generator.physics.polynomial import polynomial_forces
-from shipgen.generator.physics.program import Assignment, Program, Ramp, choose, clip, let, symbol, symbols, variable
-from shipgen.generator.physics.wind import wind_forces
+from shipgen.generator.program import Assignment, Program, Ramp, choose, clip, let, symbol, symbols, variable
 from shipgen.generator.ship.channels import AXES, STATE, VELOCITIES
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, INERTIAS, Structure
+from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure
 
 FORCES = symbols(AXES)
 LOAD = symbols(f"{axis}_load" for axis in AXES)  # from outside the model, at midship in the ship's axes
@@ -48,9 +49,10 @@ class Motion:
 
 def state_motion(dynamics: Dynamics, guarded: bool = True) -> Motion:
     program, regressors, sums = (
-        _structure_forces(dynamics, guarded) if isinstance(dynamics, Structure) else (mmg_forces(dynamics), [], [])
+        _structure_forces(dynamics, guarded) if isinstance(dynamics, Structure) else (mmg_forces(dynamics.ship), [], [])
     )
-    regressors = regressors + wind_forces(program, dynamics.ship)
+    regressors = regressors + WindForce().blow(air := Scope(dynamics.ship))
+    program += air.program
     for axis in AXES:
         let(program, axis, symbol(f"{axis}_water") + symbol(f"{axis}_air"))
     centre = symbol("centre") if isinstance(dynamics, Structure) and dynamics.core else 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, Symbol
 
-from shipgen.generator.physics.program import Program, let, symbol, variable
+from shipgen.generator.program import Program, let, symbol, variable
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.ship.term import Factor, Monomial
 from shipgen.generator.terms.structure import Structure

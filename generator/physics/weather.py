@@ -4,7 +4,7 @@ import sympy
 
 from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.physics.motion import COS_PSI, HEADING, LOAD, PSI, SIN_PSI, WATER, drift, state_motion, with_load
-from shipgen.generator.physics.program import Program, let, symbol, symbols
+from shipgen.generator.program import Program, let, symbol, symbols
 from shipgen.generator.terms.surroundings import ANTENNA, DEVIATION, MEASURED, WEATHER, WINDAGE
 
 FILTERED = [PSI, *WATER, *symbols(WEATHER)]

@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 from sympy.printing.c import C99CodePrinter
 from sympy.printing.precedence import PRECEDENCE
 
-from shipgen.generator.physics.program import Assignment, Program, needed, symbol
+from shipgen.generator.program import Assignment, Program, needed, symbol
 
 
 def bind(program: Program, outputs: Iterable[Expr], sources: Mapping[str, str]) -> Program:
@@ -86,6 +86,8 @@ class ScalarPrinter(C99CodePrinter):
             return f"({self.text(1)} / {self.parenthesize(1 / expr, PRECEDENCE['Mul'])})"
         if exponent.is_Integer:
             return f"({' * '.join([self.parenthesize(base, PRECEDENCE['Mul'])] * int(exponent))})"
+        if 2 * exponent % 1:
+            return self.call("pow", base, exponent)
         root = self.call("sqrt", base)
         return root if exponent == sympy.S.Half else f"({' * '.join([root] * int(2 * exponent))})"
 
@@ -95,7 +97,7 @@ class ScalarPrinter(C99CodePrinter):
     def _print_sin(self, expr: Expr) -> str:
         return self.call(type(expr).__name__, *expr.args)
 
-    _print_cos = _print_atan2 = _print_sin
+    _print_cos = _print_exp = _print_atan2 = _print_sin
 
     def _print_sign(self, expr: Expr) -> str:
         inner = self.text(expr.args[0])

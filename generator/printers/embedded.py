@@ -23,6 +23,5 @@ class Embedded:
     notes: tuple[str, ...]
     estimator: EstimatorSetup | None = None
 
-    @property
-    def usual_supply(self) -> float:
-        return self.parameters[self.dynamics.parameter_names.index("usual_supply")]
+    def value_of(self, name: str) -> float:
+        return self.parameters[self.dynamics.parameter_names.index(name)]

@@ -4,10 +4,10 @@ from sympy import Expr
 
 from shipgen.generator.common.rendering import render
 from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SIN_PSI, with_carried_heading
-from shipgen.generator.physics.program import Program, jacobian, split, symbols
 from shipgen.generator.physics.weather import FILTERED, HARMONICS, LOGGED_WIND, SEEN, sensed, weathered_motion
 from shipgen.generator.printers.c_printer import VectorPrinter, bind, indexed
 from shipgen.generator.printers.guard import guarded_parts
+from shipgen.generator.program import Program, jacobian, split, symbols
 from shipgen.generator.terms.structure import Structure, setting_names
 from shipgen.generator.terms.surroundings import surrounding_names
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from sympy import Expr
 
 from shipgen.generator.physics.motion import ACCELERATIONS, FREE, WATER
-from shipgen.generator.physics.program import Program, symbols
 from shipgen.generator.printers.c_printer import VectorPrinter, bind, indexed
+from shipgen.generator.program import Program, symbols
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import GUARD_START
 

@@ -17,9 +17,9 @@ from shipgen.generator.physics.motion import (
     with_load,
 )
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
-from shipgen.generator.physics.program import Program, jacobian, needed, split, symbols
 from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, bind, indexed
 from shipgen.generator.printers.sample_layout import CONTROLS_AT, row_names
+from shipgen.generator.program import Program, jacobian, needed, split, symbols
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.terms.structure import GUARD_START, INERTIAS, Structure, setting_names
 

@@ -24,10 +24,10 @@ from shipgen.generator.physics.motion import (
     with_load,
 )
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
-from shipgen.generator.physics.program import Program, jacobian, split, symbols, variable
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
 from shipgen.generator.printers.estimator_c import estimator_context
+from shipgen.generator.program import Program, jacobian, split, symbols, variable
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure, setting_names
 
@@ -95,7 +95,10 @@ def _context(
         before, behind = split(program, symbols(indexed("response", ACCELERATIONS, 3).values()))
         return {"before": printer.statements(before), "after": printer.statements(behind), "results": outputs}
 
-    supply = f"control[{ship.order_count}]"
+    ranged = indexed("control", ship.channel_names)
+    for channel in ship.inputs:
+        given = ranged[channel.name]
+        ranged[channel.name] = f"({given} > 0 ? {given} : {ship.name.upper()}_{channel.usual.upper()})"
     context = {
         "name": ship.name,
         "NAME": ship.name.upper(),
@@ -119,10 +122,7 @@ def _context(
         "derivative": around(rates_over_ground(), DERIVATIVE),
         "step": around(euler_step(), NEXT),
         "water": printer.statements(bind(enter_water(), WATER, outside)),
-        "ranged": dict(zip(VELOCITIES, WATER, strict=True))
-        | indexed("control", ship.channel_names)
-        | {one.name: f"({supply} > 0 ? {supply} : {ship.name.upper()}_USUAL_SUPPLY)" for one in [ship.supply] if one}
-        | ({"wind_speed": "env[0]"} if ship.wind else {}),
+        "ranged": dict(zip(VELOCITIES, WATER, strict=True)) | ranged | ({"wind_speed": "env[0]"} if ship.wind else {}),
         "lags": model.lags if model else [(channel.lag or 0.0, channel.rate or 0.0) for channel in ship.channels],
         "dead_times": model.dead_times if model else [channel.dead_time or 0.0 for channel in ship.channels],
         "jacobian": None,

@@ -6,10 +6,10 @@ from shipgen.generator.common.rendering import render
 from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SIN_PSI, WATER
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
-from shipgen.generator.physics.program import Assignment, Program, split, symbol, symbols
 from shipgen.generator.physics.weather import LOGGED_WIND, weathered_motion
 from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, bind, indexed
 from shipgen.generator.printers.guard import guarded_parts
+from shipgen.generator.program import Assignment, Program, split, symbol, symbols
 from shipgen.generator.terms.structure import Structure, setting_names
 from shipgen.generator.terms.surroundings import WEATHER, WINDAGE
 

@@ -29,7 +29,6 @@ LOG_CHANNELS = {
     "apparent_wind_from": "angle",
 }
 
-Role = Literal["rev", "angle", "pitch", "bucket", "supply"]
 # The labels that are a multiple of what a channel holds, and the factor to each.
 REVOLUTIONS = {"rps": 1.0, "Hz": 1.0, "rpm": 60.0, "rad/s": math.tau}
 SHOWN = REVOLUTIONS | {"°": math.degrees(1), "%": 100.0, "mV": 1000.0}
@@ -37,11 +36,11 @@ SHOWN = REVOLUTIONS | {"°": math.degrees(1), "%": 100.0, "mV": 1000.0}
 
 @dataclass(frozen=True)
 class Channel:
-    """One control input, in SI units, radians and rps."""
+    """An actuator's order, or an input, which is logged and never ordered. In SI units, radians and rps."""
 
     name: str
-    role: Role
-    actuator: str  # the first of those on a shared helm; empty for the supply
+    role: str  # what it measures: "rev", "angle", "pitch", "bucket" or "supply"
+    actuator: str  # the first of those on a shared helm; empty for an input
     mirror: str  # the channel that takes this one's place in the mirror image
     mirror_sign: int  # 0 where the mirror image is no actuator of this ship
     range: tuple[float, float] | None
@@ -51,10 +50,18 @@ class Channel:
     circular: bool = False  # it turns right round, and takes the short way to each order
     logged: Literal["orders", "positions"] | None = None
     label: str = ""  # the unit that people read it in; none for a plain throttle
+    steers: bool = False  # it turns a force, or pushes across the force of its actuator's other channels
+    throttle: bool = False  # the thrust grows with its size, and she coasts at zero
+    sign: str = ""  # the core's parameter that is negative where it counts the other way
+    usual: str = ""  # the parameter that holds an input's usual value, for which 0 stands
+
+    @property
+    def ordered(self) -> bool:
+        return not self.usual
 
     @property
     def sets_thrust(self) -> bool:
-        return self.role not in ("angle", "supply")
+        return self.ordered and self.role != "angle"
 
     @property
     def factor(self) -> float:

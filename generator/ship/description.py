@@ -16,18 +16,17 @@ from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.common.limits import MAX_ACTUATORS, MAX_ORDER, MAX_SUBMODELS
 from shipgen.generator.common.schema import Table, check_version, read_toml, validate
+from shipgen.generator.common.values import Name, NotNegative, Number, Positive
+from shipgen.generator.common.versions import SHIP_FORMAT
+from shipgen.generator.forces.actuator import Control
+from shipgen.generator.forces.force import GRAVITY, WATER_DENSITY
 from shipgen.generator.ship.actuator import Actuator, Supply, channel_of
-from shipgen.generator.ship.channels import AXES, LOG_CHANNELS, VELOCITIES, Channel, Role
+from shipgen.generator.ship.channels import AXES, LOG_CHANNELS, VELOCITIES, Channel
 from shipgen.generator.ship.conditions import parse_condition
-from shipgen.generator.ship.mmg_table import MmgTable
+from shipgen.generator.ship.mmg_table import MmgActuator, MmgTable
 from shipgen.generator.ship.row_filter import parse_row_filter
 from shipgen.generator.ship.term import parse_term
-from shipgen.generator.ship.values import Name, NotNegative, Number, Positive
 
-# 2 added fixed thrusters, an actuator's place, diameter and dead time, unpaired, model.core and lists of columns.
-SHIP_FORMAT = 3  # 3 added log.keep, waterjets, helms, the supply and units
-WATER_DENSITY = 1000.0  # only for estimates of missing particulars
-GRAVITY = 9.81
 # Names that terms, written logs and FMUs use for something else.
 RESERVED = ("sin", "cos", "abs", "time", "synthetic", "current_speed", "current_to")
 SUBMODEL_SCHEMES = ("none", "sm2", "sm3", "sm4", "quadrants")
@@ -175,15 +174,14 @@ class Ship(Shown, Table):
 
     @cached_property
     def channels(self) -> tuple[Channel, ...]:
-        """Each actuator's, with a shared helm where it first appears, and then the supply."""
-        users: dict[tuple[Role, str], list[Actuator]] = {}
+        """The orders, with a shared helm where it first appears, and then the inputs."""
+        users: dict[tuple[str, str], list[tuple[Control, Actuator]]] = {}
         for actuator in self.actuator:
-            for own in actuator.inputs.items():
-                users.setdefault(own, []).append(actuator)
-        channels = [
-            channel_of(role, units, [self.actuator_named(self.partner(one)) for one in units])
-            for (role, _), units in users.items()
-        ]
+            for control in actuator.force.controls:
+                users.setdefault((control.part, actuator.inputs[control.part]), []).append((control, actuator))
+        channels = []
+        for controls, units in (zip(*pairs, strict=True) for pairs in users.values()):
+            channels.append(channel_of(controls[0], units, [self.actuator_named(self.partner(unit)) for unit in units]))
         channels += [self.supply.channel] if self.supply else []
         return tuple(replace(channel, label=self._label(channel)) for channel in channels)
 
@@ -192,20 +190,43 @@ class Ship(Shown, Table):
         return tuple(channel.name for channel in self.channels)
 
     @property
+    def orders(self) -> tuple[Channel, ...]:
+        return tuple(channel for channel in self.channels if channel.ordered)
+
+    @property
+    def inputs(self) -> tuple[Channel, ...]:
+        return tuple(channel for channel in self.channels if not channel.ordered)
+
+    @property
     def order_count(self) -> int:
-        """So many of the channels take orders: all but the supply."""
-        return len(self.channels) - bool(self.supply)
+        return len(self.orders)
 
     @property
     def variables(self) -> dict[str, bool]:
         """What terms and conditions may use, in spelling order, and whether each is an angle."""
-        ordered = sorted(self.channels[: self.order_count], key=lambda channel: channel.role != "angle")
+        ordered = sorted(self.orders, key=lambda channel: channel.role != "angle")
         return dict.fromkeys(VELOCITIES, False) | {channel.name: channel.role == "angle" for channel in ordered}
 
     @property
     def pod_angles(self) -> set[str]:
         """The channels that may go right round."""
-        return {pod.inputs["angle"] for pod in self.of_kind("azimuth")}
+        return {pod.inputs["angle"] for pod in self.actuator if pod.force.turns_round}
+
+    @property
+    def main_drives(self) -> tuple[Actuator, ...]:
+        return tuple(actuator for actuator in self.actuator if actuator.force.main_drive)
+
+    @property
+    def screws(self) -> tuple[Actuator, ...]:
+        return tuple(actuator for actuator in self.actuator if actuator.force.has_race)
+
+    @property
+    def rudders(self) -> tuple[Actuator, ...]:
+        return tuple(actuator for actuator in self.actuator if actuator.force.in_race)
+
+    @property
+    def mmg_table(self) -> MmgTable:
+        return self.mmg or MmgTable(synthetic=True)
 
     def _title(self) -> str:
         return f"Ship {self.name}: {self.hull.length:g} m, {self.hull.mass:,.10g} kg; {', '.join(self.channel_names)}"
@@ -220,7 +241,7 @@ class Ship(Shown, Table):
     def actuator_named(self, name: str) -> Actuator:
         return next(actuator for actuator in self.actuator if actuator.name == name)
 
-    def channel_of(self, actuator: Actuator, role: Role) -> Channel:
+    def channel_of(self, actuator: Actuator, role: str) -> Channel:
         return self.channels[self.channel_names.index(actuator.inputs[role])]
 
     def of_kind(self, *kinds: str) -> tuple[Actuator, ...]:
@@ -229,8 +250,22 @@ class Ship(Shown, Table):
     def partner(self, actuator: Actuator) -> str:
         return actuator.mirror or next((a.name for a in self.actuator if a.mirror == actuator.name), actuator.name)
 
+    def side_of(self, actuator: Actuator) -> int:
+        """Of twins, the first listed is taken to lie to port."""
+        names = [other.name for other in self.actuator]
+        order = names.index(actuator.name) - names.index(self.partner(actuator))
+        return (order > 0) - (order < 0)
+
+    def mmg_module(self, actuator: Actuator) -> MmgActuator:
+        return self.mmg_table.actuator.get(actuator.name, MmgActuator())
+
+    def mmg_side(self, actuator: Actuator) -> float:
+        """Its y in the MMG model."""
+        places = self.mmg_module(actuator).y, actuator.y, 0.3 * self.hull.section[0] * self.side_of(actuator)
+        return next(y for y in places if y is not None)
+
     def screws_ahead_of(self, rudder: Actuator) -> tuple[Actuator, ...]:
-        return tuple(screw for screw in self.of_kind("propeller", "cpp") if rudder.behind in (None, screw.name))
+        return tuple(screw for screw in self.screws if rudder.behind in (None, screw.name))
 
     def with_model(self, **choices: Any) -> "Ship":
         return self.model_copy(update={"model": self.model.model_copy(update=choices)})
@@ -272,7 +307,7 @@ def _check_keys(place: str, table: Mapping[str, Any], valid: list[str]) -> None:
 
 
 def _check_column_lists(ship: Ship) -> None:
-    sizes = {"psi": 4} | {name: 2 for pod in ship.of_kind("azimuth") for name in pod.inputs.values()}
+    sizes = {"psi": 4} | {name: 2 for pod in ship.actuator if pod.force.turns_round for name in pod.inputs.values()}
     for name, entry in ship.log.columns.items():
         if isinstance(entry.column, tuple) and len(entry.column) != sizes.get(name):
             raise ValueError(
@@ -303,7 +338,7 @@ def _check_actuator_names(ship: Ship) -> None:
 
 
 def _check_actuator_links(ship: Ship) -> None:
-    screws = [screw.name for screw in ship.of_kind("propeller", "cpp")]
+    screws = [screw.name for screw in ship.screws]
     partners: dict[str, str] = {}
     for number, actuator in enumerate(ship.actuator, 1):
         if actuator.behind and actuator.behind not in screws:

@@ -5,39 +5,11 @@ from typing import Annotated
 from pydantic import Field
 
 from shipgen.generator.common.schema import Table
+from shipgen.generator.forces.hull import MmgHull
+from shipgen.generator.forces.wind import MmgWind
 
 Positive = Annotated[float, Field(gt=0)]
 Walk = Annotated[tuple[float, ...], Field(min_length=8, max_length=8)]
-
-
-class MmgHull(Table):
-    """Yoshimura's low-speed hull forces."""
-
-    X_0F: float = -0.025
-    X_0A: float = -0.035
-    X_vr: float = -0.01
-    Y_v: float = -0.35
-    Y_r: float = 0.06
-    N_v: float = -0.06
-    N_r: float = -0.06
-    C_D: float = 0.9
-    C_rY: float = 1.5
-    C_rN: float = 1.0
-
-
-class MmgWind(Table):
-    """Fujiwara's wind coefficients."""
-
-    X_A0: float = 0.0
-    X_A1: float = -0.8
-    X_A3: float = 0.05
-    X_A5: float = 0.03
-    Y_A1: float = 1.0
-    Y_A3: float = 0.0
-    Y_A5: float = 0.0
-    N_A1: float = 0.0
-    N_A2: float = 0.1
-    N_A3: float = 0.0
 
 
 class MmgActuator(Table):

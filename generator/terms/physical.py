@@ -7,7 +7,7 @@ revolutions that drive its flow, so the count grows linearly with the actuators.
 import math
 from itertools import combinations_with_replacement, product
 
-from shipgen.generator.ship.actuator import MAIN_DRIVES, Actuator
+from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.term import Factor, Monomial, Term
 from shipgen.generator.terms.symmetry import EVEN, ODD, symmetric_terms
@@ -23,7 +23,7 @@ def physical_terms(ship: Ship) -> dict[str, list[Term]]:
     shared = _pairs([*hull, _modulus(V), _modulus(R)])
     lateral: list[Monomial] = []
     for actuator in ship.actuator:
-        apart = actuator.kind == "tunnel" and not actuator.coupled
+        apart = actuator.force.abeam_only and not actuator.coupled
         (lateral if apart else shared).extend(_actuator_monomials(ship, actuator, hull))
     if choice.linear:
         shared += [U, V, R]
@@ -43,16 +43,7 @@ def _pairs(speeds: list[Monomial]) -> list[Monomial]:
 
 
 def _revolutions(ship: Ship, actuator: Actuator) -> list[Monomial]:
-    """The speeds that an actuator's own flow scales with; a modulus only where no submodel or range fixes the sign."""
-    if actuator.kind == "rudder":
-        return []
-    rev = (Factor(actuator.inputs["rev"]),)
-    if actuator.reverser != "rev":
-        advance = (*rev, Factor(actuator.inputs[actuator.reverser]))
-        return [rev, advance, _modulus(advance)]
-    alone = actuator.kind not in ("tunnel", "thruster") and len(ship.of_kind(*MAIN_DRIVES)) == 1
-    one_way = actuator.kind != "tunnel" and actuator.range is not None and actuator.range[0] >= 0
-    return [rev] if one_way or (alone and ship.model.submodels == "quadrants") else [rev, _modulus(rev)]
+    return [tuple(Factor(*factor) for factor in speed) for speed in actuator.force.speeds(ship)]
 
 
 def _flow(revolutions: list[Monomial], hull: list[Monomial]) -> list[Monomial]:
@@ -62,31 +53,21 @@ def _flow(revolutions: list[Monomial], hull: list[Monomial]) -> list[Monomial]:
 def _angle_factors(ship: Ship, actuator: Actuator) -> list[Monomial]:
     channel = ship.channel_of(actuator, "angle")
     sin, cos = Factor(channel.name, "sin"), Factor(channel.name, "cos")
-    order, azimuth = ship.model.order or 3, actuator.kind == "azimuth"
+    order, turns_round = ship.model.order or 3, actuator.force.turns_round
     if order <= 2:
-        return [(sin,), (cos,)] if azimuth else [(sin,)]
-    wide = max(map(abs, channel.range)) > WIDE_ANGLE if channel.range else azimuth
+        return [(sin,), (cos,)] if turns_round else [(sin,)]
+    wide = max(map(abs, channel.range)) > WIDE_ANGLE if channel.range else turns_round
     return [(sin,), (cos,), (sin, cos)] + [(sin, sin)] * (wide or order > 3)
-
-
-def _drivers(ship: Ship, steering: Actuator) -> list[Actuator]:
-    """The actuators whose flow meets a rudder, a pod or a nozzle."""
-    if steering.kind != "rudder":
-        return [steering]
-    screws = list(ship.screws_ahead_of(steering))
-    return screws + [tunnel for tunnel in ship.of_kind("tunnel") if tunnel.coupled]
 
 
 def _actuator_monomials(ship: Ship, actuator: Actuator, hull: list[Monomial]) -> list[Monomial]:
     own = _revolutions(ship, actuator)
     monomials = _flow(own, hull) + own[:2] * bool(ship.model.linear)
-    screws = ship.of_kind("propeller", "cpp")
     if actuator.coupled:
-        monomials += [one + other for screw in screws for one, other in product(own, _revolutions(ship, screw))]
+        monomials += [one + other for screw in ship.screws for one, other in product(own, _revolutions(ship, screw))]
     if "angle" in actuator.inputs:
-        drivers = _drivers(ship, actuator)
-        flows = _pairs(hull) * (actuator.kind != "waterjet")  # a nozzle has no lift
-        flows += [flow for driver in drivers for flow in _flow(_revolutions(ship, driver), hull)]
+        flows = _pairs(hull) if actuator.force.lifts else []
+        flows += [flow for driver in actuator.force.drivers(ship) for flow in _flow(_revolutions(ship, driver), hull)]
         flows += own[:1] * bool(ship.model.linear)
         monomials += [flow + factor for factor in _angle_factors(ship, actuator) for flow in flows]
     return monomials
@@ -94,16 +75,16 @@ def _actuator_monomials(ship: Ship, actuator: Actuator, hull: list[Monomial]) ->
 
 def _lopsided(ship: Ship, surge: list[Monomial], parity: int) -> list[Monomial]:
     """What breaks the symmetry of a force: the walk of a single screw and, on request, any unevenness of the ship."""
-    screws = ship.of_kind("propeller", "cpp")
+    screws = ship.screws
     if not ship.model.asymmetric:
         return _flow(_revolutions(ship, screws[0]), surge) if parity == ODD and len(screws) == 1 else []
     monomials = _pairs(surge) if parity == ODD else []
     for actuator in ship.actuator:
         own = _revolutions(ship, actuator)
-        if actuator.kind != "tunnel" or actuator.coupled or parity == ODD:
+        if not actuator.force.abeam_only or actuator.coupled or parity == ODD:
             monomials += _flow(own, [*surge, _modulus(V), _modulus(R)] if parity == ODD else [*surge, V, R])
-        if actuator.kind == "rudder":
-            races = [flow for screw in _drivers(ship, actuator) for flow in _pairs(_revolutions(ship, screw))]
+        if actuator.force.in_race:
+            races = [flow for screw in actuator.force.drivers(ship) for flow in _pairs(_revolutions(ship, screw))]
             monomials += [
                 (*race, Factor(actuator.inputs["angle"], "cos" if parity == ODD else "sin")) for race in races
             ]

@@ -4,14 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from shipgen.generator.forces.core import CORE_VERSION, INERTIAS, core_parameters
+from shipgen.generator.forces.wind import WIND
 from shipgen.generator.ship.channels import AXES
 from shipgen.generator.ship.conditions import parse_condition
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.term import Term, parse_term
-from shipgen.generator.terms.core import CORE_VERSION, core_parameters
 
-INERTIAS = ("added_mass_x", "added_mass_y", "yaw_inertia")
-WIND = ("X_A0", "X_A1", "X_A3", "X_A5", "Y_A1", "Y_A3", "Y_A5", "N_A1", "N_A2", "N_A3")
 # The stability guard acts between these multiples of a model's top velocities.
 GUARD_START, GUARD_FULL = 1.25, 2.0
 
@@ -33,9 +32,9 @@ class Structure:
 
     @property
     def wind_names(self) -> tuple[str, ...]:
-        return WIND if self.ship.wind else ()
+        return tuple(WIND) if self.ship.wind else ()
 
-    @property
+    @cached_property
     def core_names(self) -> tuple[str, ...]:
         return tuple(core_parameters(self.ship, self.core_version)) if self.core else ()
 

@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.ship.actuator import MAIN_DRIVES
+from shipgen.generator.forces.rudder import USUAL_STALL
 from shipgen.generator.ship.conditions import evaluate, leaves, parse_condition
 from shipgen.generator.ship.description import Ship
-
-DEFAULT_STALL = 45.0
 
 
 def switch_conditions(ship: Ship, scheme: str | tuple[str, ...]) -> tuple[str, ...]:
@@ -35,8 +33,7 @@ def switch_conditions(ship: Ship, scheme: str | tuple[str, ...]) -> tuple[str, .
 
 def thrust_expression(ship: Ship) -> str:
     """Positive where the propellers, taken together, turn ahead. The mirror image leaves it unchanged."""
-    pushes = ([name for role, name in one.inputs.items() if role != "angle"] for one in ship.of_kind(*MAIN_DRIVES))
-    return " + ".join(map("*".join, pushes))
+    return " + ".join("*".join(drive.force.push_channels) for drive in ship.main_drives)
 
 
 def holds(ship: Ship, condition: str, values: Mapping[str, Any]) -> Any:
@@ -50,10 +47,9 @@ def holds(ship: Ship, condition: str, values: Mapping[str, Any]) -> Any:
 
 
 def _unstalled(ship: Ship) -> str:
-    rudders = ship.of_kind("rudder")
-    if not rudders:
+    if not ship.rudders:
         raise ShipgenError(f'{ship.name}: model.submodels: "sm3" and "sm4" switch on rudder stall. Use "sm2".')
-    limits = (f"abs({rudder.inputs['angle']}) < {rudder.stall or DEFAULT_STALL:g}" for rudder in rudders)
+    limits = (f"abs({rudder.inputs['angle']}) < {rudder.stall or USUAL_STALL:g}" for rudder in ship.rudders)
     return " and ".join(dict.fromkeys(limits))
 
 

@@ -13,7 +13,7 @@ from shipgen.generator.terms.symmetry import EVEN, PARITY, images, symmetric_ter
 
 
 def paper_terms(ship: Ship, order: int) -> dict[str, list[Term]]:
-    tunnels = ship.of_kind("tunnel")
+    tunnels = [actuator for actuator in ship.actuator if actuator.force.abeam_only]
     apart = {tunnel.name for tunnel in tunnels if not tunnel.coupled}
     variables = [
         Factor(name, function)

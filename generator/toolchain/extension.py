@@ -78,7 +78,10 @@ def kernel_source(kind: Kind, dynamics: Dynamics) -> str:
 
 
 def _made_from(kind: Kind, dynamics: Dynamics) -> tuple[object, ...]:
-    ship = dynamics.ship.model_dump_json(include={"name", "hull", "wind", "actuator", "supply", "mmg"})
+    """Tables that no kernel is printed from are left out, so that any new one counts."""
+    ship = dynamics.ship.model_dump_json(
+        exclude={"format", "description", "sensor", "units", "model", "log", "penalty"}
+    )
     return kind, ship, dynamics.parameter_names, dynamics.conditions if isinstance(dynamics, Structure) else None
 
 

@@ -13,7 +13,6 @@ from shipgen.fit.options import Options
 from shipgen.fit.outcome import Outcome, bare_model, candidate_row
 from shipgen.fit.polynomial.fitting import RidgePath, Step
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.terms.core import sign_names
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.symmetry import with_reversed
 from shipgen.generator.toolchain.extension import load_extension
@@ -23,8 +22,8 @@ from shipgen.maneuvers.behaviour import StressResult, calm_water_failures, stres
 def fit_default(structure: Structure, data: Dataset, options: Options, pilot: Pilot) -> Outcome:
     core = fit_core(structure, data, options, pilot)
     if structure.core:
-        signs = {channel: core.model.coefficients[name] for channel, name in sign_names(data.ship).items()}
-        structure = with_reversed(structure, [channel for channel, sign in signs.items() if sign < 0])
+        found = core.model.coefficients
+        structure = with_reversed(structure, [order.name for order in data.ship.orders if found[order.sign] < 0])
     data = core.data
     envelope = core.model.envelope if structure.core else data.envelope
     assert envelope

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shipgen.fit.cma.population import DeviationPenalty, ErrorNorm, penalties
-from shipgen.fit.core.prior import core_beliefs
+from shipgen.fit.core.prior import logged_usage
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.data.runs import find_runs
 from shipgen.fit.data.samples import make_samples, named_columns
 from shipgen.fit.data.split import cross_validation
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.forces.core import core_beliefs
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.derive import derive
 from shipgen.generator.terms.structure import Structure
@@ -33,7 +34,7 @@ def _start(structure: Structure, logs: Sequence[Log], envelope: Envelope) -> np.
     scales = find_scales(ship, [run.stretch for run in runs])
     split = cross_validation(runs, scales, any(log.synthetic for log in logs))
     data = Dataset(ship, split, scales, Calibration.declared(ship), load_extension("simulator", structure))
-    beliefs = core_beliefs(data)
+    beliefs = core_beliefs(logged_usage(data))
     return np.array([beliefs[name].centre if name in beliefs else 0.0 for name in structure.parameter_names])
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.ship.description import GRAVITY
-from shipgen.generator.terms.core import name_of
 from shipgen.model.model import Model
 
 FULL_HELM = math.radians(35)
@@ -109,7 +108,7 @@ def _senses(model: Model) -> np.ndarray:
         one.inputs["rev"] for one in model.ship.actuator if "rev" in one.inputs and math.cos(one.direction) < 0
     }
     jets, found = model.ship.of_kind("waterjet"), model.coefficients
-    backwards |= {jet.inputs["bucket"] for jet in jets if found.get(name_of("full", jet), 1) < 0}
+    backwards |= {jet.inputs["bucket"] for jet in jets if found.get(jet.force.name_of("full"), 1) < 0}
     return np.array([-1 if name in backwards else 1 for name in model.ship.channel_names])
 
 

@@ -63,7 +63,7 @@ class Pilot:
         self.length = model.ship.hull.length
         self.time = self.length / self.helm.speed
         usual = FULL_SCALE_RUDDER_RATE * math.sqrt(conditions.scale or model.ship.hull.scale)
-        rudders = {rudder.inputs["angle"] for rudder in model.ship.of_kind("rudder")}
+        rudders = {rudder.inputs["angle"] for rudder in model.ship.rudders}
         self.lags, self.dead_times = [], []
         for channel, (lag, rate, dead_time) in zip(model.ship.channels, model.calibration.timings, strict=True):
             own = rate or channel.rate or (usual if channel.name in rudders and not lag else 0.0)

@@ -25,7 +25,7 @@ STANDARD_ROWS, CRASH_ROWS = 3000, (4119, 4119, 4119, 4120)
 NOISE = np.array([0.005, 0.005, 0.001, 0.002, 0.002, 0.0005])  # of x, y, psi, u, v, r
 MEAN_WIND, GUST_TIME = (0.3, 1.5), 8.0
 # In seconds, where the ship file gives no rate.
-FULL_SWING = {"rev": 4.0, "pitch": 6.0, "angle": 5.0, "bucket": 3.0, "supply": math.inf}
+FULL_SWING = {"rev": 4.0, "pitch": 6.0, "angle": 5.0, "bucket": 3.0}
 NOTICE = (
     "These logs are SYNTHETIC. shipgen simulated them with the MMG model of {name}; nothing in them was measured.\n"
 )
@@ -58,8 +58,9 @@ class _Basin:
         self.logs_orders = np.array([channel.logged == "orders" or bool(sea.lag) for channel in ship.channels])
         self.lags = [
             (
-                sea.lag * (channel.role != "supply") or channel.lag or 0.0,
-                channel.rate or (0.0 if hidden else (high - low) / FULL_SWING[channel.role] / self.froude),
+                sea.lag * channel.ordered or channel.lag or 0.0,
+                channel.rate
+                or (0.0 if hidden or not channel.ordered else (high - low) / FULL_SWING[channel.role] / self.froude),
                 channel.dead_time or 0.0,
             )
             for channel, low, high, hidden in zip(ship.channels, self.low, self.high, self.logs_orders, strict=True)
@@ -106,10 +107,11 @@ class _Basin:
         return orders
 
     def record(self, orders: np.ndarray, env: np.ndarray, heading: float) -> dict[str, np.ndarray]:
-        if self.ship.supply:  # it runs down over a part of its range
-            low, high = self.model.control_ranges[-1]
+        orders = orders.copy()
+        for at in range(self.ship.order_count, orders.shape[1]):  # each input runs down over a part of its range
+            low, high = self.model.control_ranges[at]
             last, first = np.sort(self.random.uniform(low, high, 2))
-            orders = np.column_stack([orders[:, :-1], np.linspace(first, last, len(orders))])
+            orders[:, at] = np.linspace(first, last, len(orders))
         states, positions = self.sail(orders, env, heading)
         if not np.isfinite(states).all():
             raise ShipgenError(
@@ -154,7 +156,7 @@ class _Basin:
                 f"zigzag_{abs(degrees)}",
                 self.record(self.zigzag_orders(math.radians(degrees), env, heading), env, heading),
             )
-        revs = np.array([channel.role == "rev" for channel in self.ship.channels])
+        revs = np.array([channel.throttle for channel in self.ship.channels])
         for number, rows in enumerate(CRASH_ROWS, 1):
             power, switch = (0.584, 1200) if number <= 2 else (0.784, 1000)  # the paper's 7.3 and 9.8 of 12.5 rps
             ahead, astern = (

@@ -13,16 +13,16 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import read_text
 from shipgen.generator.common.limits import MAX_PARAMETERS, MAX_SUBMODELS
 from shipgen.generator.common.schema import Table, check_version, validate
+from shipgen.generator.common.values import NotNegative, Number, Positive
+from shipgen.generator.common.versions import MODEL_FORMAT
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import GRAVITY, Ship, load_ship
-from shipgen.generator.ship.values import NotNegative, Number, Positive
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.model.calibration import Calibration
 from shipgen.model.envelope import Envelope
 from shipgen.model.levels import checked_levels
 from shipgen.model.model import Model, mmg_model
-from shipgen.model.saving import MODEL_FORMAT
 
 MAX_MODEL_BYTES = 64 * 2**20
 STEPS = (1e-4, 10.0)  # in units of sqrt(L/g); fits give 0.01 to 1.5

@@ -62,16 +62,15 @@ class ModelRecord:
 
     @property
     def idle(self) -> np.ndarray:
-        """The controls with every actuator at zero, and any supply at its usual value."""
-        supply = [self.coefficients["usual_supply"]] if self.ship.supply else []
-        return np.array([*[0.0] * self.ship.order_count, *supply])
+        """The controls with every actuator at zero, and each input at its usual value."""
+        return np.array(
+            [0.0 if channel.ordered else self.coefficients[channel.usual] for channel in self.ship.channels]
+        )
 
     @property
     def order_ranges(self) -> np.ndarray:
-        """As `control_ranges`, for whoever chooses orders: the supply stays at its usual value."""
-        ranges, count = self.control_ranges, self.ship.order_count
-        ranges[count:] = self.idle[count:, None]
-        return ranges
+        """As `control_ranges`, for whoever chooses orders: each input stays at its usual value."""
+        return np.where([[channel.ordered] for channel in self.ship.channels], self.control_ranges, self.idle[:, None])
 
     @property
     def control_ranges(self) -> np.ndarray:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from shipgen.generator.forces.wind import WIND
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.ship.mmg_table import MmgWind
 from shipgen.generator.ship.term import Term
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.submodels import holds
@@ -53,7 +53,7 @@ def random_states(ship: Ship, envelope: Envelope, count: int) -> dict[str, np.nd
     values = {name: random.uniform(-top, top, count) for name, top in zip(VELOCITIES, envelope.sizes, strict=True)}
     for channel in ship.channels:
         low, high = envelope.range_of(channel)
-        values[channel.name] = random.uniform(low if channel.role == "supply" else min(low, 0.0), max(high, 0.0), count)
+        values[channel.name] = random.uniform(min(low, 0.0) if channel.ordered else low, max(high, 0.0), count)
     return values
 
 
@@ -98,7 +98,7 @@ def _interactions(term: Term) -> int:
 
 def neutral_parameters(structure: Structure) -> np.ndarray:
     """The estimated inertias, no hydrodynamic force, and ordinary wind coefficients."""
-    wind = [getattr(MmgWind(), name) for name in structure.wind_names]
+    wind = [WIND[name] for name in structure.wind_names]
     return np.concatenate([structure.ship.hull.inertias, np.zeros(structure.submodels * len(structure.terms)), wind])
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common.versions import MODEL_FORMAT
 from shipgen.generator.terms.structure import Structure
 from shipgen.model.record import ModelRecord
 
-MODEL_FORMAT = 3  # 2 added structure.core, the compass's deviation and the dead times; 3 the levels and core 2
 TIMING_KEYS = ("time_constant", "top_rate", "dead_time")
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.physics.mmg_structure import DESIGN_FROUDE
+from shipgen.generator.forces.drive import DESIGN_FROUDE
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import GRAVITY
 from shipgen.model.model import Model

@@ -47,7 +47,7 @@ def trial_warnings(trial: Trial) -> list[str]:
     model, warnings = trial.model, []
     if is_guessed(model):
         warnings.append("no log has shown her speed yet, so the distances are guesses. Leave plenty of room.")
-    for channel, (low, high) in zip(model.ship.channels[: model.ship.order_count], model.order_ranges, strict=False):
+    for channel, (low, high) in zip(model.ship.orders, model.order_ranges, strict=False):
         if not channel.range:
             span = f"{channel.factor * low:.3g} to {channel.factor * high:.3g}"
             source = "as logged" if model.envelope else "a guess"

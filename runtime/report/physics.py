@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from shipgen.generator.forces.core import core_parameters
 from shipgen.generator.ship.actuator import Actuator
-from shipgen.generator.terms.core import core_parameters, name_of
 from shipgen.generator.terms.structure import Structure
 from shipgen.logs.log import Stretch
 from shipgen.model import phrases
@@ -43,7 +43,9 @@ def physical_picture(model: Model, stretches: Sequence[Stretch]) -> dict[str, An
 
     return curves | {
         "layout": Picture(_layout, drawn, doubt),
-        "places": [[one.name, one.kind, *(figure(name_of(key, one)) for key in "xy")] for one in model.ship.actuator],
+        "places": [
+            [one.name, one.kind, *(figure(one.force.name_of(key)) for key in "xy")] for one in model.ship.actuator
+        ],
         "parameters": [
             [name, figure(name), own.unit, own.meaning]
             for name, own in core_parameters(model.ship, model.structure.core_version).items()
@@ -68,8 +70,8 @@ def _layout(model: Model, doubt: dict[str, float]) -> "Figure":
     ax.fill(*plots.hull_outline(ship)[::-1], color="#e3e8ee")
     ax.plot(ship.sensor.y, ship.sensor.x - values["centre"], "+", color=plots.MEASURED, label="the logged point")
     for number, actuator in enumerate(ship.actuator):
-        x, y = (name_of(key, actuator) for key in "xy")
-        marker = "|" if actuator.kind == "rudder" else "o"
+        x, y = (actuator.force.name_of(key) for key in "xy")
+        marker = "o" if actuator.force.drives else "|"
         ax.errorbar(
             values[y], values[x], doubt[x], doubt[y], marker, color=f"C{number}", linewidth=0.8, label=actuator.name
         )
@@ -82,14 +84,14 @@ def _layout(model: Model, doubt: dict[str, float]) -> "Figure":
 def _sweep(model: Model, actuator: Actuator) -> tuple[str, np.ndarray, np.ndarray, np.ndarray]:
     """The channel that sets its force, its values, and the state and controls to measure that force at."""
     assert model.envelope
-    names, rudder = list(model.ship.channel_names), actuator.kind == "rudder"
+    names, speed = list(model.ship.channel_names), 0.0 if actuator.force.drives else model.envelope.sizes[0]
     name = actuator.inputs[actuator.reverser]
     low, high = model.control_ranges[names.index(name)]
     controls = np.tile(model.idle, (SWEEP + 1, 1))  # the last row is the force without it
     if (rev := actuator.inputs.get("rev", name)) != name:
         controls[:-1, names.index(rev)] = max(model.envelope.ranges[rev], key=abs)
     controls[:-1, names.index(name)] = values = np.linspace(min(low, 0), max(high, 0), SWEEP)
-    return name, values, np.array([0, 0, 0, model.envelope.sizes[0] * rudder, 0, 0]), controls
+    return name, values, np.array([0, 0, 0, speed, 0, 0]), controls
 
 
 def _curves(model: Model) -> "Figure":
@@ -103,8 +105,8 @@ def _curves(model: Model) -> "Figure":
     for ax, actuator in zip(axes, ship.actuator, strict=True):
         name, values, state, controls = _sweep(model, actuator)
         forces = np.array([member.forces(state, controls)[:, :2] for member in members])
-        direction = np.pi / 2 if actuator.kind == "rudder" else actuator.direction
-        direction = model.coefficients.get(name_of("direction", actuator), direction)
+        direction = actuator.direction if actuator.force.drives else np.pi / 2
+        direction = model.coefficients.get(actuator.force.name_of("direction"), direction)
         along = (forces[:, :-1] - forces[:, -1:]) @ [np.cos(direction), np.sin(direction)]
         unit, factor = phrases.display_unit(ship, name)
         low, high = model.envelope.ranges[name]

@@ -78,7 +78,7 @@ class Controller:
         self.estimator.update(t, measured, self._orders, wind)
         self._located |= np.isfinite(np.asarray(measured, float)[:3]) & ~self.estimator.doubted[:3]
         if supply is not None and 0 < supply < math.inf:
-            self._horizon.supply = supply
+            self._horizon.inputs[[channel.role == "supply" for channel in self.model.ship.inputs]] = supply
         elapsed = t - self._planned_at
         if self._located.all() and math.isfinite(t) and not 0 <= elapsed < self.period * (1 - 1e-6):
             start, positions, air = self.estimator.internals

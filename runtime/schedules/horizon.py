@@ -30,7 +30,7 @@ class Horizon:
     def __init__(self, voyages: Voyages, heading: float, polygons: list[np.ndarray], seed: int) -> None:
         self.voyages, self.tick, self._seed = voyages, TICK * voyages.time, seed
         self.cost = BerthingCost(voyages, heading, polygons, SAMPLES, self.tick)
-        self.supply: float | None = None
+        self.inputs = voyages.resting[len(voyages.thrusts) :].copy()
         self._now, self._ends, self._levers = 0, np.array([SAMPLES]), np.zeros((1, len(voyages.thrusts)))
         self._given = [(-math.inf, voyages.resting)]  # when each order was given, from now
         self._random, self.track = np.random.default_rng(seed), np.zeros((0, 3))
@@ -52,7 +52,7 @@ class Horizon:
         def sailed(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             levers = self.voyages.bounded(points.reshape(len(points), *self._levers.shape))
             orders = np.hstack(
-                [np.broadcast_to(given, (len(points), *given.shape)), self.voyages.orders(levers, self.supply)]
+                [np.broadcast_to(given, (len(points), *given.shape)), self.voyages.orders(levers, self.inputs)]
             )
             return levers, self.voyages.sail(voyage, orders, self.voyages.fitted)[0]
 
@@ -71,7 +71,7 @@ class Horizon:
         best = min(found, key=lambda own: own[0])[1]
         levers, tracks = sailed(best[None])
         self._levers, self.track = levers[0], tracks[:, :3, 0].astype(float)
-        self._given.append((0.0, self.voyages.orders(levers[0, 0], self.supply)))
+        self._given.append((0.0, self.voyages.orders(levers[0, 0], self.inputs)))
         return self._given[-1][1], float(np.nan_to_num(self.cost(tracks)[1][0], nan=-1.0, posinf=math.inf).min())
 
     def _advance(self, elapsed: float) -> None:

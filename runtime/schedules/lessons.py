@@ -29,7 +29,7 @@ def likely_ships(voyages: Voyages, random: np.random.Generator) -> np.ndarray:
     if isinstance(model.structure, MmgStructure):
         names = model.structure.parameter_names
         sizes = [name.startswith("diameter") for name in names]
-        logarithms[:, [name.startswith(("rho", "x_of", "y_of", "wake", "usual_supply")) for name in names]] /= 4
+        logarithms[:, [name.startswith(("rho", "x_of", "y_of", "wake", "usual_")) for name in names]] /= 4
         logarithms[:, sizes] = np.linspace(0, np.log(FASTEST if is_guessed(model) else 1.0) / 2, GUESSES)[:, None]
     else:  # a polynomial's terms nearly cancel
         logarithms /= 10
@@ -47,7 +47,7 @@ def reversals(voyages: Voyages) -> list[np.ndarray]:
     """Signs on the orders, for each actuator that may work the other way, and for all of those."""
     model, signs = voyages.model, 1 - 2 * np.eye(len(voyages.low))
     unknown = []
-    for index, channel in enumerate(model.ship.channels[: model.ship.order_count]):
+    for index, channel in enumerate(model.ship.orders):
         low, high = model.envelope.ranges[channel.name] if model.envelope else (0.0, 0.0)
         known = high - low > BARELY * (voyages.high - voyages.low)[index] or (model.ship.mmg and not model.envelope)
         if channel.mirror_sign < 0 and not known:

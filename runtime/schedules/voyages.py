@@ -36,8 +36,8 @@ class Voyages:
         stated = [(own.lag or 0.0, own.rate or 0.0, own.dead_time or 0.0) for own in ship.channels]
         self.timings = np.where(np.any(found := model.calibration.timings, axis=1)[:, None], found, stated)
         self.resting = np.clip(model.idle, self.low, self.high)
-        self.thrusts = np.array([channel.role == "rev" for channel in ship.channels[: ship.order_count]])
-        self.circular = np.array([channel.circular for channel in ship.channels[: ship.order_count]])
+        self.thrusts = np.array([channel.throttle for channel in ship.orders])
+        self.circular = np.array([channel.circular for channel in ship.orders])
         self.speed, self.time, self.longest_step = _scales(model)
 
     @functools.cached_property
@@ -59,7 +59,7 @@ class Voyages:
         """The squares by which each schedule's levers pass their stops."""
         return np.sum((np.maximum(np.abs(levers) - 1, 0) * ~self.circular) ** 2, axis=(1, 2))
 
-    def orders(self, levers: np.ndarray, supply: float | None = None) -> np.ndarray:
+    def orders(self, levers: np.ndarray, inputs: np.ndarray | None = None) -> np.ndarray:
         """A lever at 0 is at rest. Thrust grows about as the square of an order, and so in step with its lever."""
         count = levers.shape[-1]
         low, rest, high = (own[:count] for own in (self.low, self.resting, self.high))
@@ -67,7 +67,7 @@ class Voyages:
         orders = np.empty((*levers.shape[:-1], len(self.low)))
         orders[..., :count] = rest + shares * np.where(levers < 0, rest - low, high - rest)
         orders[..., :count][..., self.circular] = math.pi * levers[..., self.circular]
-        orders[..., count:] = supply or self.resting[count:]
+        orders[..., count:] = self.resting[count:] if inputs is None else inputs
         return orders
 
     def voyage(

@@ -38,8 +38,8 @@ class RegimeScore(NamedTuple):
 
 def regimes_of(ship: Ship) -> tuple[str, ...]:
     """One screw and one rudder cannot move a ship sideways."""
-    agile = len(ship.actuator) > 2 or len(ship.of_kind("propeller", "cpp", "waterjet")) > 1
-    return REGIMES if agile or ship.of_kind("azimuth", "tunnel", "thruster") else REGIMES[:-1]
+    off_the_stern = any(not actuator.force.at_stern for actuator in ship.actuator)
+    return REGIMES if off_the_stern or len(ship.actuator) > 2 or len(ship.main_drives) > 1 else REGIMES[:-1]
 
 
 def classify(model: Model, stretch: Stretch, speed: float) -> np.ndarray:

@@ -10,8 +10,8 @@ from pydantic import BeforeValidator, Field
 from shipgen.fit.data.runs import without_copies
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.schema import Table, check_version, read_toml, validate
+from shipgen.generator.common.values import NotNegative
 from shipgen.generator.ship.description import Order, Ship, Submodels, TermSet, find_example, load_ship
-from shipgen.generator.ship.values import NotNegative
 from shipgen.logs.checks.overlap import find_overlaps
 from shipgen.logs.log import Log
 from shipgen.logs.reading import read_logs

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shipgen.generator.ship.actuator import MAIN_DRIVES
 from shipgen.generator.ship.description import Ship
 from shipgen.model.trace import Trace
 from shipgen.scores.windows import score
@@ -27,10 +26,10 @@ def actuators_hardly_moved(ship: Ship, traces: Sequence[Trace]) -> bool:
 def hardly_used(ship: Ship, traces: Sequence[Trace]) -> list[str]:
     """The channels of whose stated range the windows show under half. Going astern is a regime of its own."""
     controls, found = np.concatenate([trace.measured.controls for trace in traces]), []
-    screws = {actuator.name for actuator in ship.of_kind(*MAIN_DRIVES)}
+    screws = {actuator.name for actuator in ship.main_drives}
     for channel, values in zip(ship.channels, controls.T, strict=True):
         low, high = channel.range or (values.min(), values.max())
-        if channel.role != "angle" and channel.actuator in screws and low < 0 < high:
+        if not channel.steers and channel.actuator in screws and low < 0 < high:
             low, high = (0, high) if values.sum() >= 0 else (low, 0)
         found += [channel.name] * bool(np.ptp(np.clip(values, low, high)) < (high - low) / 2)
     return found

@@ -3,7 +3,8 @@
 import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
-from shipgen.generator.terms.structure import INERTIAS, Structure
+from shipgen.generator.forces.core import INERTIAS
+from shipgen.generator.terms.structure import Structure
 from shipgen.model.regressors import expected_sizes, neutral_parameters
 
 REACH = 30.0  # in expected sizes
@@ -22,7 +23,7 @@ def search_box(structure: Structure, data: Dataset, kind: str) -> tuple[np.ndarr
     low = -high
     # Unlike the paper's, these bounds keep the mass matrix positive definite.
     low[: len(INERTIAS)], high[: len(INERTIAS)] = np.outer((0.1, 10) if kind == "paper" else (0.3, 3), inertias)
-    thrusts = [f"X[{screw.name}]" for screw in structure.ship.of_kind("propeller")]
+    thrusts = [f"X[{screw.name}]" for screw in structure.ship.screws]
     for index, name in enumerate(name.partition("@")[0] for name in structure.parameter_names):
         if name in ("X[u]", "X[u*abs(u)]", "Y[v]", "N[r]"):
             high[index] = 0.0

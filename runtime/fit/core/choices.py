@@ -13,7 +13,6 @@ from shipgen.fit.core.surroundings import CALM
 from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.terms.core import ACTUATORS, name_of
 from shipgen.generator.terms.surroundings import MISSES, timing_names_of
 from shipgen.numerics.native import in_turn_or_together
 
@@ -21,15 +20,6 @@ ODDS = 3.0  # the cost of an unusual sign; a pod's unusual zero costs twice that
 PROMISING = 10.0  # a change that costs no more than this, with only its own actuator fitted, gets a whole fit
 WORTH_WEATHER = 0.8  # the share that it leaves of the forecasts' errors in u and v, times that of the typical error
 SLOW = (-1.0, -1.33, -1.67, -2.0)  # top rates, in spreads of their prior
-# In quarter turns of each convention. A pod's first is that of its sense alone.
-CHANGES = {
-    "azimuth": [
-        *({"sense": 2}, {"direction": 2}, {"direction": 2, "sense": 2}),
-        *({"full": 2, "direction": 2}, {"direction": 1}, {"direction": 3}),
-    ],
-    "cpp": [{"full": 2}, {"full_rev": 2}, {"full": 2, "full_rev": 2}],
-    "waterjet": [{"full": 2}, {"full_rev": 2}, {"sense": 2}],
-}
 
 
 def likeliest(problem: Problem, ship: Ship, starts: list[Guess]) -> Descent:
@@ -78,8 +68,8 @@ def _settle(problem: Problem, guess: Guess) -> Descent:
 
 def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent:
     """For one actuator, or for twins that change alike."""
-    own = [name_of(key, actuator) for actuator in group for key in ACTUATORS[actuator.kind]]
-    unknowns, (point, turns) = problem.unknowns, best.guess
+    unknowns, (point, turns), owners = problem.unknowns, best.guess, [actuator.name for actuator in group]
+    own = [name for name in unknowns.names if name.partition("_of_")[2] in owners and not name.startswith("sag_")]
     is_own = np.isin(unknowns.conventions, own)
     among = unknowns.among(own)
 
@@ -89,7 +79,7 @@ def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent
         return descend(problem, guess, among, 3)
 
     keys = [name.partition("_of_")[0] for name in np.compress(is_own, unknowns.conventions)]
-    changes = [[change.get(key, 0) for key in keys] for change in CHANGES.get(group[0].kind, [{"full": 2, "sense": 2}])]
+    changes = [[change.get(key, 0) for key in keys] for change in group[0].force.alternatives]
     choices = sorted({*map(tuple, (turns[is_own] + changes) % 4), (0,) * len(keys)} - {tuple(turns[is_own])})
     if not choices:
         return best
@@ -110,8 +100,8 @@ def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent
 
 def _at_the_other_end(unknowns: Unknowns, actuator: Actuator, guess: Guess) -> bool:
     """A pod with the wrong sense turns her as one at the other end does, and the hull then adapts to its sway."""
-    found, usual = (unknowns.named(own)[name_of("x", actuator)] for own in (guess, unknowns.usual))
-    return actuator.kind == "azimuth" and found * usual < 0
+    found, usual = (unknowns.named(own)[actuator.force.name_of("x")] for own in (guess, unknowns.usual))
+    return actuator.force.turns_round and found * usual < 0
 
 
 def _slower(problem: Problem, channels: Sequence[str], best: Descent) -> Guess | None:

@@ -10,7 +10,6 @@ from shipgen.fit.core.evidence import DOUBT, Evidence
 from shipgen.fit.core.surroundings import stated_values
 from shipgen.fit.data.dataset import Dataset
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.terms.core import name_of
 from shipgen.generator.terms.surroundings import DEVIATION
 
 CONTRADICTING = 3.0  # times as clear as an effect must be to be kept
@@ -36,7 +35,7 @@ def contradictions(ship: Ship, unbound: Evidence, last: Evidence) -> list[dict[s
     ]
     for actuator in ship.actuator:
         for axis, side in zip("xy", actuator.named_place, strict=True):
-            name, stated = name_of(axis, actuator), getattr(actuator, axis)
+            name, stated = actuator.force.name_of(axis), getattr(actuator, axis)
             off = last.values[name] - (stated or 0.0)
             wrong = side * off < 0 if stated is None else abs(off) > DOUBT * ship.hull.length
             if wrong and last.against({name: stated or 0.0}) > 1:

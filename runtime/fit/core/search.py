@@ -4,7 +4,6 @@ A sign is searched as a strength that may pass through zero, and a pod's zero as
 """
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,14 +13,11 @@ from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.options import Options
-from shipgen.generator.ship.actuator import Actuator
-from shipgen.generator.terms.core import name_of
 from shipgen.generator.terms.surroundings import timing_kind
 from shipgen.numerics.strategy import Strategy
 
 POPULATION, GENERATIONS, FIRST_SPREAD = 32, 40, 0.7
 SHARPNESS = 3.0  # on the cautious weights of the fit: the search only has to find the valley
-STRENGTHS = {"azimuth": 3, "waterjet": 2}
 SEARCHED = {"antenna_x": 1.0, "x_of_": 1.0, "y_of_": 1.0, "rate[": 1.0, "dead_time[": 1.0, "clock": 2.6}  # in spreads
 
 
@@ -58,23 +54,25 @@ def _evolve(problem: Problem, data: Dataset, options: Options) -> tuple[Guess, l
 
 
 class _Space:
-    """Coordinates of the prior, then each actuator's strength, a pod's sideways part, and its or a nozzle's sense."""
+    """Coordinates of the prior, and then each actuator's strengths."""
 
     def __init__(self, unknowns: Unknowns, data: Dataset) -> None:
         self.unknowns, self.actuators = unknowns, data.ship.actuator
         widths = np.array([sum(w * name.startswith(key) for key, w in SEARCHED.items()) for name in unknowns.free])
         root = np.linalg.cholesky(np.linalg.inv(unknowns.prior.precision))  # twins move together
         self.axes = (root / np.linalg.norm(root, axis=1, keepdims=True) * widths)[:, widths > 0]
-        self.size = self.axes.shape[1] + sum(STRENGTHS.get(one.kind, 1) for one in self.actuators)
+        self.size = self.axes.shape[1] + sum(actuator.force.strengths for actuator in self.actuators)
         # Measured from the sign that a channel mostly has, the search does not depend on the sign of the logs.
         self.leanings = {name: math.copysign(1, data.logged[name].sum()) for name in data.ship.channel_names}
 
     def candidates(self, table: np.ndarray) -> np.ndarray:
         values = self.unknowns.values(self._points(table), self.unknowns.usual.turns)
-        columns = iter(table[:, self.axes.shape[1] :].T)
+        first = self.axes.shape[1]
         for actuator in self.actuators:
-            for key, factor, added in self._changes(actuator, columns):
-                at = self.unknowns.names.index(name_of(key, actuator))
+            force, leanings = actuator.force, {part: self.leanings[name] for part, name in actuator.inputs.items()}
+            strengths, first = table.T[first : first + force.strengths], first + force.strengths
+            for key, factor, added in force.searched(strengths, leanings):
+                at = self.unknowns.names.index(force.name_of(key))
                 values[:, at] = factor * values[:, at] + added
         return self.unknowns.with_copies(values)
 
@@ -89,23 +87,3 @@ class _Space:
 
     def _points(self, table: np.ndarray) -> np.ndarray:
         return table[:, : self.axes.shape[1]] @ self.axes.T
-
-    def _changes(
-        self, actuator: Actuator, columns: Iterator[np.ndarray]
-    ) -> list[tuple[str, np.ndarray | float, np.ndarray | float]]:
-        """A parameter, a factor on it, and what is then added."""
-        strength = next(columns)
-        *others, leaning = (self.leanings[name] for name in actuator.inputs.values())
-        if actuator.kind == "azimuth":
-            # Its push ahead and its push abeam have each a strength of their own, or one would trap the other's sign.
-            sideways, abeam = next(columns), next(columns)
-            size = np.hypot(strength, sideways) + 1e-9
-            sense = np.clip(abeam / np.copysign(size, strength + sideways), -1.5, 1.5)
-            turning = [("direction", 1.0, np.arctan2(sideways / 2, strength)), ("sense", sense * leaning, 0.0)]
-            return [("full", others[0], 0.0), ("thrust", size, 0.0), *turning]
-        sign, size = ("sense", "lift") if actuator.kind == "rudder" else ("full", "thrust")
-        changes = [(sign, np.copysign(1, strength) * leaning, 0.0), (size, np.abs(strength), 0.0)]
-        if actuator.kind == "waterjet":
-            sense = np.clip(next(columns) / (np.abs(strength) + 1e-9), -1.5, 1.5)
-            changes.append(("sense", sense * others[1], 0.0))
-        return [*changes, *(("full_rev", own, 0.0) for own in others[:1])]

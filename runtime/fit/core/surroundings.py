@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from shipgen.fit.core.generic import Belief, Beliefs, about
 from shipgen.fit.data.dataset import Dataset
+from shipgen.generator.forces.force import Belief, about
 from shipgen.generator.ship.channels import AXES, Channel
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.surroundings import DEVIATION, MEASURED, WINDAGE, timing_names_of
@@ -16,7 +16,7 @@ from shipgen.model.regressors import masses
 CALM = dict.fromkeys(("current_size", "current_drift", "breeze_size", "breeze_drift", *WINDAGE), 0.0)
 
 
-def surrounding_beliefs(data: Dataset) -> Beliefs:
+def surrounding_beliefs(data: Dataset) -> dict[str, Belief]:
     """What the ship file states is only a centre here, so that the logs can contradict it before it is held."""
     beliefs = _sensors(data) | _weather(data) | _noise(data)
     for channel in data.ship.channels:
@@ -54,7 +54,7 @@ def usual_forces(data: Dataset) -> np.ndarray:
     return masses(data.ship) * data.spread / data.scales.response
 
 
-def _sensors(data: Dataset) -> Beliefs:
+def _sensors(data: Dataset) -> dict[str, Belief]:
     length = data.ship.hull.length
     return {
         "antenna_x": Belief(0.0, 0.25 * length),
@@ -66,7 +66,7 @@ def _sensors(data: Dataset) -> Beliefs:
     }
 
 
-def _timing(data: Dataset, channel: Channel) -> Beliefs:
+def _timing(data: Dataset, channel: Channel) -> dict[str, Belief]:
     """Each is centred where it has a gradient."""
     response, (low, high) = data.scales.response, data.envelope.ranges[channel.name]
     usual = 0.08 * response, (high - low) / response, 0.08 * response
@@ -74,7 +74,7 @@ def _timing(data: Dataset, channel: Channel) -> Beliefs:
     return dict(zip(timing_names_of(channel.name), beliefs, strict=True))
 
 
-def _weather(data: Dataset) -> Beliefs:
+def _weather(data: Dataset) -> dict[str, Belief]:
     speed, response, forces = data.scales.speed, data.scales.response, usual_forces(data)
     levels = {"current_size": 0.05 * speed, "current_drift": 0.001 * speed / math.sqrt(response)}
     levels |= {"breeze_size": 0.1 * forces[1], "breeze_drift": 0.01 * forces[1] / math.sqrt(response)}
@@ -86,7 +86,7 @@ def _weather(data: Dataset) -> Beliefs:
     }
 
 
-def _noise(data: Dataset) -> Beliefs:
+def _noise(data: Dataset) -> dict[str, Belief]:
     shares = {"noise": 0.05, "jolt": 0.05 / math.sqrt(data.scales.response)}
     sizes = dict(zip(MEASURED, data.sizes, strict=True))
     beliefs = {f"{kind}_{name}": about(shares[kind] * size, 1.5) for kind in shares for name, size in sizes.items()}

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.fit.core.generic import Belief
-from shipgen.fit.core.prior import core_beliefs, joint_prior
+from shipgen.fit.core.prior import joint_prior, logged_usage
 from shipgen.fit.core.surroundings import CALM, shared_timings, surrounding_beliefs
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Prior
+from shipgen.generator.forces.core import core_beliefs
+from shipgen.generator.forces.force import Belief
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.terms.core import name_of, sign_key
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.surroundings import LEVELS, surrounding_names
 
@@ -37,10 +37,9 @@ class Unknowns:
         """The core's centre and the antenna's place ahead are one thing to the logs, so the first starts held."""
         ship, copies = data.ship, shared_timings(data) | _shared_senses(data.ship)
         names = (*core.parameter_names, *surrounding_names(ship))
-        beliefs = core_beliefs(data) | surrounding_beliefs(data) | dict.fromkeys(copies, Belief(0.0))
-        zeros = [name_of("direction", pod) for pod in ship.of_kind("azimuth")]
-        signs = [name_of(sign_key(one, role), one) for one in ship.actuator for role in one.inputs]
-        conventions = [name for name in names if name in (*signs, *zeros) and name not in copies]
+        beliefs = core_beliefs(logged_usage(data)) | surrounding_beliefs(data) | dict.fromkeys(copies, Belief(0.0))
+        changed = {one.force.name_of(key) for one in ship.actuator for other in one.force.alternatives for key in other}
+        conventions = [name for name in names if name in changed and name not in copies]
         return Unknowns(names, joint_prior(ship, names, beliefs), tuple(conventions), copies, {"centre": 0.0})
 
     @cached_property
@@ -92,7 +91,7 @@ def _shared_senses(ship: Ship) -> dict[str, str]:
     """Units of one kind on one helm turn the same way."""
     first: dict[tuple[str, str], str] = {}
     senses = {
-        name_of("sense", one): first.setdefault((one.kind, one.inputs["angle"]), name_of("sense", one))
+        one.force.name_of("sense"): first.setdefault((one.kind, one.inputs["angle"]), one.force.name_of("sense"))
         for one in ship.actuator
         if "angle" in one.inputs
     }

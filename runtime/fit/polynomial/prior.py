@@ -8,8 +8,9 @@ import numpy as np
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Prior
 from shipgen.fit.polynomial.states import States, everywhere, sailing, stopping
+from shipgen.generator.forces.wind import WIND
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.generator.terms.structure import WIND, Structure
+from shipgen.generator.terms.structure import Structure
 from shipgen.model import regressors
 from shipgen.model.continuity import jump_matrix
 from shipgen.model.model import Model
@@ -111,7 +112,7 @@ class TermPrior:
 
     def _match(self, core_parameters: np.ndarray) -> np.ndarray:
         (states, weights), ship = self._states, self.structure.ship
-        windless = np.where(np.isin(self.core.structure.parameter_names, WIND), 0.0, core_parameters)
+        windless = np.where(np.isin(self.core.structure.parameter_names, list(WIND)), 0.0, core_parameters)
         core = replace(self.core, parameters=windless, envelope=None)
         motion = np.pad(np.column_stack([states[name] for name in VELOCITIES]), ((0, 0), (3, 0)))
         forces = core.forces(motion, np.column_stack([states[name] for name in ship.channel_names]))

@@ -43,7 +43,7 @@ def everywhere(ship: Ship, envelope: Envelope, logged: Values) -> States:
     slowness = SLOWEST ** random.random(COASTING_STATES)
     for name in VELOCITIES:
         states[name][STATES:] *= slowness
-    for name in (channel.name for channel in ship.channels if channel.role == "rev"):
+    for name in (channel.name for channel in ship.channels if channel.throttle):
         states[name][STATES:] = 0.0
     return States(states, np.concatenate([np.ones(STATES), 1 / slowness]) / np.sqrt(STATES))
 
@@ -69,7 +69,7 @@ def stopping(core: Model) -> States | None:
     assert core.envelope
     rows = round(STOP_LENGTHS * core.envelope.time / core.max_step)
     orders = np.repeat([helm.ahead, helm.astern], [rows // 2, rows], axis=0)
-    revolutions = [channel.role == "rev" for channel in core.ship.channels]
+    revolutions = [channel.throttle for channel in core.ship.channels]
     runs = (orders * np.where(revolutions, power, 1) for power in np.linspace(0.4, 1, RUNS))
     return _weighed(core, _along(core, runs, STOPPING_STATES), STOPPING_WEIGHT)
 

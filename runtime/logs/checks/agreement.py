@@ -8,7 +8,7 @@ import numpy as np
 from shipgen.logs.checks.cures import listed
 from shipgen.logs.checks.diagnosis import Diagnosis
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
-from shipgen.logs.judge.drive import Drive, Unit
+from shipgen.logs.judge.drive import Drive, Unit, is_screw
 from shipgen.logs.judge.kinematics import MOVING, SIDEWAYS, TURNING
 from shipgen.logs.judge.search import AGREES
 from shipgen.logs.judge.series import Guess
@@ -57,7 +57,9 @@ def agreement(runs: Sequence[Diagnosis]) -> Agreement:
             found.warnings.append(max(filter(None, faults), key=faults.count))
         else:
             found.agreed.append(words)
-    if not votes and any(run.log.ship.of_kind("propeller") and not run.findings for run in longest):
+    if not votes and any(
+        is_screw(actuator.kind) for run in longest if not run.findings for actuator in run.log.ship.actuator
+    ):
         found.open.append(f"{SCREWS}: they change too little")
     return found
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from shipgen.generator.forces import KINDS
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.log import Stretch
@@ -29,9 +30,9 @@ def never_changes(low: float, high: float) -> bool:
 def quadrant_numbers(ship: Ship, values: Mapping[str, np.ndarray], astern: np.ndarray) -> np.ndarray:
     """Each state's place in QUADRANTS."""
     thrust = np.zeros(len(astern))
-    for actuator in (one for one in ship.actuator if one.kind != "rudder" and not one.is_lateral):
-        push = np.prod([values[name] for role, name in actuator.inputs.items() if role != "angle"], axis=0)
-        angle = values[actuator.inputs["angle"]] if actuator.kind == "azimuth" else actuator.direction
+    for actuator in (actuator for actuator in ship.actuator if actuator.force.drives and not actuator.is_lateral):
+        push = np.prod([values[name] for name in actuator.force.push_channels], axis=0)
+        angle = values[actuator.inputs["angle"]] if actuator.force.turns_round else actuator.direction
         thrust += push * np.round(np.cos(angle), 6)
     return 2 * astern + (thrust < 0)
 
@@ -48,7 +49,8 @@ def _unpaired_twins(ship: Ship) -> list[str]:
     """Pods and tunnels are left out, because they often do lie at the two ends."""
     groups = (
         [a.name for a in ship.of_kind(kind) if ship.partner(a) == a.name and not a.unpaired]
-        for kind in ("propeller", "cpp", "waterjet", "rudder")
+        for kind, force in KINDS.items()
+        if force.at_stern
     )
     return [
         f"{' and '.join(names)} are modelled on the centre line, so using them unevenly may be predicted wrongly. "
@@ -71,7 +73,7 @@ def coverage_warnings(ship: Ship, stretches: Sequence[Stretch]) -> list[str]:
             warnings.append(f"The logs use only {share:.0%} of the range of {channel.name}. The rest is extrapolation.")
     seconds = quadrant_seconds(ship, stretches)
     reversible = any(c.sets_thrust and (not c.range or c.range[0] < 0) for c in ship.channels)
-    reversible |= bool(ship.of_kind("azimuth"))
+    reversible |= bool(ship.pod_angles)
     unvisited = [
         label
         for label in (QUADRANTS if reversible else QUADRANTS[::2])

@@ -104,7 +104,7 @@ class Diagnosis:
         straight = weights(Kinematics(self.segments, {}).turn(self.mapping).sum(axis=1))[1] < STRAIGHT
         least = SUSPECT | {MOVING: COMPASS_ERROR} if straight else dict(SUSPECT)
         old, new = (own.get("psi") for own in (self.mapping, cured.guesses))
-        crabs = any(one.kind not in ("propeller", "cpp", "rudder") for one in self.log.ship.actuator)
+        crabs = any(actuator.force.drives and not actuator.force.has_race for actuator in self.log.ship.actuator)
         if not new or (crabs and old == replace(new, offset=0.0)):  # her trial may have been sideways
             del least[SIDEWAYS]
         befores = {aspect: own for aspect, own in self.misfits.items() if own > least.get(aspect, math.inf)}

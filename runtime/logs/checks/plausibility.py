@@ -21,11 +21,11 @@ def _size(log: Log, name: str, differences: bool = False) -> float:
 
 
 def _limits(ship: Ship) -> dict[str, float]:
-    limits, rudders = {}, {one.inputs["angle"] for one in ship.of_kind("rudder", "waterjet")}
+    limits, narrow = {}, {actuator.inputs.get("angle") for actuator in ship.actuator if not actuator.force.turns_round}
     for channel in ship.channels:
         limit = 2 * max(map(abs, channel.range)) if channel.range else math.inf
         if channel.role == "angle":
-            limit = min(limit, 2.5) if channel.name in rudders else min(max(limit, 2.1 * math.pi), 4 * math.pi)
+            limit = min(limit, 2.5) if channel.name in narrow else min(max(limit, 2.1 * math.pi), 4 * math.pi)
         limits[channel.name] = limit
     return limits
 

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from shipgen.generator.ship.actuator import ROLES
+from shipgen.generator.forces import KINDS
 from shipgen.logs.cleaning.motion import motion_channels
 from shipgen.logs.init.drives import is_anonymous, is_order, place_of
 from shipgen.logs.init.driving import driving, is_thrown, unit_of
@@ -26,7 +26,7 @@ STEMS = {
     "tunnel": "tunnel",
     "thruster": "thruster",
 }
-GUESSED = "guessed from how the ship answers it: propeller, rudder, tunnel, thruster, azimuth, cpp or waterjet"
+GUESSED = f"guessed from how the ship answers it; the kinds are {', '.join(KINDS)}"
 UNSIGNED = "it is never negative, although she gathers way astern. Has it lost its sign?"
 MOST_RIVALS = 24
 SLUGGISH_SWAY = 2.0  # a force abeam moves a hull so many times less than one ahead
@@ -42,7 +42,7 @@ class Actuator:
     name: str = ""
     mirror: str = ""
     mirror_doubt: str = ""
-    angle: int = 0
+    angle: int | None = None
     helm: str = ""
 
     @property
@@ -77,7 +77,10 @@ def guess_actuators(
     drive, found = Drive(segments, motions[0].guesses), []
     senses = drive.senses(units)
     for unit, effect, clear in zip(units, *drive.effects(units), strict=True):
-        series, guesses = unit.series[0], dict[str, Guess](zip(ROLES[unit.kind], unit.levers, strict=True))
+        series, guesses = (
+            unit.series[0],
+            dict[str, Guess](zip((control.part for control in unit.force.controls), unit.levers, strict=True)),
+        )
         found.append(one := Actuator(unit.kind, guesses, effect * [clear[0], clear.any(), clear.any()]))
         if series.standard:
             continue
@@ -87,7 +90,7 @@ def guess_actuators(
             one.doubt = "taken as one unit's force forward and to starboard"
         elif not series.moves:
             one.doubt = "its column never changes; remove it if it is no actuator"
-        elif not (is_thrown(series) or unit.levers[0].offset or unit.kind in ("propeller", "cpp")):
+        elif not (is_thrown(series) or unit.levers[0].offset or unit.force.has_race):
             one.doubt = "its column hardly changes; is it the right one?"
         elif not (answered[unit] or (unit in senses and senses[unit][0])) or not motion_channels(motions[0].guesses):
             one.doubt = "the logs do not show that she answers it; is it the right column?"

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from shipgen.generator.forces import KINDS
 from shipgen.logs.cleaning import motion
 from shipgen.logs.judge.series import Series
 
@@ -20,7 +21,7 @@ def missing(channels: Collection[str], kinds: Collection[str]) -> list[str]:
             lacks.append("the position or velocity: u/v, or psi with x/y, lat/lon, sog/cog or x_dot/y_dot")
         else:
             lacks.append("the motion: u, v and r, or psi with one of x/y, lat/lon, sog/cog and x_dot/y_dot")
-    if set(kinds) == {"rudder"}:
+    if kinds and not any(KINDS[kind].drives for kind in kinds):
         lacks.append("the propeller: its revolutions or throttle")
     if not kinds:
         lacks.append("the actuators: revolutions or throttle, and any rudder or azimuth angle")

@@ -7,7 +7,7 @@ from itertools import permutations
 
 import numpy as np
 
-from shipgen.generator.ship.actuator import ROLES
+from shipgen.generator.forces import KINDS
 from shipgen.logs.init.drives import is_anonymous, part_of, place_of
 from shipgen.logs.init.levers import read_lever
 from shipgen.logs.judge.drive import Drive, Unit
@@ -26,7 +26,10 @@ ANSWERED = 0.15  # the least that an actuator explains, if she really answers it
 
 
 def unit_of(kind: str, own: tuple[Series, ...], columns: list[Series]) -> Unit:
-    parts, place = ("rudder",) if kind == "rudder" else ROLES[kind], place_of(own[0])
+    parts, place = (
+        ("rudder",) if kind == "rudder" else [control.role for control in KINDS[kind].controls],
+        place_of(own[0]),
+    )
     levers = (Guess(one) if one.parts else read_lever(one, part, columns) for one, part in zip(own, parts, strict=True))
     return Unit(kind, tuple(levers), ("starboard" in place) - ("port" in place))
 
@@ -37,7 +40,7 @@ def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: boo
     # Forces in two parts, shared helms and waterjets are known only by their names.
     if len(set(own)) < len(own) or any(unit.kind == "waterjet" for unit in named) or not drive.usable:
         return dict.fromkeys(named, True)
-    steers = trusted and len(own) > 1 and any(unit.kind != "rudder" for unit in named)
+    steers = trusted and len(own) > 1 and any(unit.force.drives for unit in named)
     free = [one for one in own if one.moves and not one.standard] + _other_levers(columns, own, trusted, steers)
     revs = [one for one in free if not one.stated_factor("angle")]
     angles = [one for one in free if one.stated_factor("angle") or not one.states_a_unit]
@@ -85,7 +88,7 @@ def _with_priors(drive: Drive, named: list[Unit], trusted: bool, steers: bool) -
 
     @cache
     def prior(unit: Unit, series: Series) -> float:
-        rare = POD * (unit.kind == "azimuth")
+        rare = POD * (unit.force.vectored)
         if series in own and is_anonymous(series):
             return NUMBERED + POD * (unit not in named) + rare
         if unit in named:
@@ -96,7 +99,7 @@ def _with_priors(drive: Drive, named: list[Unit], trusted: bool, steers: bool) -
 
     def cost(units: list[Unit]) -> float:
         priors = sum(prior(unit, one) for unit in units for one in unit.series)
-        rudders = [unit for unit in units if unit.kind == "rudder"]
+        rudders = [unit for unit in units if unit.force.in_race]
         priors += BESIDE_NAMES * (len(rudders) > 1 and not set(rudders) <= set(named))  # few ships steer two apart
         if len(units) < 3 and all(unit.kind == "propeller" for unit in units):
             priors += LONE_TUNNEL * sum(

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from shipgen.generator.common.rendering import render
+from shipgen.generator.forces import KINDS
 from shipgen.generator.ship.description import SHIP_FORMAT
 from shipgen.logs.init import contents
 from shipgen.logs.init.actuators import Actuator, guess_actuators
@@ -78,6 +79,7 @@ def ship_file(draft: Draft, name: str, length: float | None = None, mass: float 
         windy=draft.windy,
         areas=estimate_areas(length) if length else {},
         actuators=draft.actuators,
+        kinds=list(KINDS),
         supply=draft.supply and entry(Guess(draft.supply)),
         entries=[(channel, entry(guess), guess.doubt) for channel, guess in written.items()],
         standard={key: one_line(guess.series.label) for key, guess in draft.guesses.items() if key not in written},

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.generator.ship.actuator import ROLES
+from shipgen.generator.forces import KINDS
+from shipgen.generator.forces.actuator import ActuatorForce
 from shipgen.logs.judge.kinematics import Kinematics
 from shipgen.logs.judge.proposals import Mapping
 from shipgen.logs.judge.segments import STEPS, Segments
@@ -20,13 +21,21 @@ PER_TERM = 1.0  # over the number of segments: what a term explains by chance
 CLEAR = 3.0  # standard errors
 WRONG_WAY = 0.9  # the cost of a screw that drives her astern, or of twins that turn her the wrong way
 ASTERN, BRISK, SOME_ROWS = 0.08, 0.2, 0.01  # shares of the top speed, the top thrust and the rows
-DRIVING = ("propeller", "azimuth")
+
+
+def is_screw(kind: str) -> bool:
+    """Whether one column alone says how hard it drives her ahead or astern."""
+    return KINDS[kind].has_race and len(KINDS[kind].controls) == 1
 
 
 class Unit(NamedTuple):
     kind: str
     levers: tuple[Guess, ...]
     side: int = 0  # -1 where it is said to lie to port
+
+    @property
+    def force(self) -> type[ActuatorForce]:
+        return KINDS[self.kind]
 
     @property
     def series(self) -> list[Series]:
@@ -63,38 +72,25 @@ class Drive:
 
     def _terms(self, unit: Unit, race: np.ndarray | float = 1.0, steady: bool = False) -> list[list[np.ndarray]]:
         """Those in surge, and those in sway and yaw. The first of each is its main effect."""
-        first, *others = map(self._lever, unit.levers, ROLES[unit.kind])
-        u = 1.0 if steady else self.u[:, None]  # a speed cannot explain itself
-        thrust, flow = first * np.abs(first), u * np.abs(u)
-        screw = [thrust, first**2, first, first * np.abs(u)]
-        if unit.kind == "rudder":
-            terms = [first**2 * flow, first**2 * race], [first * flow, first * race, first * np.abs(u)]
-        elif unit.kind == "azimuth":
-            ahead, abeam = np.cos(others[0]), np.sin(others[0])
-            terms = [term * ahead for term in screw], [thrust * abeam, first**2 * abeam, flow * abeam, thrust * ahead]
-        elif unit.kind == "waterjet":
-            push, abeam = first**2 * others[1], first**2 * np.sin(others[0])
-            terms = [push, first**2, first * u], [abeam, abeam * others[1], push]
-        elif others:
-            terms = ([first**2 * others[0], first**2],) * 2
-        else:
-            terms = screw, screw
+        orders = [
+            self._lever(lever, control.role) for lever, control in zip(unit.levers, unit.force.controls, strict=True)
+        ]
+        terms = unit.force.signature(orders, 1.0 if steady else self.u[:, None], race)  # a speed cannot explain itself
         return [[term.mean(axis=1) for term in own] for own in terms]
 
     def cost(self, units: Sequence[Unit]) -> float:
         """Below zero where they explain more than chance would."""
         if not self.usable:
             return 0.0
-        screws = [self._lever(unit.levers[0], "rev") for unit in units if unit.kind == "propeller"]
+        screws = [self._lever(unit.levers[0], "rev") for unit in units if is_screw(unit.kind)]
         pushes = [self._unexplained[0][:, 0] @ own.mean(axis=1) for own in screws]  # a tunnel has no race
         race = sum(np.maximum(own * push, 0) ** 2 for own, push in zip(screws, pushes, strict=True))
         race = race / (np.max(race) or 1)
-        race += all(unit.kind == "rudder" for unit in units)  # then a screw that is not logged runs steadily
+        race += not any(unit.force.drives for unit in units)  # then a screw that is not logged runs steadily
         cost = 0.0
         for (others, wanted), before, steady in zip(self._fits, self._unexplained, (False, True), strict=True):
             terms = [
-                self._terms(one, race, steady) if one.kind == "rudder" else self._plain(one, 1.0, steady)
-                for one in units
+                self._terms(one, race, steady) if one.force.in_race else self._plain(one, 1.0, steady) for one in units
             ]
             floor = FLOOR * wanted.var(axis=0) + 1e-30
             for side, axes in enumerate(([0], [1, 2])):
@@ -111,7 +107,7 @@ class Drive:
         if not (self.usable and units):
             return np.zeros((len(units), 3)), np.zeros((len(units), 3), bool)
         terms = [self._plain(unit) for unit in units]
-        pods = [number for number, unit in enumerate(units) if unit.kind == "azimuth"]
+        pods = [number for number, unit in enumerate(units) if unit.force.vectored]
         mains = [own[1][0] for own in terms] + [terms[number][0][0] for number in pods]
         solved, scores = self._regressed(mains, self.hull, self.change)
         pushes, clear = solved * [1, 1, self.arm], np.abs(scores) > CLEAR
@@ -138,7 +134,7 @@ class Drive:
         fits = [self._regressed(mains, *fit) for fit in self._fits]
         scores = np.sum([np.clip(own, -2 * CLEAR, 2 * CLEAR) for _, own in fits], axis=0)
         signs = np.sign(scores) * (np.abs(scores) > 1.5 * CLEAR)
-        return {unit: own for unit, own in zip(units, signs, strict=True) if unit.kind == "propeller"}
+        return {unit: own for unit, own in zip(units, signs, strict=True) if is_screw(unit.kind)}
 
     def wrong_ways(self, units: Sequence[Unit]) -> tuple[list[Unit], bool | None]:
         """The screws that drive her astern, and whether twins turn her the wrong way, if that can be told."""
@@ -152,15 +148,16 @@ class Drive:
         ahead = [
             (abs(own[0]) * senses[unit][0] if unit in senses else own[0]) / np.abs(own).max()
             for unit, own, clear in pushes
-            if unit.kind in DRIVING and clear.any()
+            if (is_screw(unit.kind) or unit.force.vectored) and clear.any()
         ]
         return WRONG_WAY * (-float(np.mean(ahead or 0)) / 2 + bool(sides and self.wrong_ways(units)[1]))
 
     def lost_their_sign(self, units: Sequence[Unit]) -> bool:
         """Whether she gathers way astern under screws that are only ever logged as going ahead."""
-        if not self.usable or any(unit.kind in ("azimuth", "cpp", "thruster", "waterjet") for unit in units):
+        backing = [unit for unit in units if unit.force.drives and not unit.force.abeam_only]
+        if not self.usable or not all(is_screw(unit.kind) for unit in backing):
             return False
-        screws = [self._lever(unit.levers[0], "rev") for unit in units if unit.kind == "propeller"]
+        screws = [self._lever(unit.levers[0], "rev") for unit in units if is_screw(unit.kind)]
         if not screws or np.min(screws) < -BRISK / 4:
             return False
         astern = (self.u < -ASTERN * np.abs(self.u).max()) & (self.change[:, 0] < 0)

@@ -115,14 +115,15 @@ def _match_topic(ship: Ship, sheet: Sheet, entries: dict[str, Column]) -> dict[s
 def _from_port(ship: Ship) -> dict[str, list[str]]:
     """By their places, or else their names, or else their order in the ship file. Tunnels count from the bow."""
     ordered = sorted(ship.actuator, key=lambda one: one.named_place[1] if one.y is None else one.y)
-    tunnels = sorted(ship.of_kind("tunnel"), key=lambda one: -(one.named_place[0] if one.x is None else one.x))
-    screws = [one for one in ordered if one.kind in ("propeller", "cpp")]
-    return {
-        "rudder": [*dict.fromkeys(one.inputs["angle"] for one in ordered if one.kind == "rudder")],
-        "revolutions": [one.inputs["rev"] for one in screws],
-        "thruster": [one.name for one in tunnels],
-        "pitch": [f"{one.name}_pitch" for one in screws],
-    }
+    from_bow = sorted(ship.actuator, key=lambda one: -(one.named_place[0] if one.x is None else one.x))
+    channels: dict[str, list[str]] = {}
+    for actuator in [
+        *(one for one in ordered if not one.force.abeam_only),
+        *(one for one in from_bow if one.force.abeam_only),
+    ]:
+        for control in (control for control in actuator.force.controls if control.message):
+            channels.setdefault(control.message, []).append(actuator.inputs[control.part])
+    return {message: list(dict.fromkeys(names)) for message, names in channels.items()}
 
 
 def _uses_channel_names(ship: Ship, sheet: Sheet, entries: dict[str, Column], mapped: dict[str, Match]) -> bool:

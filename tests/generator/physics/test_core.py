@@ -11,7 +11,8 @@ from support import dataset, hand_model, make_ship, run, sail, tool
 
 import shipgen
 from shipgen.fit.cma.population import ErrorNorm
-from shipgen.fit.core.prior import core_beliefs
+from shipgen.fit.core.prior import logged_usage
+from shipgen.generator.forces.core import core_beliefs
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.model.envelope import widened
@@ -51,7 +52,7 @@ def data(logs):
 @pytest.fixture(scope="module")
 def core(data):
     """A draw from near the prior's centre, so that no parameter is zero."""
-    structure, beliefs = parse_structure(SHIP, {}, (), "").core_alone, core_beliefs(data)
+    structure, beliefs = parse_structure(SHIP, {}, (), "").core_alone, core_beliefs(logged_usage(data))
     centre, spread, relative = np.array([beliefs[name][:3] for name in structure.parameter_names]).T
     draw = 0.2 * spread * np.random.default_rng(0).standard_normal(len(centre))
     parameters = np.where(relative, centre * np.exp(draw), centre + draw)
@@ -121,7 +122,7 @@ def test_corrections_fade_to_the_core_outside_the_data(core, corrected):
 
 
 def test_a_fixed_thruster_pushes_along_its_angle_from_its_place(core, data):
-    beliefs = core_beliefs(data)
+    beliefs = core_beliefs(logged_usage(data))
     generic = core.with_parameters([beliefs[name].centre for name in core.coefficients])
     assert not generic.forces(np.zeros(6), np.zeros(8)).any()
     for model in (generic, shipgen.mmg_model(make_ship(ACTUATORS[-1:]))):

@@ -7,8 +7,6 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from shipgen.generator.ship.channels import VELOCITIES
-
 
 class Assignment(NamedTuple):
     symbol: Symbol
@@ -48,7 +46,7 @@ def symbols(names: str | Iterable[str]) -> list[Symbol]:
 
 def variable(name: str) -> Symbol:
     """The prefix keeps users' names apart from C's keywords and from every name of the equations."""
-    return symbol(name if name in VELOCITIES else f"a_{name}")
+    return symbol(name if name in ("u", "v", "r") else f"a_{name}")
 
 
 def let(program: Program, name: str, value: Expr | float, comment: str = "") -> Symbol:

@@ -1,0 +1,17 @@
+"""One module for each force on a ship. Each states its channels, keys, parameters, priors and equations.
+
+Other stages ask a force for these, and never test for its kind. Nothing here imports sympy until it writes equations.
+"""
+
+from shipgen.generator.forces.actuator import ActuatorForce
+from shipgen.generator.forces.azimuth import Azimuth
+from shipgen.generator.forces.cpp import ControllablePitch
+from shipgen.generator.forces.propeller import Propeller
+from shipgen.generator.forces.rudder import Rudder
+from shipgen.generator.forces.thruster import Thruster
+from shipgen.generator.forces.tunnel import Tunnel
+from shipgen.generator.forces.waterjet import Waterjet
+
+KINDS: dict[str, type[ActuatorForce]] = {
+    force.kind: force for force in (Propeller, Rudder, Tunnel, Azimuth, ControllablePitch, Thruster, Waterjet)
+}
