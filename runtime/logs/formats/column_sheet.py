@@ -12,25 +12,21 @@ from shipgen.logs.formats.sheet import Sheet, check_row_count, text_of
 
 class ColumnSheet(Sheet):
     def __init__(self, source: str, headers: list[str], columns: list[np.ndarray], first_line: int = 1) -> None:
-        check_row_count(source, len(columns[0]) if columns else 0)
-        self.source, self.headers, self.width, self.first_line = source, headers, len(columns), first_line
+        self.source, self.headers, self.width = source, headers, len(columns)
+        self.line_numbers = range(first_line, first_line + (len(columns[0]) if columns else 0))
+        check_row_count(source, len(self))
         self.columns = [c / np.timedelta64(1, "s") if c.dtype.kind == "m" else c for c in columns]
         self.decimal = decimal_mark(cell for c in columns for cell in c[:200] if isinstance(cell, str)) or "."
 
     def rows(self) -> Iterator[tuple[int, Sequence[Any]]]:
-        return enumerate(zip(*self.columns, strict=True), self.first_line)
-
-    def __len__(self) -> int:
-        return len(self.columns[0]) if self.columns else 0
-
-    def line_of(self, row: int) -> int:
-        return self.first_line + row
+        return zip(self.line_numbers, zip(*self.columns, strict=True), strict=True)
 
     def texts(self, column: int) -> list[str]:
         return [text_of(cell) for cell in self.columns[column]]
 
     def excerpt(self, rows: slice) -> Sheet:
         part = copy.copy(self)
+        part.line_numbers = self.line_numbers[rows]
         part.columns = [column[rows].copy() for column in self.columns]
         return part
 

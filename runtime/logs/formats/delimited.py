@@ -18,7 +18,7 @@ from shipgen.generator.ship.description import LogFormat
 from shipgen.logs.formats import tuples
 from shipgen.logs.formats.cells import decimal_mark, is_value, parse_column
 from shipgen.logs.formats.dates import NAMED_DATE
-from shipgen.logs.formats.sheet import HEAD_ROWS, Sheet, find_layout, is_comment, trimmed
+from shipgen.logs.formats.sheet import HEAD_ROWS, Layout, Sheet, find_layout, is_comment, trimmed
 
 SPACES = " "
 BLOCK_ROWS = 5_000  # read at once, so that one odd row slows only its own block
@@ -85,9 +85,10 @@ class TextSheet(Sheet):
         head = [(tuples.as_one_number(lines[i]) if packed else lines[i])[:20_000] for i in filled[:HEAD_ROWS]]
         self.delimiter = _sniff([line for line in head if not is_comment(line)][-12:])
         layout = self._layout(head)
-        self.headers, self.width = layout[0], layout[2]
-        body = [index for index in filled[layout[1] :] if lines[index][0].isdigit() or not is_comment(lines[index])]
-        self.empty_rows = len(lines) - filled[layout[1]] - len(body) - (lines[-1] == "")
+        self.headers, self.width = layout.headers, layout.width
+        del filled[: layout.first_row]
+        body = [index for index in filled if lines[index][0].isdigit() or not is_comment(lines[index])]
+        self.empty_rows = len(lines) - filled[0] - len(body) - (lines[-1] == "")
         self.lines = [lines[index] for index in body]
         self.notes = _of_several_kinds(self.lines, self.delimiter)
         self._align_headers(self.lines)
@@ -108,7 +109,7 @@ class TextSheet(Sheet):
         self.width = len(tuples.spread([""] * self.width, widths, self.decimal))
         self.delimiter = "\t"
 
-    def _layout(self, head: list[str]) -> tuple[list[str], int, int]:
+    def _layout(self, head: list[str]) -> Layout:
         rows = list(split_lines(head[:30], self.delimiter))
         if sum(sum(map(is_value, row)) >= 2 for row in rows) < 15:
             rows = list(split_lines(head, self.delimiter))
@@ -118,8 +119,8 @@ class TextSheet(Sheet):
             width = len(rows[layout.first_row])
             if len(layout.headers) not in (width, width - 1):
                 spaced = (re.split(r"\s{2,}", line.strip("#% ")) for line in reversed(head[: layout.first_row]))
-                return next((names for names in spaced if len(names) == width), []), layout.first_row, width
-        return layout.headers, layout.first_row, layout.width
+                return Layout(next((names for names in spaced if len(names) == width), []), layout.first_row, width)
+        return layout
 
     def _align_headers(self, body: list[str]) -> None:
         """R and pandas can leave the index column out of the header. A killed logger leaves half a last row."""
@@ -157,15 +158,9 @@ class TextSheet(Sheet):
                 )
             yield number, cells
 
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def line_of(self, row: int) -> int:
-        return int(self.line_numbers[row])
-
     def excerpt(self, rows: slice) -> "TextSheet":
         part = copy.copy(self)
-        part.line_numbers, part.lines = self.line_numbers[rows].copy(), self.lines[rows]
+        part.line_numbers, part.lines = np.array(self.line_numbers[rows]), self.lines[rows]
         return part
 
     def texts(self, column: int) -> list[str]:

@@ -34,6 +34,7 @@ class Sheet(ABC):
     source: str
     headers: list[str]
     width: int
+    line_numbers: range | np.ndarray  # of each data row in its file
     decimal = "."
     topic = ""  # in a recording of several, whose headers are "t" and then "TOPIC:field.path"
     instrument = ""  # with a dot, before the fields of one of a topic's several
@@ -47,11 +48,8 @@ class Sheet(ABC):
     def rows(self) -> Iterator[tuple[int, Sequence[Any]]]:
         """Each data row's cells, with its line number."""
 
-    @abstractmethod
-    def __len__(self) -> int: ...
-
-    @abstractmethod
-    def line_of(self, row: int) -> int: ...
+    def __len__(self) -> int:
+        return len(self.line_numbers)
 
     @abstractmethod
     def texts(self, column: int) -> list[str]:

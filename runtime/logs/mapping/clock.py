@@ -152,7 +152,7 @@ def _parse_each(sheet: Sheet, texts: list[str], time_format: str | None) -> np.n
                 values.append(reader(text) if any(map(str.isdigit, text)) else np.nan)
             readings.append(np.array(values))
         except (ValueError, OverflowError, re.error):
-            failure = f", line {sheet.line_of(len(values))}: cannot read the time {texts[len(values)][:40]!r}"
+            failure = f", line {sheet.line_numbers[len(values)]}: cannot read the time {texts[len(values)][:40]!r}"
     if len(readings) == 2 and not np.nanmax(np.abs(np.diff(readings[0] - readings[1])), initial=0) < 1e-3:
         readings, failure = [], f": in dates such as {texts[0]!r} either the day or the month could come first"
     if not readings:

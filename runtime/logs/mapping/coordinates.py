@@ -41,7 +41,7 @@ def read_spelled(sheet: Sheet, column: int, name: str) -> np.ndarray:
             values.append(_spelled(text, name) if COORDINATE.fullmatch(text) else parse_number(text, sheet.decimal))
         except ValueError as error:
             raise ShipgenError(
-                f"{sheet.source}, line {sheet.line_of(len(values))}, {sheet.describe(column)}: cannot read "
+                f"{sheet.source}, line {sheet.line_numbers[len(values)]}, {sheet.describe(column)}: cannot read "
                 f"{text[:40]!r} as {name}: {error}. Correct or empty the cell, or map {name} to another column."
             ) from None
     return np.array(values)
