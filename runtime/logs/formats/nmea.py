@@ -16,6 +16,7 @@ from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.nmea_clock import prefix_time, times_of
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.topics import Recorder, Topic
+from shipgen.logs.formats.units import UNITS
 
 MEANINGS = table("""
 GGA RMC GNS GLL | lat lon             | lat lon                  | deg          |
@@ -67,7 +68,7 @@ _SENTENCE = re.compile(r"\$([A-OQ-Z][A-Z0-9])([A-Z]{3}),([^$*\r\n]{0,400})(?:\*(
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
 _UNRELATED = {"GSV", "GSA", "GRS", "TXT", "RTE", "WPL", "ALM", "TTM", "TLL"}  # satellites, routes and other ships
 _INSTRUMENT = re.compile(r"(thruster|engine|engineshaft)num|tdrid_\d+")
-_SPEEDS = {"knots": ("N", 1852 / 3600), "mps": ("M", 1.0), "kmh": ("K", 1 / 3.6), "mph": ("S", 0.44704)}
+_SPEEDS = {"N": "knots", "M": "mps", "K": "kmh", "S": "mph"}  # the unit for each letter, the preferred first
 DAMAGED, INVALID = "with a bad checksum or cut short", "marked invalid"
 
 
@@ -130,10 +131,10 @@ def _parse(library: ModuleType, kind: str, body: str) -> tuple[str, dict[str, fl
         numbers["_tunnel"] = float(not {"pitchresponse", "azimuthresponse"} & numbers.keys())
     if kind == "MWV":
         instrument = "true" if texts.get("reference") == "T" else "relative"
-        unit = next((unit for unit, (letter, _) in _SPEEDS.items() if letter == texts.get("unit")), "speed")
+        unit = _SPEEDS.get(texts.get("unit", ""), "speed")
         numbers = {unit if name == "speed" else name: value for name, value in numbers.items()}
     if kind in ("MWV", "MWD", "VWR", "VWT"):
-        speed = next((numbers[unit] * size for unit, (_, size) in _SPEEDS.items() if unit in numbers), math.nan)
+        speed = next((numbers[unit] * UNITS["speed"][unit] for unit in _SPEEDS.values() if unit in numbers), math.nan)
         numbers |= {"_speed": speed, "_true": float(kind != "VWR" and instrument != "relative")}
     for name in (name for name in numbers.copy() if re.fullmatch(r"data_\d+", name)):
         if texts.get(f"tdrid{name[4:]}", "").upper() == "RUDDER" and texts[f"dataunit{name[4:]}"] == "D":

@@ -9,9 +9,9 @@ import numpy as np
 from shipgen.generator.common.errors import ShipgenError, import_extra
 from shipgen.logs.formats.dates import parse_moment
 from shipgen.logs.formats.meanings import sheets_of, table
-from shipgen.logs.formats.nmea_clock import DAY
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.topics import Recorder
+from shipgen.logs.formats.units import DAY
 
 MEANINGS = table("""
 positionRapidUpdate            | lat lon             | latitude longitude | deg          |

@@ -11,8 +11,8 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.logs.formats.dates import parse_moment
+from shipgen.logs.formats.units import DAY
 
-DAY = 86_400.0
 MAX_LATENCY = 2.0  # s; a fix's own time that strays further from the logger's is not trusted
 _TAG = re.compile(r"[\\,]c:(\d+(?:\.\d+)?)")
 _COUNT = re.compile(r"(\d+(?:\.\d+)?)(?:[,;\s]+[A-Za-z]\w*)*")

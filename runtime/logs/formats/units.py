@@ -7,6 +7,7 @@ from functools import lru_cache
 
 DEGREE = math.pi / 180
 KNOT = 1852 / 3600
+DAY = 86400.0
 
 
 def _spellings(*entries: tuple[float, str]) -> dict[str, float]:
@@ -20,7 +21,7 @@ _TIME = _spellings(
     (1e-9, "ns nsec nanoseconds"),
     (60.0, "min minute minutes"),
     (3600.0, "h hr hour hours"),
-    (86400.0, "d day days"),
+    (DAY, "d day days"),
 )
 _LENGTH = _spellings(
     (1.0, "m metre metres meter meters"),

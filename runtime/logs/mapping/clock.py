@@ -11,8 +11,8 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.logs.formats.cells import is_moment
 from shipgen.logs.formats.dates import parse_iso_column, parse_moment, seconds_of
 from shipgen.logs.formats.sheet import Sheet, text_of
+from shipgen.logs.formats.units import DAY
 
-DAY = 86400.0
 TICKS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 STEPS = (5e-4, 120.0)  # the shortest and longest time between a log's rows, in seconds
 FEWEST_ROWS = 20  # to tell a clock's form from its steps
