@@ -7,6 +7,7 @@ from shipgen.logs.cleaning.coarse_clock import mean_step
 from shipgen.logs.cleaning.resampling import take
 from shipgen.logs.mapping.clock import FEWEST_ROWS
 from shipgen.logs.mapping.columns import Channels
+from shipgen.numerics.signals import runs_of
 
 HURRIED = 0.15  # of the usual step; rows closer together belong to a burst
 FASTEST_SAMPLING = 1e-3  # s; rows further apart may be a spell of faster logging
@@ -30,9 +31,8 @@ def without_bursts(part: Channels, notes: list[str]) -> Channels:
     full = orders_only and all(np.isfinite(values).all() for values in part.values())
     if not hurried.any() or not (_holds_samples(part, hurried) or (full and not batched)):
         return part
-    edges = np.flatnonzero(np.diff(hurried, prepend=False, append=False))
     times, keep, spread = t.copy(), np.ones(len(t), bool), 0
-    for first, last in edges.reshape(-1, 2).tolist():
+    for first, last in np.column_stack(runs_of(hurried)).tolist():
         count = last - first + 1
         if count == 2 and not batched:
             continue  # ordinary jitter, or a row written twice
