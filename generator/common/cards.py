@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from shipgen.generator.common.text import number
-
 MOST_ROWS = 30
 Part = str | Sequence[Sequence[Any]]  # a paragraph, or a table that begins with its headers
 
@@ -27,4 +25,4 @@ class Shown:
     def _repr_html_(self) -> str:
         from shipgen.generator.common.rendering import render
 
-        return render("card.html", title=self._title(), parts=self._details(), number=number, most=MOST_ROWS)
+        return render("card.html", title=self._title(), parts=self._details(), most=MOST_ROWS)

@@ -8,6 +8,8 @@ from typing import Any
 
 import jinja2
 
+from shipgen.generator.common.text import number
+
 
 def comment_text(text: str) -> str:
     """Safe inside a C block comment: one line of ASCII, with no comment mark, trigraph or line splice."""
@@ -36,6 +38,7 @@ def _environment() -> jinja2.Environment:
         "comment": lambda text: "\n * ".join(textwrap.wrap(comment_text(text), 110, break_long_words=False)),
         "xml_text": xml_text,
         "python": ascii,
+        "readable": number,
         "values_of": lambda row: list(row.values()),
     }
     environment.globals["factorial"] = math.factorial

@@ -9,6 +9,7 @@ import numpy as np
 from shipgen.generator.common.files import require_not_input, write_atomically
 from shipgen.generator.common.rendering import render
 from shipgen.generator.ship.description import Ship
+from shipgen.logs.cleaning.spans import Span
 from shipgen.logs.log import Log
 from shipgen.model import phrases
 from shipgen.report import sketches
@@ -38,14 +39,15 @@ def _drawn(log: Log) -> dict[str, Any]:
                 "track": sketches.track(log, index),
                 "strips": sketches.strips(log, index),
                 "ticks": np.linspace(0, np.ptp(log.parts[index]["t"]), TICKS).tolist(),
-                "spans": [
-                    (span, *(float(time - log.parts[index]["t"][0]) for time in (span.start, span.end)))
-                    for span in sorted(spans, key=lambda span: span.start)
-                    if span.part == index
-                ],
+                "spans": [_row(log, span) for span in sorted(spans, key=lambda span: span.start) if span.part == index],
             }
             for index in sorted(longest)
             if len(log.parts[index]["t"])
         ],
         "unlisted": len(log.spans) - len(spans),
     }
+
+
+def _row(log: Log, span: Span) -> list[str]:
+    times = [f"{time - log.parts[span.part]['t'][0]:.1f}" for time in (span.start, span.end)]
+    return [*times, ", ".join(span.channels) or "all", span.reason, "Repaired" if span.repaired else "Dropped"]

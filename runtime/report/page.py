@@ -165,15 +165,13 @@ def _data(model: Model, logs: Sequence[Log]) -> dict[str, Any]:
         unit, factor = phrases.display_unit(model.ship, name)
         if name != "wind_speed" or model.ship.wind:
             series[f"{name} [{unit}]" if unit else name] = factor * values
-    labels = list(series)
-    groups = [("Motion", labels[:3]), *(("Inputs", labels[i : i + 4]) for i in range(3, len(labels), 4))]
+    labels, distributions = list(series), {}
+    for title, group in [("Motion", labels[:3]), *(("Inputs", labels[i : i + 4]) for i in range(3, len(labels), 4))]:
+        picture = Picture(plots.histograms, {label: series[label] for label in group}, title)
+        distributions[f"Distributions of {', '.join(group)}"] = picture
     return {
-        "distributions": [
-            Picture(plots.histograms, {label: series[label] for label in own}, title) for title, own in groups
-        ],
-        "quadrants": [
-            [label, phrases.number(seconds)] for label, seconds in quadrant_seconds(model.ship, stretches).items()
-        ],
+        "distributions": distributions,
+        "quadrants": quadrant_seconds(model.ship, stretches).items(),
         "logged": (len(logs), sum(log.duration for log in logs)),
     }
 
@@ -182,17 +180,15 @@ def _maneuvers(model: Model) -> dict[str, Any]:
     try:
         criteria, maneuvers = imo_criteria(model)
     except ShipgenError as error:
-        return {"criteria": [], "maneuvers": [], "approach": None, "no_maneuvers": str(error)}
-    circles = Picture(
-        plots.tracks,
-        model.ship,
-        {"starboard": maneuvers[0].states, "port": maneuvers[3].states},
-        "Turning circles at 35°",
-    )
+        return {"criteria": [], "no_maneuvers": str(error)}
+    circles = {"starboard": maneuvers[0].states, "port": maneuvers[3].states}
     return {
         "criteria": [phrases.criterion_row(criterion) for criterion in criteria],
         "withheld": None if criteria[0].judged else NO_SCALE,
-        "maneuvers": [circles, Picture(plots.maneuver_history, model.ship, maneuvers[2], True)],
+        "maneuvers": {
+            "Turning circles": Picture(plots.tracks, model.ship, circles, "Turning circles at 35°"),
+            "Zigzag": Picture(plots.maneuver_history, model.ship, maneuvers[2], True),
+        },
         "approach": maneuvers[0].figures["approach speed"][0],
     }
 
