@@ -12,7 +12,12 @@ from shipgen.model.record import ModelRecord
 
 SYNTHETIC = "SYNTHETIC: this rests on simulated trials or invented values. It describes no measured ship."
 RELATIVE_ERROR = "A relative error of 0 is exact, and 1 is no better than assuming that her velocities never change."
-
+UNITS = {
+    **dict.fromkeys(("x", "y"), "m"),
+    **dict.fromkeys(("u", "v", "x_dot", "y_dot", "sog", "wind_speed", "apparent_wind_speed"), "m/s"),
+    **dict.fromkeys(("psi", "cog", "lat", "lon", "wind_from", "apparent_wind_from"), "°"),
+    "r": "°/s",
+}
 
 REGIME_HEADERS = ["Regime", "Status", "Relative error", "Seconds"]
 
@@ -56,9 +61,8 @@ def verdict_notes(model: ModelRecord) -> tuple[str, ...]:
 
 def display_unit(ship: Ship, name: str) -> tuple[str, float]:
     """The unit that people read a quantity in, and the factor to it from SI."""
-    units = {"u": "m/s", "v": "m/s", "r": "°/s", "wind_speed": "m/s"}
-    units |= {channel.name: channel.label for channel in ship.channels}
-    return units[name], SHOWN.get(units[name].replace("°/s", "°"), 1.0)
+    unit = (UNITS | {channel.name: channel.label for channel in ship.channels}).get(name, "")
+    return unit, SHOWN.get(unit.replace("°/s", "°"), 1.0)
 
 
 def range_rows(ship: Ship, ranges: Mapping[str, tuple[float, float]]) -> list[list[str]]:

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
 
 from shipgen.generator.ship.description import Ship
-from shipgen.numerics.signals import rotate, wrap
+from shipgen.numerics.signals import wrap
 from shipgen.report import plots
 from shipgen.schedules.rehearsal import Rehearsal
 from shipgen.schedules.trial import Trial
 
-LAND, WATER, FAINT = "#c9bfa8", "#e8f1f8", "#aab4c0"
+LAND, WATER = "#c9bfa8", "#e8f1f8"
 
 
 def trial_tracks(trial: Trial) -> Figure:
@@ -22,7 +22,7 @@ def trial_tracks(trial: Trial) -> Figure:
     title = f"Expected track of {model.ship.name}{' (synthetic)' * model.synthetic}"
     figure = plots.tracks(model.ship, {"the model": trial.tracks[0]}, title)
     (ax,) = figure.axes
-    others = ax.plot(trial.tracks[1:, :, 1].T, trial.tracks[1:, :, 0].T, color=FAINT, linewidth=0.5, zorder=0)
+    others = ax.plot(trial.tracks[1:, :, 1].T, trial.tracks[1:, :, 0].T, color=plots.FAINT, linewidth=0.5, zorder=0)
     others[0].set_label("ships that she may be")
     ax.add_patch(Circle((0, 0), trial.radius, fill=False, color=plots.OTHER, linestyle="--"))
     ax.legend(frameon=False, fontsize=8, loc="upper left")
@@ -47,9 +47,8 @@ def berthing_tracks(rehearsal: Rehearsal) -> Figure:
     figure = plots.tracks(ship, {"worst": worst.states}, title)
     (ax,) = figure.axes
     for run in rehearsal.runs:
-        ax.plot(
-            run.states[:, 1], run.states[:, 0], color=FAINT if run.success else plots.OTHER, linewidth=0.6, zorder=1
-        )
+        colour = plots.FAINT if run.success else plots.OTHER
+        ax.plot(run.states[:, 1], run.states[:, 0], color=colour, linewidth=0.6, zorder=1)
     _harbour(ax, ship, np.zeros(3), rehearsal.land)
     return figure
 
@@ -72,7 +71,7 @@ def scene(ship: Ship, state: np.ndarray, berth: np.ndarray, land: Sequence[np.nd
     ax.set(xlim=(berth[1] - reach, berth[1] + reach), ylim=(berth[0] - reach, berth[0] + reach))
     ax.set_axis_off()
     _harbour(ax, ship, berth, land)
-    ax.add_patch(Polygon(_hull(ship, state), color=plots.MODEL))
+    ax.add_patch(Polygon(plots.hull_at(ship, state), color=plots.MODEL))
     canvas.draw()
     return np.array(canvas.buffer_rgba())[..., :3].copy()
 
@@ -80,9 +79,4 @@ def scene(ship: Ship, state: np.ndarray, berth: np.ndarray, land: Sequence[np.nd
 def _harbour(ax: Axes, ship: Ship, berth: np.ndarray, land: Sequence[np.ndarray]) -> None:
     for corners in land:
         ax.add_artist(Polygon(corners[:, ::-1], color=LAND, linewidth=0, zorder=0))
-    ax.add_patch(Polygon(_hull(ship, berth), fill=False, color=plots.MEASURED, linestyle=":"))
-
-
-def _hull(ship: Ship, state: np.ndarray) -> np.ndarray:
-    north, east = rotate(*plots.hull_outline(ship), state[2])
-    return np.column_stack([state[1] + east, state[0] + north])
+    ax.add_patch(Polygon(plots.hull_at(ship, berth), fill=False, color=plots.MEASURED, linestyle=":"))

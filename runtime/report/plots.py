@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MEASURED, MODEL, OTHER = "#222222", "#0b6bcb", "#c2570c"
+MEASURED, MODEL, OTHER, FAINT = "#222222", "#0b6bcb", "#c2570c", "#aab4c0"
 DEGREES = 180 / np.pi
 VELOCITY_LABELS = (("u [m/s]", 1.0), ("v [m/s]", 1.0), ("r [°/s]", DEGREES))
 WIDTH = 4.4
@@ -73,16 +73,18 @@ def hull_outline(ship: Ship) -> tuple[np.ndarray, np.ndarray]:
     return length * np.array([0.5, 0.3, -0.5, -0.5, 0.3]), beam * np.array([0, 0.5, 0.5, -0.5, -0.5])
 
 
+def hull_at(ship: Ship, state: np.ndarray) -> np.ndarray:
+    """The east and north of each corner."""
+    north, east = rotate(*hull_outline(ship), state[2])
+    return np.column_stack([state[1] + east, state[0] + north])
+
+
 def _draw_track(ax: Axes, ship: Ship, states: np.ndarray, colour: str, label: str) -> None:
     from matplotlib.collections import PolyCollection
 
-    along, across = hull_outline(ship)
     states = _thin(states)
     ax.plot(states[:, 1], states[:, 0], color=colour, linewidth=1.2, label=label)
-    hulls = []
-    for x, y, psi in states[np.linspace(0, len(states) - 1, 7).astype(int), :3]:
-        north, east = rotate(along, across, psi)
-        hulls.append(np.column_stack([y + east, x + north]))
+    hulls = [hull_at(ship, state) for state in states[np.linspace(0, len(states) - 1, 7).astype(int)]]
     ax.add_collection(PolyCollection(hulls, facecolors="none", edgecolors=colour, linewidths=0.7))
 
 
@@ -190,7 +192,7 @@ def comparison(values: Mapping[str, float], title: str) -> Figure:
     figure, (ax,) = new_figure(1, 0.9 + 0.46 * len(values), title, left=0.04)
     sizes = np.array(list(values.values()), float)
     sizes = np.fmin(sizes, 10 * np.nanmin(sizes))
-    ax.barh(-np.arange(len(sizes)), sizes, 0.36, color=[MODEL if size == sizes.min() else "#aab4c0" for size in sizes])
+    ax.barh(-np.arange(len(sizes)), sizes, 0.36, color=[MODEL if size == sizes.min() else FAINT for size in sizes])
     for place, label in enumerate(values):
         ax.text(0, 0.27 - place, f" {label}", fontsize=9, parse_math=False)
     ax.set(yticks=[], ylim=(0.6 - len(sizes), 0.7))

@@ -18,8 +18,6 @@ MARGIN = 0.08  # around the readings; values beyond it are drawn at the edge
 NARROWEST_MARK = 2
 TRACK_BUCKETS = 400
 HOLE = 10  # usual intervals without a value, which the line does not bridge
-ANGLES = ("psi", "cog", "lat", "lon", "wind_from", "apparent_wind_from")
-UNITS = dict.fromkeys(("x", "y"), "m") | dict.fromkeys(("x_dot", "y_dot", "sog", "apparent_wind_speed"), "m/s")
 
 
 class Strip(NamedTuple):
@@ -43,7 +41,7 @@ def strips(log: Log, index: int) -> list[Strip]:
     part, stream, drawn = log.parts[index], log.streams[index], []
     start, duration = part["t"][0], np.ptp(part["t"]) or 1.0
     for name in (name for name in part if name != "t"):
-        unit, factor = _unit(log, name)
+        unit, factor = display_unit(log.ship, name)
         readings = stream.get(name, part[name])
         known = readings[np.isfinite(readings)] if np.isfinite(readings).any() else part[name][np.isfinite(part[name])]
         low, high = (float(known.min()), float(known.max())) if len(known) else (math.nan, math.nan)
@@ -86,12 +84,6 @@ def track(log: Log, index: int) -> Track | None:
             marks.append((_path(x[rows][inside], y[rows][inside], ~np.roll(inside, 1)[inside]), repaired))
     caption = f"{source}. North is up, the track spans {number(side)} m, and the dot is its start."
     return Track(caption, _path(x[rows], y[rows], np.zeros(len(rows), bool)), marks, (round(x[0], 1), round(y[0], 1)))
-
-
-def _unit(log: Log, name: str) -> tuple[str, float]:
-    if name in (*log.ship.variables, *log.ship.channel_names, "wind_speed"):
-        return display_unit(log.ship, name)
-    return ("°", math.degrees(1)) if name in ANGLES else (UNITS.get(name, ""), 1.0)
 
 
 def _positions(part: Channels, pair: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
