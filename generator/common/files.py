@@ -115,12 +115,14 @@ def _uninterrupted() -> Iterator[None]:
             signal.raise_signal(own)
 
 
-def require_not_input(output: Path, inputs: Iterable[object]) -> None:
+def protect_inputs(outputs: Iterable[Path | None], inputs: Iterable[object]) -> None:
     """Links and other spellings count. A folder stands for its model.json, and for a ROS bag's files."""
+    replaced = [output for output in outputs if output and os.path.isfile(output)]
     for source in (Path(source) for source in inputs if isinstance(source, str | os.PathLike)):
         inside = [source / "model.json", *(source.iterdir() if os.path.isfile(source / "metadata.yaml") else ())]
-        if os.path.isfile(output) and any(os.path.exists(own) and output.samefile(own) for own in (source, *inside)):
-            raise ShipgenError(f"{output}: the result would replace its own input. Choose another place.")
+        for output, file in itertools.product(replaced, (source, *inside)):
+            if os.path.exists(file) and output.samefile(file):
+                raise ShipgenError(f"{output}: the result would replace its own input. Choose another place.")
 
 
 def require_writable(folder: Path) -> None:

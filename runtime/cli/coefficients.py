@@ -21,14 +21,13 @@ def coefficients(
     ] = None,
 ) -> None:
     """Give a model as MMG, Fossen, Nomoto or Gazebo coefficients."""
-    from shipgen.generator.common.files import require_not_input, write_atomically
+    from shipgen.generator.common.files import protect_inputs, write_atomically
     from shipgen.generator.ship.description import examples
     from shipgen.model.loading import load_model
     from shipgen.model.saving import finite_json
     from shipgen.reduced import forms
 
-    if output:
-        require_not_input(output, [model_file, examples().get(model_file)])
+    protect_inputs([output], [model_file, examples().get(model_file)])
     reduction = forms.coefficients(load_model(model_file), form, speed)
     document, is_file = reduction.document, form in ("mmg", "gazebo")
     if output:

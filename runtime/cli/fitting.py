@@ -51,7 +51,7 @@ def _identify(names: list[str], validation: list[Path], output: Path | None, opt
     from shipgen.fit import identification
     from shipgen.fit.kernels import start_building
     from shipgen.fit.options import Options
-    from shipgen.generator.common.files import require_not_input, require_writable
+    from shipgen.generator.common.files import protect_inputs, require_writable
     from shipgen.generator.common.helper import aside
     from shipgen.generator.ship.description import load_ship
     from shipgen.logs.reading import read_logs
@@ -64,9 +64,9 @@ def _identify(names: list[str], validation: list[Path], output: Path | None, opt
     ship = load_ship(names.pop(0) if names and _names_a_ship(names[0]) else last_ship())
     folder = output or BUILD / ship.name
     require_writable(folder)
-    for name in (MODEL, REPORT, "checkpoint.npz"):
-        require_not_input(folder / name, [path for path in (*map(Path, names), *validation) if path.is_file()])
     options["checkpoint"] = folder / "checkpoint.npz"
+    log_files = [path for path in (*map(Path, names), *validation) if path.is_file()]
+    protect_inputs([folder / MODEL, folder / REPORT, options["checkpoint"]], log_files)
     chosen = Options(**options)
     unfinished = place_for_unfinished(folder) if chosen.method == "cma" else folder / MODEL
     identification.require_feasible(ship, chosen)  # so that a mistake shows before the logs are read

@@ -21,7 +21,7 @@ from shipgen.cli.arguments import (
 )
 from shipgen.cli.output import say, say_json, table, warn
 from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.files import require_not_input, write_atomically
+from shipgen.generator.common.files import protect_inputs, write_atomically
 
 if TYPE_CHECKING:
     from shipgen.logs.log import Log
@@ -60,9 +60,9 @@ def simulate(model_file: ModelFile, paths: Logs, output: Folder, current: LogCur
 
     flow = log_current(current)
     model, logs = load_with_logs(model_file, paths)
-    targets, inputs = [output / f"{log.name}.csv" for log in logs], inputs_of(model_file, paths)
+    targets = [output / f"{log.name}.csv" for log in logs]
+    protect_inputs(targets, inputs_of(model_file, paths))
     for target in targets:
-        require_not_input(target, inputs)
         if targets.count(target) > 1:
             raise ShipgenError(
                 f"{target}: two logs have this name. Rename one, or simulate them into separate folders."
@@ -93,7 +93,7 @@ def evaluate(
 
     flow = log_current(current)
     if report:
-        require_not_input(report, inputs_of(model_file, paths))
+        protect_inputs([report], inputs_of(model_file, paths))
     model, logs = load_with_logs(model_file, paths)
     judgement = judge_set(logs)
     for mismatch in judgement.mismatches:
@@ -158,7 +158,7 @@ def maneuver(
         raise ShipgenError("The manoeuvre 'schedule' and the option --commands FILE go together. Give both.")
     inputs = [*inputs_of(model_file, []), commands]
     if output and commands:
-        _require_room(output, schedule.schedule_name(commands), inputs)
+        protect_inputs(_maneuver_files(output, schedule.schedule_name(commands)), inputs)
     model, _ = load_with_logs(model_file, [])
     env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
     if env[0] and not model.ship.wind:
@@ -185,8 +185,7 @@ def maneuver(
 
     written = []
     if output:
-        for run in runs:
-            _require_room(output, run.name, inputs)
+        protect_inputs([path for run in runs for path in _maneuver_files(output, run.name)], inputs)
         written = [path for run in runs for path in _write_maneuver(model, run, output)]
     for run in runs:
         if run.outside:
@@ -226,11 +225,6 @@ def _settings(model: "Model", texts: list[str]) -> dict[str, float]:
 def _maneuver_files(folder: Path, name: str) -> tuple[Path, Path]:
     stem = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
     return folder / f"{stem}.csv", folder / f"{stem}.png"
-
-
-def _require_room(folder: Path, name: str, inputs: list[object]) -> None:
-    for path in _maneuver_files(folder, name):
-        require_not_input(path, inputs)
 
 
 def _write_maneuver(model: "Model", run: "Maneuver", folder: Path) -> list[Path]:

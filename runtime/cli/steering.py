@@ -10,7 +10,7 @@ from shipgen.cli.arguments import AsJson, ModelFile, Seed, SetCurrent, SetWind, 
 from shipgen.cli.output import progress, say, say_json, table, warn
 from shipgen.cli.running import inputs_of, load_with_logs
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import require_not_input, require_writable, write_atomically
+from shipgen.generator.common.files import protect_inputs, require_writable, write_atomically
 from shipgen.generator.common.text import wrapped
 
 SIMULATED = "This is a simulation against models from the same logs. It cannot show what they all get wrong."
@@ -39,7 +39,9 @@ def plan(
         raise ShipgenError(
             f"{output}: the orders are a CSV, and the plot goes beside it. Give a name such as trial.csv."
         )
-    _require_room(model_file, output, picture)
+    if output:
+        protect_inputs([output, picture], inputs_of(model_file, []))
+        require_writable(output.parent)
     model = mmg_model(load_ship(model_file)) if names_ship_file(model_file) else load_with_logs(model_file, [])[0]
     with progress() as show:
         trial = plan_trial(model, seconds, radius, top_speed, seed, progress=show)
@@ -93,7 +95,8 @@ def berth(
     env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
     model, _ = load_with_logs(model_file, [])
     output, hull = output or BUILD / model.ship.name / "berth.png", model.ship.hull
-    _require_room(model_file, output)
+    protect_inputs([output], inputs_of(model_file, []))
+    require_writable(output.parent)
     side, edge = math.copysign(1, quay or 1), None
     if quay is not None:
         if not 0 < abs(quay) <= FURTHEST * hull.length:
@@ -131,9 +134,3 @@ def berth(
             ["", *wrapped(f"{rehearsal.successes} of {runs} runs ended {bounds}. {SIMULATED}"), f"Plot: {output}"]
         )
     )
-
-
-def _require_room(model_file: str, *paths: Path | None) -> None:
-    for path in filter(None, paths):
-        require_not_input(path, inputs_of(model_file, []))
-        require_writable(path.parent)

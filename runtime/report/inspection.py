@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.files import require_not_input, write_atomically
+from shipgen.generator.common.files import protect_inputs, write_atomically
 from shipgen.generator.common.rendering import render
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning.spans import Span
@@ -22,7 +22,7 @@ def write_inspection(
     ship: Ship, logs: Sequence[Log], found: Mapping[str, Any], path: Path, inputs: Sequence[Path] = ()
 ) -> Path:
     """`found` is from `inspect_logs`. Neither the logs' files nor `inputs` are ever replaced."""
-    require_not_input(path, [*inputs, *(source for log in logs for source in log.sources)])
+    protect_inputs([path], [*inputs, *(source for log in logs for source in log.sources)])
     shown = [own | _drawn(log) for log, own in zip(logs, found["logs"], strict=True)]
     page = render("inspection.html", ship=ship, found=found, logs=shown, phrases=phrases, sketches=sketches)
     return write_atomically(path, page)

@@ -9,7 +9,7 @@ import numpy as np
 
 from shipgen import uncertainty
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import require_not_input, write_atomically
+from shipgen.generator.common.files import protect_inputs, write_atomically
 from shipgen.generator.common.rendering import render
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure
 from shipgen.logs.checks.coverage import logged_values, quadrant_seconds
@@ -45,7 +45,7 @@ def write_report(
     Of each named set of `tests`, the worst run is drawn whole.
     """
     logs = as_logs(logs)
-    require_not_input(Path(path), (source for log in logs for source in log.sources))
+    protect_inputs([Path(path)], (source for log in logs for source in log.sources))
     return write_atomically(Path(path), report_text(model, logs, traces, tests))
 
 

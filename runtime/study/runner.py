@@ -15,7 +15,7 @@ from shipgen.fit.identification import identify, require_feasible
 from shipgen.fit.options import Options
 from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import require_not_input, write_together
+from shipgen.generator.common.files import protect_inputs, write_together
 from shipgen.generator.common.progress import Progress, silent, with_progress
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
@@ -59,8 +59,8 @@ def run_study(
     progress("Reading the logs")
     data = load_data(plan, folder)
     logs = [*data.train, *data.validation, *(log for own in data.tests.values() for log in own)]
-    for name in (MODEL, REPORT, TABLE):
-        require_not_input(folder / name, [plan.path, *(source for log in logs for source in log.sources)])
+    inputs = [plan.path, *(source for log in logs for source in log.sources)]
+    protect_inputs([folder / MODEL, folder / REPORT, folder / TABLE], inputs)
     judgement = (judge_set if force else require_consistent)([*data.train, *data.validation])
     for choices in {case.choices for case in plan.cases}:
         choose_structure(plan.ship.with_model(**dict(choices)), plan.file.method)
