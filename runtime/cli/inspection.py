@@ -10,7 +10,7 @@ from shipgen.generator.ship.description import Ship
 from shipgen.model import phrases
 
 
-def inspection_lines(ship: Ship, found: Mapping[str, Any]) -> list[str]:
+def inspection_text(ship: Ship, found: Mapping[str, Any]) -> str:
     logs, number = found["logs"], phrases.number
     actions = [*(f"MISMATCH in {line}" for line in found["mismatches"]), *found["warnings"], *found["overlaps"]]
     rates = sorted({round(log["rate"], 2) for log in logs if log["rate"]})
@@ -21,15 +21,15 @@ def inspection_lines(ship: Ship, found: Mapping[str, Any]) -> list[str]:
     )
     quadrants = "; ".join(f"{name} {number(own)} s" for name, own in found["quadrants"].items())
     paragraphs = [
-        [line for text in actions for line in wrapped(text)],
-        [line for text in phrases.comparisons(found) for line in wrapped(text)],
-        [line for text in [phrases.SYNTHETIC] * found["synthetic"] + [read] for line in wrapped(text)],
-        [line for text in _grouped(logs) for line in wrapped(f"- {text}")],
+        wrapped(*actions),
+        wrapped(*phrases.comparisons(found)),
+        wrapped(phrases.SYNTHETIC if found["synthetic"] else "", read),
+        wrapped(*(f"- {note}" for note in _grouped(logs))),
         [f"{name:<{max(map(len, found['columns']))}}  {'; '.join(own)}" for name, own in found["columns"].items()],
         aligned([["", "From", "To", "Unit"], *phrases.range_rows(ship, found["ranges"])]) * bool(found["ranges"]),
         wrapped(f"She was {quadrants}.") * bool(quadrants),
     ]
-    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines).split("\n")
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
 
 def _grouped(logs: Sequence[Mapping[str, Any]]) -> list[str]:

@@ -52,7 +52,7 @@ def inspect(
     report: Annotated[Path | None, Option(metavar="FILE", help="Also draw the logs on an HTML page.")] = None,
 ) -> None:
     """Show what is read from logs, and check it. Exits with 2 on a mismatch."""
-    from shipgen.cli.inspection import inspection_lines
+    from shipgen.cli.inspection import inspection_text
     from shipgen.generator.ship.description import load_ship
     from shipgen.logs.checks.inspection import inspect_logs
     from shipgen.logs.reading import read_logs
@@ -67,7 +67,7 @@ def inspect(
     if as_json:
         say_json(found)
     else:
-        say("\n".join(inspection_lines(ship, found)))
+        say(inspection_text(ship, found))
         if report:
             say(f"Report: {report}")
     if found["mismatches"]:
