@@ -90,7 +90,7 @@ def scipy_with_jax(problem: Problem) -> Callable[[Report], object]:
     targets = data.targets[first + data.stride * np.arange(1, count + 1)[:, None], :3]
     moment = ship.hull.x_g * ship.hull.mass
     m_x, m_y, m_z = prior.centre[:3] + np.array([ship.hull.mass, ship.hull.mass, ship.hull.x_g * moment])
-    root = np.linalg.cholesky(problem.posterior.ridge * prior.precision)
+    root = np.linalg.cholesky(prior.precision)
     inverse = np.linalg.inv([[m_x, 0, 0], [0, m_y, moment], [0, moment, m_z]])
     areas = 0.6125 * np.array(
         [ship.wind.frontal_area, ship.wind.lateral_area, ship.wind.lateral_area * ship.hull.length]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from shipgen.generator.forces.core import INERTIAS
 from shipgen.generator.ship.actuator import Actuator
@@ -61,4 +61,13 @@ class MmgStructure:
         return filled(given, place | force.mmg_sizes(ship, given))
 
 
-Dynamics = Structure | MmgStructure
+@dataclass(frozen=True)
+class Form:
+    """Another simulator's equations. Whoever fits them names the parameters, of which the inertias come first."""
+
+    ship: Ship
+    label: Literal["fossen", "mmg-standard"]
+    parameter_names: tuple[str, ...]
+
+
+Dynamics = Structure | MmgStructure | Form

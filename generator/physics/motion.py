@@ -13,8 +13,9 @@ from shipgen.generator.forces.core import INERTIAS
 from shipgen.generator.forces.force import Scope
 from shipgen.generator.forces.wind import WindForce
 from shipgen.generator.physics.mmg_structure import Dynamics
-from shipgen.generator.physics.modular import core_forces, mmg_forces
+from shipgen.generator.physics.modular import core_forces, fossen_forces, mmg_forces
 from shipgen.generator.physics.polynomial import polynomial_forces
+from shipgen.generator.physics.standard_mmg import standard_mmg_forces
 from shipgen.generator.program import Assignment, Program, Ramp, choose, clip, let, symbol, symbols, variable
 from shipgen.generator.ship.channels import AXES, STATE, VELOCITIES
 from shipgen.generator.ship.description import Ship
@@ -48,9 +49,11 @@ class Motion:
 
 
 def state_motion(dynamics: Dynamics, guarded: bool = True) -> Motion:
-    program, regressors, sums = (
-        _structure_forces(dynamics, guarded) if isinstance(dynamics, Structure) else (mmg_forces(dynamics.ship), [], [])
-    )
+    if isinstance(dynamics, Structure):
+        program, regressors, sums = _structure_forces(dynamics, guarded)
+    else:
+        forms = {"fossen": fossen_forces, "mmg-standard": standard_mmg_forces}
+        program, regressors, sums = forms.get(dynamics.label, mmg_forces)(dynamics.ship), [], []
     regressors = regressors + WindForce().blow(air := Scope(dynamics.ship))
     program += air.program
     for axis in AXES:

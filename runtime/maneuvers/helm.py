@@ -1,6 +1,10 @@
-"""What "ahead", "helm to starboard" and "astern" mean for any list of actuators."""
+"""What "ahead", "helm to starboard" and "astern" mean for any list of actuators.
+
+Each channel's sense comes from the model's own response, so the signs and zeros of the logs do not matter.
+"""
 
 import functools
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,16 +12,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.ship.description import GRAVITY
+from shipgen.generator.ship.actuator import Actuator
+from shipgen.generator.ship.channels import Channel
+from shipgen.generator.ship.description import GRAVITY, Ship
 from shipgen.model.model import Model
 
 FULL_HELM = math.radians(35)
 LEAST_ASTERN = 0.1  # of the most ahead: logs that show less astern show noise, not the engine's limit
+NO_PART = 0.1  # of the strongest turning effect: a screw on the centre line beside two wing screws has less
 
 
 @dataclass(frozen=True, eq=False)
 class Helm:
     model: Model
+    full: np.ndarray  # the orders for full ahead
     ahead: np.ndarray
     speed: float  # steady, on a straight course
     steering: np.ndarray  # the change of each channel for one radian of helm to starboard
@@ -33,14 +41,10 @@ class Helm:
         ship, settings = model.ship, dict(fixed)
         for name in settings.keys() - set(ship.channel_names):
             raise ShipgenError(f"{name!r} is not an actuator channel. {suggest(name, ship.channel_names)}")
-        logged = (
-            np.array([model.envelope.ranges[n] for n in ship.channel_names]) if model.envelope else model.control_ranges
-        )
         fastest = 1.02 * model.envelope.ranges["u"][1] if model.envelope else math.inf
-        main = _main_channels(model)
-        full, buckets = np.where(_senses(model) < 0, *logged.T), [channel.role == "bucket" for channel in ship.channels]
+        full, powers, logged = full_ahead(model), power_channels(ship), model.logged_ranges.T
         for share in np.linspace(1, 0.3, 15):
-            ahead = np.where(main, np.clip(np.where(buckets, 1, share) * full, *logged.T), model.idle)
+            ahead = np.where(powers, np.clip(share * full, *logged), full)
             ahead = np.array([settings.get(name, value) for name, value in zip(ship.channel_names, ahead, strict=True)])
             if (speed := _steady_speed(model, ahead)) <= fastest:
                 break
@@ -48,7 +52,7 @@ class Helm:
             raise ShipgenError(
                 f"{ship.name}: the model makes no headway at these settings. Set the propellers with --set."
             )
-        return Helm(model, ahead, speed, _steering(model, ahead, speed))
+        return Helm(model, full, ahead, speed, steering(model, ahead, speed))
 
     def turned(self, angle: float) -> np.ndarray:
         """Without rudders or pods, 35° of helm stops the inner propeller. An angle stops only at a declared range."""
@@ -59,57 +63,69 @@ class Helm:
     @property
     def astern(self) -> np.ndarray:
         """Reversed pitch, bucket or revolutions; or pods turned round, or wide-angle rudders closed; else stopped."""
-        ship, orders = self.model.ship, self.ahead.copy()
-        kinds = {actuator.name: actuator.kind for actuator in ship.actuator}
-        reaches = [max(c.range, key=abs) if c.range else math.pi * (c.name in ship.pod_angles) for c in ship.channels]
-        wide = [i for i, c in enumerate(ship.channels) if c.role == "angle" and abs(reaches[i]) > math.pi / 2]
-        for index in np.flatnonzero(_main_channels(self.model)):
-            channel = ship.channels[index]
-            if channel.role != ship.actuator_named(channel.actuator).reverser:
-                continue
-            lowest = channel.range[0] if channel.range else 0.0 if kinds[channel.actuator] == "azimuth" else -math.inf
-            if lowest < 0 or not wide:
-                orders[index] = max(lowest, -orders[index])
-        if np.array_equal(orders, self.ahead):
-            orders[wide] = np.clip(reaches, -math.pi, math.pi)[wide]
-        return orders
+        ship, orders, swung = self.model.ship, self.ahead.copy(), self.ahead.copy()
+        for at, channel in enumerate(ship.channels):
+            turn = (
+                max(np.subtract(channel.range, self.full[at]), key=abs) if channel.range else math.pi * channel.circular
+            )
+            if channel.role == "angle" and abs(turn) > math.pi / 2:
+                swung[at] = self.full[at] + np.clip(turn, -math.pi, math.pi)
+        for drive in _drives(ship):
+            at = ship.channel_names.index(drive.inputs[drive.reverser])
+            sense, span = math.copysign(1, self.full[at]), ship.channels[at].range
+            lowest = min(sense * end for end in span) if span else 0.0 if drive.force.turns_round else -math.inf
+            if lowest < 0 or np.array_equal(swung, self.ahead):
+                orders[at] = sense * max(lowest, -sense * orders[at])
+        return swung if np.array_equal(orders, self.ahead) else orders
 
     @property
     def full_astern(self) -> np.ndarray:
         """As `astern`, but at the declared or logged limits, whatever the power on the approach."""
         ship, orders = self.model.ship, self.astern
-        swung = {
-            ship.actuator_named(channel.actuator).kind
-            for channel, changed in zip(ship.channels, orders != self.ahead, strict=True)
-            if changed and channel.role == "angle"
-        }
-        for index in np.flatnonzero(_main_channels(self.model)):
-            channel, sense = ship.channels[index], int(_senses(self.model)[index])
-            actuator = ship.actuator_named(channel.actuator)
-            astern, ahead = self.model.control_ranges[index, ::sense]
-            deflected = ("azimuth" if actuator.kind == "azimuth" else "rudder") in swung
-            if deflected or channel.role != actuator.reverser:
-                orders[index] = ahead
-            elif channel.range or -sense * astern > LEAST_ASTERN * abs(ahead):
-                orders[index] = astern
-            else:
-                orders[index] = 0.0 if actuator.kind == "azimuth" else -ahead
+        swung = {name for name, moved in zip(ship.channel_names, orders != self.ahead, strict=True) if moved}
+        closed = any(rudder.inputs["angle"] in swung for rudder in ship.rudders)
+        for drive in _drives(ship):
+            deflected = drive.inputs["angle"] in swung if drive.force.turns_round else closed
+            for name in drive.force.push_channels:
+                at = ship.channel_names.index(name)
+                sense = -1 if self.full[at] < 0 else 1
+                astern, ahead = self.model.control_ranges[at, ::sense]
+                if deflected or name != drive.inputs[drive.reverser]:
+                    orders[at] = ahead
+                elif ship.channels[at].range or -sense * astern > LEAST_ASTERN * abs(ahead):
+                    orders[at] = astern
+                else:
+                    orders[at] = 0.0 if drive.force.turns_round else -ahead
         return orders
 
 
-def _main_channels(model: Model) -> np.ndarray:
-    tunnels = {actuator.name for actuator in model.ship.actuator if actuator.is_lateral}
-    return np.array([channel.sets_thrust and channel.actuator not in tunnels for channel in model.ship.channels])
+def _drives(ship: Ship) -> list[Actuator]:
+    return [actuator for actuator in ship.actuator if actuator.force.drives and not actuator.is_lateral]
 
 
-def _senses(model: Model) -> np.ndarray:
-    """-1 for each channel whose negative values drive her ahead."""
-    backwards = {
-        one.inputs["rev"] for one in model.ship.actuator if "rev" in one.inputs and math.cos(one.direction) < 0
-    }
-    jets, found = model.ship.of_kind("waterjet"), model.coefficients
-    backwards |= {jet.inputs["bucket"] for jet in jets if found.get(jet.force.name_of("full"), 1) < 0}
-    return np.array([-1 if name in backwards else 1 for name in model.ship.channel_names])
+def power_channels(ship: Ship) -> np.ndarray:
+    return np.isin(ship.channel_names, [drive.inputs[drive.force.power] for drive in _drives(ship)])
+
+
+def full_ahead(model: Model) -> np.ndarray:
+    """For each drive, the logged orders that push her ahead hardest. A negative one must push twice as hard to win."""
+    ship, orders, ranges = model.ship, model.idle, model.logged_ranges
+
+    def choices(channel: Channel, low: float, high: float) -> list[float]:
+        if channel.name not in ship.pod_angles:
+            return [0.0] if channel.steers else [high, low]
+        quarters = math.pi / 2 * np.array([0, 1, -1, 2])
+        quarters += math.tau * np.round(((low + high) / 2 - quarters) / math.tau)
+        return [angle for angle in quarters if low - math.pi / 4 <= angle <= high + math.pi / 4]
+
+    for drive in _drives(ship):
+        columns = [ship.channel_names.index(name) for name in drive.inputs.values()]
+        settings = list(itertools.product(*(choices(ship.channels[at], *ranges[at]) for at in columns)))
+        table = np.tile(model.idle, (len(settings), 1))
+        table[:, columns] = settings
+        negative = np.sum(table[:, np.isin(ship.channel_names, drive.force.push_channels)] < 0, axis=1)
+        orders[columns] = settings[np.argmax(model.forces(np.zeros(6), table)[:, 0] / 2.0**negative)]
+    return orders
 
 
 def _steady_speed(model: Model, controls: np.ndarray) -> float:
@@ -126,13 +142,19 @@ def _steady_speed(model: Model, controls: np.ndarray) -> float:
     return float(np.interp(0, -gain[at : at + 2], states[at : at + 2, 3]))
 
 
-def _steering(model: Model, ahead: np.ndarray, speed: float) -> np.ndarray:
-    """Each channel's sense comes from the model's own response, so the signs of the logs do not matter."""
-    angles = np.array([channel.role == "angle" for channel in model.ship.channels])
-    sizes = angles * 1.0 if angles.any() else np.abs(ahead - model.idle) / FULL_HELM
-    if not angles.any() and np.count_nonzero(sizes) < 2:
-        sizes = np.where(_main_channels(model), 0.0, (model.order_ranges[:, 1] - model.idle) / FULL_HELM)
-    state, nudges = [0, 0, 0, speed, 0, 0], 0.2 * np.diag(sizes)
-    return sizes * np.sign(
-        model.derivative(state, ahead + nudges)[:, 5] - model.derivative(state, ahead - nudges)[:, 5]
-    )
+def steering(model: Model, ahead: np.ndarray, speed: float, usable: np.ndarray | bool = True) -> np.ndarray:
+    """By the first of these that turns her: angles, a drive's push abeam, uneven power, and side thrusters."""
+    channels, powers, state = model.ship.channels, power_channels(model.ship), [0, 0, 0, speed, 0, 0]
+    steers, tops = np.array([channel.steers for channel in channels]), np.abs(model.order_ranges).max(axis=1)
+    lateral = np.isin([channel.actuator for channel in channels], [a.name for a in model.ship.actuator if a.is_lateral])
+    for sizes in (
+        np.array([channel.role == "angle" for channel in channels], float),
+        steers * tops / FULL_HELM,
+        powers * np.abs(ahead) / FULL_HELM if np.count_nonzero(powers * ahead) > 1 else 0 * tops,
+        lateral * tops / FULL_HELM,
+    ):
+        nudges = 0.2 * np.diag(sizes * usable)
+        turning = model.derivative(state, ahead + nudges)[:, 5] - model.derivative(state, ahead - nudges)[:, 5]
+        if turning.any():
+            return sizes * np.sign(turning) * (np.abs(turning) > NO_PART * np.abs(turning).max())
+    return 0 * tops

@@ -8,6 +8,7 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.maneuvers.helm import FULL_HELM
 from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
 from shipgen.model.model import Model
+from shipgen.numerics.least_squares import Squares, solve
 
 PATIENCE = 100  # ship lengths of travel before a manoeuvre is given up
 _DEFAULT = Conditions()
@@ -105,19 +106,17 @@ def spiral(model: Model, angle: float = FULL_HELM, conditions: Conditions = _DEF
 
 def crabbing(model: Model, angle: float = FULL_HELM, conditions: Conditions = _DEFAULT) -> Maneuver:
     """From rest, with the steady commands that come nearest to pure sway. The sign of `angle` gives the side."""
-    from scipy.optimize import least_squares
-
     pilot, (sign, side) = Pilot(model, conditions, at_rest=True), _side(angle)
-    low, high = model.control_ranges.T
+    low, high = model.order_ranges.T
     wanted = pilot.state + [0, 0, 0, 0, 0.06 * sign * pilot.helm.speed, 0]
     weights = np.array([3, 1, 3 * pilot.length]) * pilot.time / (0.06 * pilot.helm.speed)
 
     def imbalance(shares: np.ndarray) -> np.ndarray:
-        return model.derivative(wanted, low + shares * (high - low), pilot.env)[3:] * weights
+        return model.derivative(wanted, low + shares * (high - low), pilot.env)[:, 3:] * weights
 
     starts = np.random.default_rng(0).uniform(0.05, 0.95, (12, len(low)))
-    best = min((least_squares(imbalance, start, bounds=(0, 1)) for start in starts), key=lambda found: found.cost)
-    order = low + best.x * (high - low)
+    found = [solve([Squares(imbalance)], start, 50, bounds=(0, 1)) for start in starts]
+    order = low + min(found, key=lambda solution: solution.curve[-1]).point * (high - low)
     x, y, psi, _, v, _ = pilot.hold(order, 10 * pilot.time)[-1]
     figures = {
         "sway speed": (v, "m/s"),

@@ -77,3 +77,11 @@ class ModelRecord:
         """Each channel's lowest and highest value."""
         source = self.envelope or MmgStructure(self.ship)
         return np.array([source.range_of(channel) for channel in self.ship.channels], float)
+
+    @property
+    def logged_ranges(self) -> np.ndarray:
+        """As `order_ranges`, but as far as the logs went. A model that no data was fitted to has only those."""
+        ranges = self.order_ranges
+        if self.envelope:
+            ranges[: self.ship.order_count] = [self.envelope.ranges[channel.name] for channel in self.ship.orders]
+        return ranges

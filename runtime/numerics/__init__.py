@@ -1,1 +1,1 @@
-"""Filters, and calls into compiled code. Nothing here knows of ships."""
+"""Filters, optimisers, and calls into compiled code. Nothing here knows of ships."""

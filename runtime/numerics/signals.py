@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import polynomial
 
 
 def wrap(angle: np.ndarray | float) -> np.ndarray:
@@ -44,11 +45,9 @@ def noise_level(values: np.ndarray) -> float:
 @functools.lru_cache(64)
 def _savitzky_golay(half: int, derivative: int) -> np.ndarray:
     """Row i gives a cubic's value or slope at sample i of a window, from all of the window's samples."""
-    at = np.linspace(-1, 1, 2 * half + 1)[:, None]
-    powers = np.arange(min(4, 2 * half + 1))
-    basis = at**powers
-    shown = powers * at ** np.maximum(powers - 1, 0) / half if derivative else basis
-    return shown @ np.linalg.pinv(basis)
+    at = np.linspace(-1, 1, 2 * half + 1)
+    cubics = polynomial.polyfit(at, np.eye(len(at)), min(3, 2 * half))
+    return np.ascontiguousarray(polynomial.polyval(at, polynomial.polyder(cubics, derivative, 1 / half)).T)
 
 
 def smooth(values: np.ndarray, half: int, derivative: int = 0) -> np.ndarray:

@@ -6,23 +6,24 @@ import numpy as np
 
 from shipgen.generator.common.rendering import render
 from shipgen.generator.common.text import wrapped
+from shipgen.generator.forces import KINDS
+from shipgen.generator.forces.actuator import Found
+from shipgen.generator.forces.force import Unknown
 from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.maneuvers.helm import full_ahead
 from shipgen.model.model import Model
-from shipgen.reduced.fossen_equations import HULL, Equations, Values
-from shipgen.reduced.fossen_fit import fit_fossen
-from shipgen.reduced.layout import mass_matrix
+from shipgen.reduced.layout import axis, place
+from shipgen.reduced.matching import Matching, Table, form_model, mass_matrix
 from shipgen.reduced.result import Reduction, heading, rounded
 from shipgen.reduced.runs import Runs, reference_runs
 
+RIDGE = 1e-3
+EXTRAS = ("linear_of_", "loss_of_")  # of a thrust curve
+EXTRAS_GAIN = 0.02  # what they must take off the relative error, or the curve stays a plain square
 EQUATIONS = {
     "motion": "M nu' + C(nu) nu + D_linear nu + D_quadratic |nu| nu = tau, nu = (u, v, r)",
     "coriolis": "C(nu) nu = (-(M22 v + M23 r) r, M11 u r, M23 u r + munk u v)",
-    "thrust": "T = (k |c| + linear) c p - loss |c| (u cos a + v sin a), along a = direction + sense * angle for a "
-    "pod, else direction. c is the command, p a cpp's pitch or else 1, and k is ahead where c p >= 0, else astern.",
-    "rudder": "F = lift u |u| + race * (the sum of max(T at rest, 0) over its propellers); X = -drag F sin^2(angle); "
-    "Y = -sense F sin(angle) cos(angle)",
-    "waterjet": "X = k (b - neutral) c^2 cos(angle) - loss |c| u; Y = side c^2 sin(angle) - loss |c| v. b is the "
-    "bucket, and k is ahead where b >= neutral, else astern.",
+    **dict(force.fossen_equation for force in KINDS.values()),
     "moment": "N = x Y - y X",
 }
 
@@ -30,22 +31,51 @@ EQUATIONS = {
 def fossen(model: Model) -> Reduction:
     fitting, scoring = reference_runs(model)
     document = fossen_document(model, "fossen", fit_fossen(model, fitting), scoring, [])
-    used = {one.kind if one.kind in EQUATIONS else "thrust" for one in model.ship.actuator}
-    unused = {"rudder", "thrust", "waterjet"} - used
+    used = {actuator.force.fossen_equation[0] for actuator in model.ship.actuator}
+    unused = {force.fossen_equation[0] for force in KINDS.values()} - used
     equations = [text for key, text in EQUATIONS.items() if key not in unused]
-    text = render("fossen.txt", form=document, equations=wrapped(*equations), notes=wrapped(*document["notes"]))
+    kinds = {actuator.name: actuator.kind for actuator in model.ship.actuator}
+    text = render(
+        "fossen.txt", form=document, kinds=kinds, equations=wrapped(*equations), notes=wrapped(*document["notes"])
+    )
     return Reduction(document, text, scoring)
 
 
-def simulation_errors(model: Model, values: Values, runs: Runs) -> np.ndarray:
-    return runs.errors(Equations(model.ship, mass_matrix(model), values).simulate(runs)[0])
+def fit_fossen(model: Model, runs: Runs) -> Model:
+    def started(table: Table) -> tuple[Matching, Model, float]:
+        matching = Matching(model, form_model(model, "fossen", table, mass_matrix(model)), table, runs, RIDGE)
+        start = matching.by_accelerations()
+        return matching, start, float(runs.errors(runs.followed_by(start, exact=True)).mean())
+
+    table = _table(model, runs)
+    full, plain = started(table), started({name: 0.0 if name.startswith(EXTRAS) else table[name] for name in table})
+    matching, start, _ = full if full[2] < plain[2] - EXTRAS_GAIN else plain
+    return matching.by_runs(start)
 
 
-def fossen_document(model: Model, form: str, values: Values, runs: Runs, notes: list[str]) -> dict[str, Any]:
-    def own(name: str) -> dict[str, Any]:
-        return {key: value for (owner, key), value in values.items() if owner == name}
+def _table(model: Model, runs: Runs) -> Table:
+    ship, (velocities, _, _, accelerations) = model.ship, runs.sample(model)
+    X, Y, N = np.diag(mass_matrix(model)) * accelerations
+    u, v, r = np.maximum(np.sqrt(np.mean(velocities**2, axis=0)), runs.changes)
+    damping = {"Xu": X / u, "Yv": Y / v, "Nr": N / r, "Xuu": X / u**2, "Yvv": Y / v**2, "Nrr": N / r**2}
+    table: dict[str, Unknown | float] = {key: Unknown(size / 2, size, 0) for key, size in damping.items()}
+    table |= {"Yr": Unknown(0, Y / r), "Nv": Unknown(0, N / v), "munk": Unknown(0, N / (u * v))}
+    for actuator in ship.actuator:
+        at = {part: ship.channel_names.index(name) for part, name in actuator.inputs.items()}
+        ranges, ahead = ({part: rows[at[part]] for part in at} for rows in (model.logged_ranges, full_ahead(model)))
+        found = Found(ship.hull.length, u, X, Y, *place(model, actuator), *axis(model, actuator), ranges, ahead)
+        table |= {
+            actuator.force.name_of(key): entry for key, entry in actuator.force.fossen_unknowns(ship, found).items()
+        }
+    return table
 
-    ship, mass, k, errors = model.ship, mass_matrix(model), own(HULL), simulation_errors(model, values, runs)
+
+def fossen_document(model: Model, form: str, fitted: Model, runs: Runs, notes: list[str]) -> dict[str, Any]:
+    def values(owner: str) -> dict[str, Any]:
+        return {name.partition("_of_")[0]: value for name, value in k.items() if name.partition("_of_")[2] == owner}
+
+    ship, mass, k = model.ship, mass_matrix(model), fitted.coefficients
+    errors = runs.errors(runs.followed_by(fitted, exact=True))
     potential = rounded(mass[1, 1] - mass[0, 0])
     if form == "fossen":
         notes = [
@@ -54,18 +84,18 @@ def fossen_document(model: Model, form: str, values: Values, runs: Runs, notes: 
             f"add the moment {potential - k['munk']:.4g} u v to match.",
             *notes,
         ]
-    if ship.supply:
-        notes = [*notes, f"{ship.supply.name} is at its usual value, {model.idle[-1]:.4g}."]
+    for channel in ship.inputs:
+        notes = [*notes, f"{channel.name} is at its usual value, {model.coefficients[channel.usual]:.4g}."]
     return heading(model, form, float(errors.mean()), runs, notes) | {
         "relative_errors": dict(zip(VELOCITIES, errors.tolist(), strict=True)),
         "M": [[rounded(entry) for entry in row] for row in mass],
         "D_linear": [[k["Xu"], 0.0, 0.0], [0.0, k["Yv"], k["Yr"]], [0.0, k["Nv"], k["Nr"]]],
         "D_quadratic": [k["Xuu"], k["Yvv"], k["Nrr"]],
         "munk": k["munk"],
-        "thrusters": [{"name": a.name, "kind": a.kind, **own(a.name)} for a in ship.actuator if a.kind != "rudder"],
+        "thrusters": [{"name": a.name, "kind": a.kind, **values(a.name)} for a in ship.actuator if a.force.drives],
         "rudders": [
-            {"name": a.name, **own(a.name), "propellers": [screw.name for screw in ship.screws_ahead_of(a)]}
-            for a in ship.of_kind("rudder")
+            {"name": a.name, **values(a.name), "propellers": [screw.name for screw in ship.screws_ahead_of(a)]}
+            for a in ship.rudders
         ],
         "equations": EQUATIONS,
     }

@@ -7,13 +7,13 @@ import numpy as np
 
 from shipgen.generator.common.rendering import render
 from shipgen.generator.common.text import IN_A_COMMENT, wrapped
-from shipgen.generator.terms.structure import INERTIAS
+from shipgen.generator.forces.core import INERTIAS
 from shipgen.model.model import Model
-from shipgen.reduced.fossen import EQUATIONS, fossen_document, simulation_errors
-from shipgen.reduced.fossen_fit import fit_fossen
-from shipgen.reduced.layout import centre, mass_matrix
+from shipgen.reduced.fossen import EQUATIONS, fit_fossen, fossen_document
+from shipgen.reduced.layout import centre
+from shipgen.reduced.matching import mass_matrix
 from shipgen.reduced.result import Reduction, rounded
-from shipgen.reduced.runs import logged_ranges, reference_runs
+from shipgen.reduced.runs import reference_runs
 
 # The plugin applies added mass to the last step's acceleration, which diverges once it outweighs the body.
 LAGGED_LIMIT = 0.8
@@ -24,7 +24,7 @@ HEADROOM = 4  # a thruster's limit over its largest logged bollard thrust
 
 def gazebo(model: Model) -> Reduction:
     fitting, scoring = reference_runs(model)
-    ship, values = model.ship, fit_fossen(model, fitting)
+    ship, fitted = model.ship, fit_fossen(model, fitting)
     rigid = _rigid_matrix(model)
     added = mass_matrix(model) - rigid
     in_engine = bool(np.linalg.eigvals(np.linalg.solve(rigid, added)).real.max() > LAGGED_LIMIT)
@@ -36,25 +36,23 @@ def gazebo(model: Model) -> Reduction:
         "Thrusters take newtons. The error holds if you send what their curves give, with v to starboard and angles "
         f"clockwise: {EQUATIONS['thrust']}",
     ]
-    if ship.of_kind("waterjet"):
-        notes.append(
-            "A waterjet is a thruster on a pod. Turn the pod to atan(Y/X), and send the size of that force with the "
-            f"sign of X: {EQUATIONS['waterjet']}"
-        )
+    notes += filter(None, dict.fromkeys(actuator.force.gazebo_note for actuator in ship.actuator))
     if in_engine:
         notes.append(
             "The added mass would make the plugin unstable, so it is in fluid_added_mass. That needs Gazebo Garden or "
             "later, with the DART physics engine."
         )
     extra: dict[str, Any] = {}
-    if ship.of_kind("rudder"):
-        idle = {key: 0.0 if key[1] in ("lift", "race") else value for key, value in values.items()}
-        extra["relative_error_without_rudders"] = error = float(simulation_errors(model, idle, scoring).mean())
+    if ship.rudders:
+        idle = fitted.with_coefficients(
+            {rudder.force.name_of(key): 0 for rudder in ship.rudders for key in ("lift", "race")}
+        )
+        extra["relative_error_without_rudders"] = error = float(scoring.errors(scoring.followed_by(idle, True)).mean())
         notes.append(
             f"These plugins have no rudder, and without one the error is {error:.3f}. Apply each rudder's force to the "
-            f"hull yourself, with Y to starboard: {EQUATIONS['rudder']}"
+            f"hull yourself, with Y to starboard: {ship.rudders[0].force.fossen_equation[1]}"
         )
-    document = fossen_document(model, "gazebo", values, scoring, notes) | extra
+    document = fossen_document(model, "gazebo", fitted, scoring, notes) | extra
     document["plugin"] = _plugin(document, added, in_engine)
     hull, flipped = ship.hull, added * np.outer(FLIP, FLIP)
     fluid = {"xx": flipped[0, 0], "yy": flipped[1, 1], "yr": flipped[1, 2], "rr": flipped[2, 2]}
@@ -100,16 +98,14 @@ def _plugin(form: dict[str, Any], added: np.ndarray, in_engine: bool) -> dict[st
 
 
 def _thruster(model: Model, own: dict[str, Any]) -> dict[str, Any]:
-    tops = [
-        float(np.abs(ends).max())
-        for channel, ends in zip(model.ship.channels, logged_ranges(model), strict=True)
-        if channel.actuator == own["name"] and channel.sets_thrust
-    ]
+    force, ranges = model.ship.actuator_named(own["name"]).force, model.logged_ranges
+    tops = [float(np.abs(ranges[model.ship.channel_names.index(name)]).max()) for name in force.push_channels]
     own = {"linear": 0.0, "direction": 0.0, "sense": 1.0} | own
     bollard = (max(abs(own["ahead"]), abs(own["astern"])) * tops[0] + abs(own["linear"])) * math.prod(tops)
     pose = (own["x"], -own["y"], 0, 0, 0, -own["direction"])
     return own | {
         "pose": " ".join(f"{rounded(value):g}" for value in pose),
+        "steered": any(control.steers for control in force.controls),
         "limit": rounded(HEADROOM * bollard),
         "diameter": rounded(model.ship.hull.length / 10),
     }

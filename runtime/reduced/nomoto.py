@@ -7,10 +7,10 @@ from scipy.optimize import brentq, minimize_scalar
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.text import wrapped
+from shipgen.maneuvers.helm import full_ahead, power_channels
 from shipgen.model.model import Model
-from shipgen.reduced.layout import ahead_controls, steering_shares, straight_accelerations
 from shipgen.reduced.result import Reduction, heading, rounded
-from shipgen.reduced.runs import KEPT, Runs, after_lead_in, logged_ranges, random_steps, run_steps, usual_speed
+from shipgen.reduced.runs import KEPT, Runs, after_lead_in, helm_shares, random_steps, run_steps, usual_speed
 
 HELM = math.radians(10)
 THRUST_HELM = 0.2  # of the largest logged command, where she steers by thrust
@@ -21,8 +21,8 @@ EQUATION = "T r' + r = K (helm - neutral)"
 
 def nomoto(model: Model, speed: float | None = None) -> Reduction:
     speed, trim = _trim(model, speed)
-    names, ranges = model.ship.channel_names, logged_ranges(model)
-    weights, angular = steering_shares(model, speed, trim)
+    names, ranges = model.ship.channel_names, model.logged_ranges
+    weights, angular = helm_shares(model, speed, trim)
     if not weights.any():
         name = model.ship.name
         raise ShipgenError(f"{name}: nothing steered her in the logs, as Nomoto's form needs. Try --form fossen.")
@@ -34,7 +34,7 @@ def nomoto(model: Model, speed: float | None = None) -> Reduction:
     fitting, scoring = runs.take(np.arange(KEPT)), runs.take(np.arange(KEPT, 2 * KEPT))
 
     def parts(own: Runs, time: float) -> np.ndarray:
-        return _responses(own, (own.controls - trim) @ weights / (weights @ weights), time)
+        return _responses(model, own, (own.controls - trim) @ weights / (weights @ weights), time)
 
     def fit(log_time: float) -> tuple[float, np.ndarray]:
         free, *forced = parts(fitting, math.exp(log_time)).reshape(3, -1)
@@ -72,25 +72,22 @@ def nomoto(model: Model, speed: float | None = None) -> Reduction:
     return Reduction(document, "\n".join([*lines, "", *wrapped(*document["notes"]), ""]), scoring)
 
 
-def _responses(runs: Runs, helm: np.ndarray, time: float) -> np.ndarray:
+def _responses(model: Model, runs: Runs, helm: np.ndarray, time: float) -> np.ndarray:
     """The parts of r that come from its first value, from the helm and from a constant, for K = 1."""
-    decay = math.exp(-runs.step / time)
-    parts = np.zeros((3, *helm.shape))
-    parts[0] = np.outer(decay ** np.arange(len(helm)), runs.velocities[0, :, 2])
-    parts[2] = 1 - decay ** np.arange(len(helm))[:, None]
-    for step in range(1, len(helm)):
-        parts[1, step] = decay * parts[1, step - 1] + (1 - decay) * helm[step - 1]
-    return parts
+    left = np.exp(-runs.step / time * np.arange(len(helm)))[:, None]
+    lagged = model.positions(np.pad(helm[:-1], ((1, 0), (0, 0))), runs.step, [(time, 0.0)] * helm.shape[1])
+    return np.array(np.broadcast_arrays(left * runs.velocities[0, :, 2], lagged, 1 - left))
 
 
 def _trim(model: Model, speed: float | None) -> tuple[float, np.ndarray]:
     """The speed, and the controls that hold it on a straight course."""
     if speed is not None and not 0 < speed < math.inf:
         raise ShipgenError(f"--speed: {speed:g} is not a speed ahead. Give m/s above 0.")
-    idle, full = ahead_controls(model)
+    ahead, powers = full_ahead(model), power_channels(model.ship)
+    idle, full = ahead * ~powers, ahead * powers
 
     def surge(speed: float, share: float) -> float:
-        return float(straight_accelerations(model, speed, idle + share * full)[0])
+        return float(model.derivative([0, 0, 0, speed, 0, 0], idle + share * full)[3])
 
     def top(share: float) -> float:
         speeds = usual_speed(model) * np.geomspace(0.01, 10, 700)

@@ -1,7 +1,6 @@
 """The full model's own runs, to which a reduced form is fitted and on which it is scored."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,7 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.forces.drive import DESIGN_FROUDE
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import GRAVITY
+from shipgen.maneuvers.helm import steering
 from shipgen.model.model import Model
 
 KEPT = 24  # runs to fit to, and as many again to score on
@@ -39,18 +39,13 @@ class Runs:
     def take(self, chosen: np.ndarray) -> "Runs":
         return Runs(self.step, self.controls[:, chosen], self.velocities[:, chosen], self.length)
 
-    def follow(self, under: Callable[[np.ndarray], Callable[[np.ndarray], np.ndarray]], candidates: int) -> np.ndarray:
-        """By candidate, time, run and velocity. Second-order steps keep Euler's bias out of the coefficients.
-
-        `under` takes a row of controls, and gives the accelerations of [velocity][candidate][run].
-        """
-        now = self.velocities[0].T[:, None] + np.zeros((candidates, 1))
-        path = [now]
+    def followed_by(self, model: Model, exact: bool = False) -> np.ndarray:
+        """Its velocities under these controls. `exact` takes Euler's bias out, by extrapolating from half steps."""
+        whole = sail(model, self.velocities[0], self.controls, self.step)
+        if not exact:
+            return whole
         with np.errstate(all="ignore"):
-            for accelerations in map(under, self.controls[:-1]):
-                now = now + self.step * accelerations(now + self.step / 2 * accelerations(now))
-                path.append(now)
-        return np.transpose(path, (2, 0, 3, 1))
+            return 2 * sail(model, self.velocities[0], np.repeat(self.controls, 2, axis=0), self.step / 2)[::2] - whole
 
     def errors(self, simulated: np.ndarray) -> np.ndarray:
         """The relative error in each of u, v and r; infinite where the simulation diverged."""
@@ -75,17 +70,17 @@ def states(velocities: np.ndarray) -> np.ndarray:
     return np.concatenate([np.zeros_like(velocities), velocities], axis=-1)
 
 
-def logged_ranges(model: Model) -> np.ndarray:
-    """Of each channel. A model that no data was fitted to has only the ship file's. A supply is the usual one."""
-    ranges, count = model.order_ranges, model.ship.order_count
-    if model.envelope:
-        ranges[:count] = [model.envelope.ranges[name] for name in model.ship.channel_names[:count]]
-    return ranges
-
-
 def usual_speed(model: Model) -> float:
     length = model.ship.hull.length
     return length / model.envelope.time if model.envelope else DESIGN_FROUDE * math.sqrt(GRAVITY * length)
+
+
+def helm_shares(model: Model, speed: float, trim: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Each channel's share of a helm to starboard, and whether it is an angle. Rudders that moved steer alone."""
+    ship, moved = model.ship, np.ptp(model.logged_ranges, axis=1) > 0
+    rudders = moved & np.isin(ship.channel_names, [rudder.inputs["angle"] for rudder in ship.rudders])
+    shares = np.sign(steering(model, trim, speed, rudders if rudders.any() else moved))
+    return shares, any(channel.role == "angle" for channel, share in zip(ship.channels, shares, strict=True) if share)
 
 
 def run_steps(model: Model) -> int:
@@ -99,15 +94,15 @@ def random_steps(random: np.random.Generator, steps: int, shape: tuple[int, ...]
     return np.take_along_axis(random.random(ends.shape), held, axis=0)
 
 
-def sail(model: Model, starts: np.ndarray, controls: np.ndarray) -> np.ndarray:
+def sail(model: Model, starts: np.ndarray, controls: np.ndarray, step: float) -> np.ndarray:
     """u, v and r of each run, in calm water."""
-    runs = [model.run(start, controls[:, index]) for index, start in enumerate(states(starts))]
+    runs = [model.run(start, controls[:, index], dt=step) for index, start in enumerate(states(starts))]
     return np.stack(runs, axis=1)[..., 3:]
 
 
 def after_lead_in(model: Model, speeds: np.ndarray, controls: np.ndarray) -> Runs:
     """The second half of each run that stays finite."""
-    velocities, half = sail(model, np.outer(speeds, [1, 0, 0]), controls), len(controls) // 2
+    velocities, half = sail(model, np.outer(speeds, [1, 0, 0]), controls, model.max_step), len(controls) // 2
     runs = Runs(model.max_step, controls[half:], velocities[half:], model.ship.hull.length)
     runs = runs.take(np.flatnonzero(np.isfinite(velocities).all(axis=(0, 2))))
     if runs.count < 2 * KEPT or not runs.changes.all():
@@ -120,7 +115,7 @@ def after_lead_in(model: Model, speeds: np.ndarray, controls: np.ndarray) -> Run
 
 def reference_runs(model: Model) -> tuple[Runs, Runs]:
     """Runs to fit to and runs to score on, the same on every call."""
-    random, (low, high) = np.random.default_rng(0), logged_ranges(model).T
+    random, (low, high) = np.random.default_rng(0), model.logged_ranges.T
     controls = low + (high - low) * random_steps(random, run_steps(model), (CANDIDATES, len(low)))
     speeds = model.envelope.ranges["u"] if model.envelope else (0.0, usual_speed(model))
     return split_runs(model, controls, random.uniform(*speeds, CANDIDATES))

@@ -7,16 +7,17 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.text import wrapped
+from shipgen.generator.forces.force import Unknown
+from shipgen.generator.forces.rudder import lift_slope
 from shipgen.generator.physics.mmg_structure import MmgStructure
+from shipgen.maneuvers.helm import full_ahead
 from shipgen.model.model import Model
-from shipgen.reduced.layout import ahead_controls, mass_matrix, steering_shares
+from shipgen.reduced.matching import Matching, form_model, mass_matrix
 from shipgen.reduced.result import AS_A_SET, Reduction, heading, rounded
-from shipgen.reduced.runs import CANDIDATES, Runs, logged_ranges, random_steps, run_steps, split_runs, usual_speed
-from shipgen.reduced.solver import Unknown, solve
-from shipgen.reduced.standard_mmg_equations import accelerations
+from shipgen.reduced.runs import CANDIDATES, helm_shares, random_steps, run_steps, split_runs, usual_speed
 
-RIDGE, REFINEMENTS = 3e-3, 4
-COMPARED_EVERY = 5  # steps
+RIDGE = 3e-3
+SPELLED = str.maketrans({"η": "eta", "ε": "epsilon", "κ": "kappa", "γ": "gamma", "ρ": "rho", "α": "alpha"})  # for C
 SLOWEST = 0.5  # of the top revolutions; the method is for a ship under way
 HARD_OVER = math.radians(35)
 # Where the search starts, and the size of a large change: round values of a full hull.
@@ -40,30 +41,15 @@ NOTES = [
 def standard_mmg(model: Model) -> Reduction:
     levers, controls = _levers(model)
     fitting, scoring = split_runs(model, controls, np.full(CANDIDATES, usual_speed(model)))
-    given, unknowns = _given(model), _unknowns(model)
-
-    def values(vectors: np.ndarray) -> dict[str, np.ndarray | float]:
-        return {**given, **dict(zip(unknowns, vectors.T[..., None], strict=True))}
-
-    def orders(controls: np.ndarray) -> np.ndarray:
-        return np.asarray(levers @ controls.T / np.sum(levers**2, axis=1, keepdims=True))
-
-    def simulate(vectors: np.ndarray, runs: Runs) -> np.ndarray:
-        own = values(vectors)
-        return runs.follow(lambda controls: lambda now: accelerations(own, now, *orders(controls)), len(vectors))
-
-    velocities, sampled, wanted, sizes = fitting.sample(model)
-
-    def by_accelerations(vectors: np.ndarray) -> np.ndarray:
-        return (np.moveaxis(accelerations(values(vectors), velocities.T, *orders(sampled)), 0, -1) - wanted) / sizes
-
-    def by_runs(vectors: np.ndarray) -> np.ndarray:
-        return (simulate(vectors, fitting) - fitting.velocities)[:, ::COMPARED_EVERY] / fitting.changes
-
-    first = solve(by_accelerations, list(unknowns.values()), RIDGE, 30)
-    fitted = np.array(list(map(rounded, solve(by_runs, list(unknowns.values()), RIDGE, REFINEMENTS, first))))
-    found = given | dict(zip(unknowns, fitted.tolist(), strict=True))
-    n, delta = orders(np.concatenate(list(scoring.controls)))
+    table, shares = _given(model) | _unknowns(model), levers / np.sum(levers**2, axis=1, keepdims=True)
+    spelled = {key.translate(SPELLED): entry for key, entry in table.items()}
+    for order, row in zip(("revolutions", "helm"), shares, strict=True):
+        spelled |= {f"{order}_per_{name}": share for name, share in zip(model.ship.channel_names, row, strict=True)}
+    first = form_model(model, "mmg-standard", spelled, np.diag(np.diag(mass_matrix(model))))
+    matching = Matching(model, first, spelled, fitting, RIDGE)
+    fitted = matching.by_runs(matching.by_accelerations())
+    found = {key: fitted.coefficients[key.translate(SPELLED)] for key in table}
+    n, delta = shares @ np.concatenate(list(scoring.controls)).T
     channels = {
         key: {name: rounded(share) for name, share in zip(model.ship.channel_names, row, strict=True) if share}
         for key, row in zip(("n", "δ"), levers, strict=True)
@@ -71,7 +57,7 @@ def standard_mmg(model: Model) -> Reduction:
     mapping = ", ".join(f"{name} is {share:g} × {key}" for key, own in channels.items() for name, share in own.items())
     notes = [METHOD.format(n.min(), n.max(), np.degrees(np.abs(delta).max())), *NOTES]
     notes.append(f"n is positive ahead, and δ to starboard. Of her own channels, {mapping}.")
-    error = float(scoring.errors(simulate(fitted[None], scoring)[0]).mean())
+    error = float(scoring.errors(scoring.followed_by(fitted, exact=True)).mean())
     document: dict[str, Any] = heading(model, "mmg-standard", error, scoring, notes) | {
         "ρ": found.pop("ρ"),
         "channels": channels,
@@ -84,17 +70,23 @@ def standard_mmg(model: Model) -> Reduction:
 
 def _levers(model: Model) -> tuple[np.ndarray, np.ndarray]:
     """What one unit of n, and one of δ, adds to each channel; and random controls of that kind."""
-    ship, (idle, full) = model.ship, ahead_controls(model)
-    drives = {one.kind for one in ship.actuator if not one.is_lateral}
-    if drives != {"propeller", "rudder"} or not full.any():
+    ship, idle = model.ship, model.idle
+    full = full_ahead(model) - idle
+    fixed_screws = [screw for screw in ship.screws if len(screw.inputs) == 1]
+    others = [
+        actuator
+        for actuator in ship.actuator
+        if not actuator.is_lateral and actuator not in (*fixed_screws, *ship.rudders)
+    ]
+    if others or not ship.rudders or not full.any():
         raise ShipgenError(
             f"{ship.name}: the standard MMG method is for a ship with fixed propellers that drive her ahead, and "
             "rudders. Use --form mmg or --form fossen."
         )
-    helm, angular = steering_shares(model, usual_speed(model), idle + full)
+    helm, angular = helm_shares(model, usual_speed(model), idle + full)
     if not angular:
         raise ShipgenError(f"{ship.name}: no rudder moved in the logs. Use --form mmg or --form fossen.")
-    ranges, top = logged_ranges(model), np.abs(full[full != 0]).mean()
+    ranges, top = model.logged_ranges, np.abs(full[full != 0]).mean()
     least = max(SLOWEST, *np.min(ranges[full != 0] / full[full != 0, None], axis=1))
     reach = np.sort(ranges[helm != 0] * helm[helm != 0, None]).clip(-HARD_OVER, HARD_OVER)
     power, turn = np.moveaxis(random_steps(np.random.default_rng(0), run_steps(model), (CANDIDATES, 2, 1)), 2, 0)
@@ -102,26 +94,22 @@ def _levers(model: Model) -> tuple[np.ndarray, np.ndarray]:
     return np.array([full / top, helm]), idle + (least + (1 - least) * power) * full + angle * helm
 
 
-def _given(model: Model) -> dict[str, float]:
+def _given(model: Model) -> dict[str, Unknown | float]:
     """What only rescales the unknowns."""
     ship, usual, mass = model.ship, MmgStructure(model.ship).values, mass_matrix(model)
-    hull, screw, rudder = ship.hull, ship.of_kind("propeller")[0].name, ship.of_kind("rudder")[0].name
+    hull, screw, rudder = ship.hull, ship.screws[0].name, ship.rudders[0].name
     rigid = min(hull.mass * (hull.length / 4) ** 2, mass[2, 2])
     given = {"ρ": usual["rho"], "L_pp": hull.length, "B": hull.section[0], "d": hull.section[1], "x_G": 0.0}
     given |= {"m": hull.mass, "m_x": mass[0, 0] - hull.mass, "m_y": mass[1, 1] - hull.mass}
     given |= {"I_zG": rigid, "J_z": mass[2, 2] - rigid, "x_R": -hull.length / 2, "x_H": -0.45 * hull.length}
     given |= {"D_p": usual[f"diameter_of_{screw}"], "t_P": usual[f"t_P_of_{screw}"], "x_P": usual[f"l_P_of_{screw}"]}
-    given["A_R"] = sum(usual[f"area_of_{one.name}"] for one in ship.of_kind("rudder"))
-    return {key: rounded(value) for key, value in given.items()} | {"f_α": _lift_slope(usual, rudder)}
-
-
-def _lift_slope(usual: dict[str, float], rudder: str) -> float:
-    aspect = usual[f"aspect_ratio_of_{rudder}"]
-    return rounded(6.13 * aspect / (aspect + 2.25))
+    given["A_R"] = sum(usual[f"area_of_{one.name}"] for one in ship.rudders)
+    given["f_α"] = lift_slope(usual[f"aspect_ratio_of_{rudder}"])
+    return {key: rounded(value) for key, value in given.items()}
 
 
 def _unknowns(model: Model) -> dict[str, Unknown]:
-    screws = len(model.ship.of_kind("propeller"))
+    screws = len(model.ship.screws)
     unknowns = {
         key: Unknown(start, size, *((0.0, 0.95) if key in SHARES else (0.0,) * (start > 0)))
         for key, (start, size) in PROPULSION.items()

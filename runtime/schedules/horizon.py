@@ -1,11 +1,12 @@
 """The controller's plan: pycma looks for the valley, and least squares goes down it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from shipgen.numerics.least_squares import LENGTHS, Squares, solve
 from shipgen.numerics.strategy import Strategy
 from shipgen.schedules.berthing_cost import BerthingCost
 from shipgen.schedules.voyages import Voyages
@@ -16,9 +17,7 @@ SAMPLES = 1 + sum(ticks * count for ticks, count in HOLDS)
 SCATTERED, POPULATION, GENERATIONS, SPREAD = 256, 48, 3, 0.3
 DESCENTS = 4
 NUDGE = 0.01
-DAMPINGS = np.geomspace(1e-3, 300, 16)
 EFFORT, FIDGETING = 0.1, 0.1  # the weights on thrust, and on changing a lever
-Residuals = Callable[[np.ndarray], np.ndarray]
 
 
 class Horizon:
@@ -61,14 +60,17 @@ class Horizon:
             changes = np.diff(levers, axis=1, prepend=np.broadcast_to(last, levers[:, :1].shape))
             changes = np.where(self.voyages.circular, (changes + 1) % 2 - 1, changes)
             own = [weights * levers, FIDGETING * changes]
-            table = np.hstack(
+            return np.hstack(
                 [self.cost(tracks)[0][: len(points)], *(one.reshape(len(points), -1) for one in own)], dtype=np.float32
             )
-            return np.nan_to_num(table, copy=False, nan=1e6, posinf=1e6, neginf=1e6)
 
-        kept = self._levers.ravel()
-        found = [self._descended(residuals, own) for own in (kept, self._explored(residuals, kept))]
-        best = min(found, key=lambda own: own[0])[1]
+        kept, block = self._levers.ravel(), Squares(residuals, NUDGE)
+        stops = np.where(np.tile(self.voyages.circular, len(self._ends)), math.inf, 1.0)
+        found = [
+            solve([block], first, DESCENTS, bounds=(-stops, stops), together=len(LENGTHS))
+            for first in (kept, self._explored(block, kept))
+        ]
+        best = min(found, key=lambda solution: solution.curve[-1]).point
         levers, tracks = sailed(best[None])
         self._levers, self.track = levers[0], tracks[:, :3, 0].astype(float)
         self._given.append((0.0, self.voyages.orders(levers[0, 0], self.inputs)))
@@ -96,41 +98,20 @@ class Horizon:
             self._strategies[size] = Strategy(np.zeros(size), shape, POPULATION, [self._seed, size], diagonal=True)
         return self._strategies[size]
 
-    def _explored(self, residuals: Residuals, kept: np.ndarray) -> np.ndarray:
+    def _explored(self, block: Squares, kept: np.ndarray) -> np.ndarray:
         """From the best of a scatter about the last plan, at many distances."""
         spreads = np.geomspace(0.1, 1.2, SCATTERED)[:, None]
         shape = (SCATTERED, *self._levers.shape)
         runs = np.cumsum(self._random.random(shape) < 0.5, axis=1).clip(max=shape[1] - 1)
         scatter = np.take_along_axis(self._random.standard_normal(shape), runs, axis=1).reshape(SCATTERED, -1)
         points = self._bounded(np.where(self._random.random((SCATTERED, 1)) < 0.3, 0, kept) + spreads * scatter)
-        best = points[np.argmin(costs := _costs(residuals(points)))]
+        best = points[np.argmin(costs := block.costs(points))]
         least = costs.min()
         strategy = self._strategy(len(kept)).copied(best)
         for _ in range(GENERATIONS):
             points = strategy.ask()
-            costs = _costs(residuals(points))
+            costs = block.costs(points)
             strategy.tell(costs + self.voyages.overshoot(points.reshape(-1, *self._levers.shape)))
             if costs.min() < least:
                 least, best = costs.min(), points[costs.argmin()]
         return self._bounded(best)
-
-    def _descended(self, residuals: Residuals, point: np.ndarray) -> tuple[float, np.ndarray]:
-        """Levenberg-Marquardt. One call of the kernel gives all the slopes, and another tries all the dampings."""
-        cost, bounded = math.inf, ~np.tile(self.voyages.circular, len(self._ends))
-        for _ in range(DESCENTS):
-            nudges = np.where(point > 0, -NUDGE, NUDGE)
-            table = residuals(np.vstack([point, point + np.diag(nudges)])).astype(float)
-            slopes, cost = (table[1:] - table[0]) / nudges[:, None], float(table[0] @ table[0])
-            pressed_to_stop = bounded & (np.abs(point) >= 1) & (point * (slopes @ table[0]) < 0)
-            slopes[pressed_to_stop] = 0
-            curvatures, axes = np.linalg.eigh(slopes @ slopes.T)
-            steps = (slopes @ table[0]) @ axes / (np.abs(curvatures) + DAMPINGS[:, None] * math.sqrt(cost)) @ axes.T
-            costs = _costs(residuals(points := self._bounded(point - steps)))
-            if not costs.min() < cost:
-                break
-            cost, point = float(costs.min()), points[costs.argmin()]
-        return cost, point
-
-
-def _costs(residuals: np.ndarray) -> np.ndarray:
-    return np.einsum("ij,ij->i", residuals, residuals).astype(float)

@@ -8,6 +8,7 @@ import numpy as np
 
 from shipgen.fit.data.dataset import Batch
 from shipgen.fit.least_squares.residuals import Residuals, robust_cost
+from shipgen.numerics.least_squares import Quadratic
 from shipgen.numerics.native import in_parallel
 
 ROUNDING = 1e-10
@@ -16,17 +17,14 @@ ROUNDING = 1e-10
 def whitening(residuals: Residuals, mean: np.ndarray, sizes: np.ndarray, damping: np.ndarray) -> np.ndarray:
     """A unit step along any of its columns about doubles the loss. `damping` is a curvature to add, in `sizes`."""
 
-    def one(batch: Batch) -> tuple[float, np.ndarray]:
+    def one(batch: Batch) -> Quadratic:
         errors, rows = residuals.with_jacobian(mean, sizes, batch)
         # The valleys that matter are flatter than single precision could show.
         table = np.clip(np.nan_to_num(rows), -1e30, 1e30).astype(float)
-        return robust_cost(errors), table.T @ table
+        return Quadratic(robust_cost(errors), table.T @ table, 0 * mean)
 
-    cost, matrix = 1e-300, np.zeros((len(mean), len(mean)))
-    for own, product in in_parallel(one, residuals.batches, residuals.simulator.threads):
-        cost, matrix = cost + own, matrix + product
-    matrix += cost * damping + ROUNDING * np.diag(np.diag(matrix))
-    scale = 1 / np.sqrt(np.diag(matrix))
-    return (sizes * scale * np.sqrt(cost))[:, None] * np.linalg.inv(
-        np.linalg.cholesky(matrix * scale * scale[:, None])
-    ).T
+    nothing = Quadratic(1e-300, 0 * damping, 0 * mean)
+    model = sum(in_parallel(one, residuals.batches, residuals.simulator.threads), nothing)
+    floor = ROUNDING * np.diag(np.diag(model.matrix))
+    model += Quadratic(0.0, model.cost * damping + floor, 0 * mean)
+    return sizes[:, None] * np.sqrt(model.cost) * model.inverse_root(0.0)

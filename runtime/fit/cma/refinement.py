@@ -31,10 +31,9 @@ def refine(
     def objective(points: np.ndarray) -> np.ndarray:
         population = prior.parameters(points)
         total = norm(population) + penalties(penalty, population, options.alpha, options.l1)
-        return total / norm.duration + posterior.ridge * prior.cost(points)
+        return total / norm.duration + prior.costs(points)
 
-    normal = posterior.linearise(start)
-    shape = normal.inverse_root() * np.sqrt(SPREAD * normal.cost / len(start))
+    shape = posterior.spread(start) * np.sqrt(SPREAD / len(start))
     best, curve = start, [float(objective(start[None])[0])]
     strategy = Strategy(start, shape, POPULATION, [options.seed, 4], diagonal=True)
     for _ in range(options.generations or GENERATIONS):

@@ -139,7 +139,7 @@ def _finish(problem: Problem, guess: Guess, held: dict[str, float], structure: S
 def _with_her_own_prior(problem: Problem, descent: Descent, core: Structure) -> Problem:
     unknowns, point, among = problem.unknowns, descent.guess.point, problem.unknowns.physical
     own, curvature = unknowns.among(core.parameter_names), unknowns.prior.curvature(point)[np.ix_(among, among)]
-    variances = np.diag(np.linalg.solve(problem.normal(descent.linear, point, among)[0], curvature))[: len(own)]
+    variances = np.diag(np.linalg.solve(problem.normal(descent.linear, point, among).matrix, curvature))[: len(own)]
     return replace(problem, unknowns=replace(unknowns, prior=rescaled(unknowns.prior, point, own, variances)))
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
-from shipgen.fit.least_squares.posterior import FAR, Prior
+from shipgen.fit.least_squares.prior import FAR, Prior
 from shipgen.generator.forces.core import ties, usage_of
 from shipgen.generator.forces.drive import USUAL_SLIP
 from shipgen.generator.forces.force import Belief, Usage

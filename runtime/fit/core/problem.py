@@ -18,6 +18,7 @@ from shipgen.fit.core.passages import Passage
 from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.split import FOLDS
 from shipgen.generator.terms.surroundings import LEVELS, MEASURED, WEATHER
+from shipgen.numerics.least_squares import Quadratic
 from shipgen.numerics.native import Struct, call, in_parallel
 
 # The weights of the filter and the forecasts are far below 1, because errors last, and so tell less than their number.
@@ -93,14 +94,14 @@ class Problem:
         tasks = product(range(len(records)), range(0, len(candidates), SHARE))
         return self._weighed(in_parallel(one, tasks, self.threads))
 
-    def cost(self, point: np.ndarray, records: list[Record]) -> float:
+    def misfit(self, records: list[Record]) -> float:
         """Of the candidate that left these records."""
-        return float(self._weighed(record.costs for record in records) + self.unknowns.prior.cost(point))
+        return float(self._weighed(record.costs for record in records))
 
     def costs(
         self, points: np.ndarray, turns: np.ndarray, records: list[Record], own_gains: bool = False
     ) -> np.ndarray:
-        return self.misfits(self.unknowns.values(points, turns), records, own_gains) + self.unknowns.prior.cost(points)
+        return self.misfits(self.unknowns.values(points, turns), records, own_gains) + self.unknowns.prior.costs(points)
 
     @property
     def sensitivity(self) -> float:
@@ -137,11 +138,12 @@ class Problem:
         matrices, gradients = zip(*in_parallel(products, numbers, self.threads), strict=True)
         return Linearised(records, np.sum(matrices, axis=0), np.sum(gradients, axis=0))
 
-    def normal(self, linear: Linearised, point: np.ndarray, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Half the cost's curvature, and half its gradient."""
-        prior = self.unknowns.prior.curvature(point)[among]
-        matrix, gradient = (np.tensordot(self.weights, part) for part in linear[1:])
-        return matrix + prior[:, among], gradient + prior @ point
+    def quadratic(self, linear: Linearised) -> Quadratic:
+        return Quadratic(self.misfit(linear.records), *(np.tensordot(self.weights, part) for part in linear[1:]))
+
+    def normal(self, linear: Linearised, point: np.ndarray, among: np.ndarray) -> Quadratic:
+        """With the prior."""
+        return self.quadratic(linear) + self.unknowns.prior.quadratic(point, among)
 
     def _weighed(self, costs: Iterable[np.ndarray]) -> np.ndarray:
         total = np.asarray(sum(costs))

@@ -11,7 +11,7 @@ import numpy as np
 from shipgen.fit.core.prior import joint_prior, logged_usage
 from shipgen.fit.core.surroundings import CALM, shared_timings, surrounding_beliefs
 from shipgen.fit.data.dataset import Dataset
-from shipgen.fit.least_squares.posterior import Prior
+from shipgen.fit.least_squares.prior import Prior
 from shipgen.generator.forces.core import core_beliefs
 from shipgen.generator.forces.force import Belief
 from shipgen.generator.ship.description import Ship

@@ -1,1 +1,1 @@
-"""One structure and one prior -> coefficients, by Levenberg-Marquardt."""
+"""The blocks that the Taylor terms are fitted with: simulated windows, and priors."""

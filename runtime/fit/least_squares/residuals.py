@@ -9,8 +9,8 @@ from types import ModuleType
 import numpy as np
 
 from shipgen.fit.data.dataset import WHOLE, Batch, Dataset, Horizon
-from shipgen.fit.least_squares.levenberg_marquardt import NormalEquations
 from shipgen.model.envelope import Envelope, kernel_settings
+from shipgen.numerics.least_squares import Quadratic
 from shipgen.numerics.native import call, in_parallel
 
 SLOPES = 8  # steps between two residuals at which the motion is linearised; more only cost time
@@ -25,16 +25,16 @@ def robust_weights(errors: np.ndarray) -> np.ndarray:
     return 1 / np.sqrt(1 + (errors / CAUCHY_SCALE) ** 2)
 
 
-def normal_of(errors: np.ndarray, rows: np.ndarray) -> NormalEquations:
+def normal_of(errors: np.ndarray, rows: np.ndarray) -> Quadratic:
     """Single precision halves the time of the product. Its error only bends a step that is then checked in double."""
     gradient = (rows.T @ (errors * robust_weights(errors)).astype(np.float32).ravel()).astype(float)
     # Most windows visit few submodels, and the product costs the square of the columns.
     used = np.flatnonzero(gradient)
     if len(used) > 0.6 * len(gradient):
-        return NormalEquations(robust_cost(errors), (rows.T @ rows).astype(float), gradient)
+        return Quadratic(robust_cost(errors), (rows.T @ rows).astype(float), gradient)
     matrix, rows = np.zeros((len(gradient), len(gradient))), rows.take(used, axis=1)
     matrix[np.ix_(used, used)] = rows.T @ rows
-    return NormalEquations(robust_cost(errors), matrix, gradient)
+    return Quadratic(robust_cost(errors), matrix, gradient)
 
 
 def typical(errors: np.ndarray) -> float:
@@ -115,8 +115,8 @@ class Residuals:
         costs = in_parallel(lambda batch: robust_cost(self.of(parameters, batch)), self.batches, self.simulator.threads)
         return sum(costs) / self.points
 
-    def linearise(self, parameters: np.ndarray, scales: np.ndarray) -> NormalEquations:
-        def one(batch: Batch) -> NormalEquations:
+    def linearise(self, parameters: np.ndarray, scales: np.ndarray) -> Quadratic:
+        def one(batch: Batch) -> Quadratic:
             with np.errstate(all="ignore"):
                 return normal_of(*self.with_jacobian(parameters, scales, batch))
 

@@ -12,6 +12,7 @@ from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.fit.least_squares.residuals import Simulator, typical
 from shipgen.fit.polynomial.prior import TermPrior
 from shipgen.generator.terms.structure import Structure
+from shipgen.numerics.least_squares import solve, total
 from shipgen.numerics.native import in_turn_or_together
 
 FEWEST_FREEDOMS = 1.0  # the strongest ridge leaves about this many degrees of freedom
@@ -43,12 +44,12 @@ class RidgePath:
         prior = TermPrior(structure, core.model, simulator.data)
         self._firm = prior.firm
         horizon = CORRECTING if structure.core else FINAL
-        self.whole = Posterior(simulator.residuals(horizon), prior.around(core.model.parameters), 0.0, l1)
+        self.whole = Posterior(simulator.residuals(horizon), prior.around(core.model.parameters), l1)
         self.folds = {
-            fold: Posterior(simulator.residuals(horizon, self.split.training - {fold}), prior.around(own), 0.0, l1)
+            fold: Posterior(simulator.residuals(horizon, self.split.training - {fold}), prior.around(own), l1)
             for fold, own in core.without.items()
         }
-        curvature = replace(self.whole, l1=0.0).linearise(self.whole.prior.origin).matrix
+        curvature = total([replace(self.whole, l1=0.0)], self.whole.prior.origin).matrix
         strongest = np.trace(np.linalg.solve(self.whole.prior.precision, curvature)) / FEWEST_FREEDOMS
         self.steps = [self._step(float(strongest), None)]
 
@@ -70,11 +71,11 @@ class RidgePath:
 
     def on_everything(self, step: Step) -> tuple[Posterior, np.ndarray]:
         posterior = self._under(self.whole, step.ridge)
-        return posterior, posterior.minimise(np.mean(list(step.points.values()), axis=0), FIRST_ITERATIONS)[0]
+        return posterior, solve(posterior.blocks, np.mean(list(step.points.values()), axis=0), FIRST_ITERATIONS).point
 
     def _under(self, posterior: Posterior, ridge: float) -> Posterior:
-        prior = replace(posterior.prior, precision=posterior.prior.precision + self._firm / ridge)
-        return replace(posterior, prior=prior, ridge=ridge)
+        prior = replace(posterior.prior, precision=ridge * posterior.prior.precision + self._firm)
+        return replace(posterior, prior=prior)
 
     def _past_the_best(self) -> bool:
         errors = [step.error for step in self.steps]
@@ -90,7 +91,7 @@ class RidgePath:
             posterior = self._under(self.folds[fold], ridge)
             start = last.points[fold] if last else posterior.prior.origin
             exact = posterior.prior.centre[posterior.prior.free].any() and not last
-            return posterior.minimise(start, FIRST_ITERATIONS if exact or posterior.l1 else ITERATIONS)[0]
+            return solve(posterior.blocks, start, FIRST_ITERATIONS if exact or posterior.l1 else ITERATIONS).point
 
         points = in_turn_or_together(fit, self.folds, self.simulator.threads)
         return self._judged(ridge, dict(zip(self.folds, points, strict=True)))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
-from shipgen.fit.least_squares.posterior import Prior
+from shipgen.fit.least_squares.prior import Prior
 from shipgen.fit.polynomial.states import States, everywhere, sailing, stopping
 from shipgen.generator.forces.wind import WIND
 from shipgen.generator.ship.channels import VELOCITIES

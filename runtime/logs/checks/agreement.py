@@ -19,7 +19,7 @@ UNSIGNED = (
     "The revolutions are never negative, although she gathers way astern under them. Have they lost their sign? "
     "Map a signed column."
 )
-ASTERN = "Positive {} drives her astern. A fit copes, but 'maneuver' does not: give it a negative scale{}."
+ASTERN = "Positive {} drives her astern. A fit copes, but if that is not meant, give it a negative scale{}."
 CROSSED = (
     "The twin screws turn her the wrong way for their sides. Their columns are swapped, or the logs are a mirror "
     "image, with y, psi, v and r to port."

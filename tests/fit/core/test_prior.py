@@ -3,7 +3,7 @@ import pytest
 from support import SCREW_AND_RUDDER, SMALL_FORCES, hand_model, make_ship, prior_beliefs, sail
 
 from shipgen.fit.core.prior import rescaled
-from shipgen.fit.least_squares.posterior import Prior
+from shipgen.fit.least_squares.prior import Prior
 from shipgen.generator.ship.actuator import Actuator
 
 SCREW, RUDDER = SCREW_AND_RUDDER
