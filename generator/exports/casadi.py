@@ -18,6 +18,7 @@ from shipgen.generator.physics.motion import (
     NEXT,
     enter_water,
     euler_step,
+    leave_water,
     rates_over_ground,
     state_motion,
     with_load,
@@ -111,7 +112,7 @@ def casadi_module(model: Embedded, smoothing: float) -> str:
         | indexed("load", LOAD)
     )
     motion = with_load(state_motion(dynamics, model.guarded).program)
-    equations = enter_water() + motion + rates_over_ground() + euler_step()
+    equations = enter_water() + motion + rates_over_ground() + euler_step() + leave_water()
     polynomial = dynamics if isinstance(dynamics, Structure) else None
     terms = len(polynomial.terms) if polynomial else 0
     program = bind(equations, [*DERIVATIVE, *NEXT, *ACCELERATIONS, SUBMODEL], sources)

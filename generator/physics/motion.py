@@ -19,18 +19,22 @@ from shipgen.generator.physics.standard_mmg import standard_mmg_forces
 from shipgen.generator.program import Assignment, Program, Ramp, choose, clip, let, symbol, symbols, variable
 from shipgen.generator.ship.channels import AXES, STATE, VELOCITIES
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms import layouts
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure
 
 FORCES = symbols(AXES)
-LOAD = symbols(f"{axis}_load" for axis in AXES)  # from outside the model, at midship in the ship's axes
-WATER = symbols(f"{name}_water" for name in VELOCITIES)  # the velocities before the guard confines them
+LOAD = symbols(layouts.LOAD)
+WATER = symbols(layouts.WATER)  # the velocities before the guard confines them
 FREE = symbols(f"{name}_free" for name in VELOCITIES)  # the accelerations before the guard damps them
 ACCELERATIONS = symbols(f"{name}_dot" for name in VELOCITIES)
+POSE_RATES = symbols("x_dot y_dot psi_dot")
 PSI, COS_PSI, SIN_PSI = symbols("psi cos_psi sin_psi")
 HEADING = [Assignment(COS_PSI, sympy.cos(PSI)), Assignment(SIN_PSI, sympy.sin(PSI))]
 GROUND = [*symbols("x y"), PSI, *symbols(f"{name}_ground" for name in VELOCITIES)]
+SAILING = [*GROUND[:3], *WATER]  # the state that is stepped
+STEPPED = symbols(f"stepped_{name}" for name in STATE)
 DERIVATIVE = symbols(f"rate_{name}" for name in STATE)
-NEXT = symbols(f"next_{name}" for name in STATE)
+NEXT = [*STEPPED[:3], *symbols(f"next_{name}" for name in VELOCITIES)]  # over ground
 ENVIRONMENT = symbols("wind_speed wind_from current_speed current_to")
 CURRENT_SPEED = ENVIRONMENT[2]
 
@@ -166,14 +170,16 @@ def rates_over_ground() -> Program:
 
 
 def euler_step() -> Program:
-    """WATER, ACCELERATIONS -> NEXT, after the time h. Stepping in the water's frame makes a current exact."""
-    h = symbol("h")
-    program = _copy(NEXT[:3], [pose + h * rate for pose, rate in zip(GROUND[:3], pose_rates(), strict=True)])
-    flow = drift(
-        let(program, "cos_next", _if_current(sympy.cos(NEXT[2]))),
-        let(program, "sin_next", _if_current(sympy.sin(NEXT[2]))),
-    )
-    return program + _copy(NEXT[3:], [WATER[i] + h * ACCELERATIONS[i] + flow[i] for i in range(3)])
+    """SAILING, ACCELERATIONS -> STEPPED, after the time h. Stepping in the water's frame makes a current exact."""
+    stepped = [value + symbol("h") * rate for value, rate in zip(SAILING, POSE_RATES + ACCELERATIONS, strict=True)]
+    return _copy(POSE_RATES, pose_rates()) + _copy(STEPPED, stepped)
+
+
+def leave_water() -> Program:
+    """STEPPED -> NEXT."""
+    program: Program = []
+    cos, sin = (let(program, f"{turn.__name__}_next", _if_current(turn(NEXT[2]))) for turn in (sympy.cos, sympy.sin))
+    return program + _copy(NEXT[3:], [water + flow for water, flow in zip(STEPPED[3:], drift(cos, sin), strict=True)])
 
 
 def _if_current(value: Expr) -> Expr:

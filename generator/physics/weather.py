@@ -5,10 +5,11 @@ import sympy
 from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.physics.motion import COS_PSI, HEADING, LOAD, PSI, SIN_PSI, WATER, drift, state_motion, with_load
 from shipgen.generator.program import Program, let, symbol, symbols
-from shipgen.generator.terms.surroundings import ANTENNA, DEVIATION, MEASURED, WEATHER, WINDAGE
+from shipgen.generator.terms import layouts
+from shipgen.generator.terms.surroundings import ANTENNA, BREEZE, DEVIATION, MEASURED, PUSHES
 
-FILTERED = [PSI, *WATER, *symbols(WEATHER)]
-LOGGED_WIND = symbols("logged_wind_x logged_wind_y")
+FILTERED = symbols(layouts.FILTERED.names)
+LOGGED_WIND = symbols(layouts.LOGGED_WIND)
 HARMONICS = symbols(f"harmonic_{number}" for number in range(len(DEVIATION)))  # of the heading that the compass shows
 SEEN = symbols(f"seen_{name}" for name in MEASURED)
 
@@ -18,10 +19,9 @@ def in_weather() -> Program:
     program = list(HEADING)
     for axis, logged in zip("xy", LOGGED_WIND, strict=True):
         let(program, f"wind_{axis}", logged + symbol(f"current_{axis}"))
-    north, east, *pushes = symbols(WEATHER[2:])
-    share, arm = symbols(WINDAGE)
+    north, east, *pushes = symbols(BREEZE + PUSHES)
     abeam = let(program, "breeze_abeam", east * COS_PSI - north * SIN_PSI, "The unlogged wind")
-    breezes = share * (north * COS_PSI + east * SIN_PSI), abeam, arm * abeam
+    breezes = symbol("windage_ahead") * (north * COS_PSI + east * SIN_PSI), abeam, symbol("windage_arm") * abeam
     for load, push, breeze in zip(LOAD, pushes, breezes, strict=True):
         let(program, load.name, push + breeze)
     return program

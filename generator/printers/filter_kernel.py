@@ -6,22 +6,23 @@ from shipgen.generator.common.rendering import render
 from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SIN_PSI, with_carried_heading
 from shipgen.generator.physics.weather import FILTERED, HARMONICS, LOGGED_WIND, SEEN, sensed, weathered_motion
 from shipgen.generator.printers.c_printer import VectorPrinter, bind, indexed
-from shipgen.generator.printers.guard import guarded_parts
+from shipgen.generator.printers.estimator_c import breeze_code
+from shipgen.generator.printers.stepping import guarded_parts, step_in_place
 from shipgen.generator.program import Program, jacobian, split, symbols
+from shipgen.generator.terms import layouts
 from shipgen.generator.terms.structure import Structure, setting_names
-from shipgen.generator.terms.surroundings import surrounding_names
 
 
 def filter_source(structure: Structure) -> str:
     """Sorts the statement by how often each part changes: by candidate, by row of orders, and by step."""
     ship = structure.ship
-    names = [*structure.parameter_names, *surrounding_names(ship)]
+    candidate = layouts.candidate_layout(ship, structure.parameter_names)
     settings = indexed("settings", setting_names(ship)) | indexed("wind", LOGGED_WIND) | indexed("shown", HARMONICS)
     controls = indexed("l->position", (f"a_{name}" for name in ship.channel_names))
     for function in ("cos", "sin"):
         controls |= indexed(f"l->{function}", (f"{function}_{name}" for name in ship.channel_names))
     state = indexed("s->x", FILTERED) | {name.name: f"s->{name}" for name in (COS_PSI, SIN_PSI)}
-    sources = settings | indexed("l->p", names) | controls | state
+    sources = settings | indexed("l->p", candidate.names) | controls | state
 
     def printed(program: Program, outputs: list[Expr], known: dict[str, str]) -> dict[str, object]:
         printer = VectorPrinter(symbols(settings.values()))
@@ -29,7 +30,7 @@ def filter_source(structure: Structure) -> str:
         return {"code": code, "results": [printer.vector(output) for output in outputs]}
 
     motion, slopes = _differentiated(weathered_motion(structure), ACCELERATIONS, len(FILTERED))
-    sensing, views = _differentiated(sensed(), SEEN, 6)
+    sensing, views = _differentiated(sensed(), SEEN, layouts.FILTERED["current"].stop)
     others = sources.keys() - controls.keys()  # the controls move on before a step reads them, so it gets copies
     equations = [line for line in bind(motion, [*ACCELERATIONS, *slopes], sources) if line.symbol.name not in others]
     by_row, by_step = split(equations, [*symbols(state), *LOGGED_WIND])
@@ -42,9 +43,14 @@ def filter_source(structure: Structure) -> str:
         "filter.c",
         real="double",
         name=ship.name,
-        sizes={"PARAMETERS": len(names), "CHANNELS": len(ship.channels), "STATES": len(FILTERED)}
-        | {"FIXED": len(fixed), "STEERED": len(steered) or 1, "TIMINGS": names.index("clock") + 1},
-        at={name: index for index, name in enumerate(names)},
+        sizes=layouts.FILTERED.constants("STATES")
+        | layouts.TIMING.constants("TIMING")
+        | {"PARAMETERS": len(candidate), "TIMINGS": candidate["timings"].start, "CHANNELS": len(ship.channels)}
+        | {"FIXED": len(fixed), "STEERED": len(steered) or 1},
+        at=candidate.at,
+        weather=layouts.FILTERED.names[layouts.FILTERED["current"].start :],
+        step=step_in_place(VectorPrinter(symbols("h")), state),
+        breeze=breeze_code(),
         channels=ship.channels,
         by_candidate=printed(motion, fixed, {}),
         by_row=printed(motion, steered, known),

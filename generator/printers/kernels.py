@@ -18,9 +18,11 @@ from shipgen.generator.physics.motion import (
 )
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
 from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, bind, indexed
-from shipgen.generator.printers.sample_layout import CONTROLS_AT, row_names
+from shipgen.generator.printers.estimator_c import breeze_code
+from shipgen.generator.printers.stepping import step_in_place
 from shipgen.generator.program import Program, jacobian, needed, split, symbols
 from shipgen.generator.ship.channels import AXES, VELOCITIES
+from shipgen.generator.terms.layouts import row_layout
 from shipgen.generator.terms.structure import GUARD_START, INERTIAS, Structure, setting_names
 
 
@@ -30,9 +32,8 @@ def _sizes(structure: Structure) -> dict[str, int]:
         "TERMS": len(structure.terms),
         "SUBMODELS": structure.submodels,
         "FIRST_TERM": structure.coefficients.start,
-        "ROW": len(row_names(structure.ship)),
         "SETTINGS": len(setting_names(structure.ship)),
-        "FIRST_CONTROL": CONTROLS_AT,
+        **row_layout(structure.ship).constants("ROW"),
     }
 
 
@@ -42,6 +43,12 @@ def _shared_parameters(structure: Structure) -> dict[str, str]:
     )
 
 
+def _step(structure: Structure, holder: str, states: dict[str, str], real: str) -> str:
+    """Only the wind needs the heading's cosine and sine."""
+    heading = {name.name: f"{holder}->{name}" for name in (COS_PSI, SIN_PSI) if structure.ship.wind}
+    return step_in_place(VectorPrinter(symbols("h"), real), states | heading)
+
+
 def sensitivity_source(structure: Structure) -> str:
     motion = state_motion(structure)
     seeds = [*WATER, PSI, *FORCES, *symbols(INERTIAS)]  # a core is held here, so it needs no slopes
@@ -49,7 +56,7 @@ def sensitivity_source(structure: Structure) -> str:
     program = with_carried_heading(program)
     regressors, columns, spans = _by_force(structure, motion.regressors)
     by_call = _shared_parameters(structure) | indexed("settings", setting_names(structure.ship))
-    by_step = indexed("row", row_names(structure.ship)) | indexed("w->state", WATER)
+    by_step = indexed("row", row_layout(structure.ship).names) | indexed("w->state", WATER)
     by_step |= {name.name: f"w->{name}" for name in (COS_PSI, SIN_PSI)}
     coefficients = list(map(coefficient, range(len(structure.terms))))
     submodel = [SUBMODEL] if structure.conditions else []
@@ -71,6 +78,8 @@ def sensitivity_source(structure: Structure) -> str:
         | {"COLUMNS": structure.coefficients.stop + len(structure.wind_names), "SEEDS": len(seeds)},
         windy=bool(structure.ship.wind),
         fixed={"code": ScalarPrinter().statements(needed(steady, fixed)), "results": fixed},
+        step=_step(structure, "w", indexed("w->state", [*WATER, PSI]), "double"),
+        breeze=breeze_code(),
         plain=body(ACCELERATIONS),
         linearised=body(everything),
         slopes=[[printer.vector(slope) for slope in row] for row in slopes],
@@ -111,7 +120,7 @@ def _with_sums_inside(stepping: Program, sums: Program) -> Program:
 def population_source(structure: Structure, real: str = "double") -> str:
     """Sorts the statement by how often each part changes: by candidate, by sample, by command, and by step."""
     motion = state_motion(structure)
-    row = row_names(structure.ship)
+    row = row_layout(structure.ship).names
     parameters = _shared_parameters(structure)
     state = [*symbols(VELOCITIES), COS_PSI, SIN_PSI]
     coefficients = list(map(coefficient, range(len(structure.terms))))
@@ -144,6 +153,7 @@ def population_source(structure: Structure, real: str = "double") -> str:
         sizes=_sizes(structure) | {"SUMS": len(sums), "FIXED": len(kept), "ACTUATION": max(len(actuation), 1)},
         length=structure.ship.hull.length,
         guard_start=GUARD_START,
+        step=_step(structure, "ships", {f"{name}_water": f"ships->{name}" for name in VELOCITIES}, real),
         windy=bool(structure.ship.wind),
         by_candidate=vectors(by_candidate, kept, parameters),
         by_sample={"code": ScalarPrinter(real).statements(bind(by_sample, actuation, from_row)), "results": actuation},

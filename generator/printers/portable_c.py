@@ -19,6 +19,7 @@ from shipgen.generator.physics.motion import (
     WATER,
     enter_water,
     euler_step,
+    leave_water,
     rates_over_ground,
     state_motion,
     with_load,
@@ -26,7 +27,7 @@ from shipgen.generator.physics.motion import (
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
-from shipgen.generator.printers.estimator_c import estimator_context
+from shipgen.generator.printers.estimator_c import breeze_code, estimator_context
 from shipgen.generator.program import Program, jacobian, split, symbols, variable
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure, setting_names
@@ -52,7 +53,9 @@ def parametric_files(dynamics: Dynamics) -> dict[str, str]:
 def simulator_source(dynamics: Dynamics) -> str:
     """The same functions with the settings after the parameters, and loops over them."""
     settings = indexed("p", setting_names(dynamics.ship), len(dynamics.parameter_names))
-    return render("simulator.c", **_context(dynamics, settings, True, "double", None, jacobians=False))
+    return render(
+        "simulator.c", breeze=breeze_code(), **_context(dynamics, settings, True, "double", None, jacobians=False)
+    )
 
 
 def _files(context: dict[str, Any]) -> dict[str, str]:
@@ -120,7 +123,7 @@ def _context(
         "response": FORCES + ACCELERATIONS,
         "entering": around([], []),
         "derivative": around(rates_over_ground(), DERIVATIVE),
-        "step": around(euler_step(), NEXT),
+        "step": around(euler_step() + leave_water(), NEXT),
         "water": printer.statements(bind(enter_water(), WATER, outside)),
         "ranged": dict(zip(VELOCITIES, WATER, strict=True)) | ranged | ({"wind_speed": "env[0]"} if ship.wind else {}),
         "lags": model.lags if model else [(channel.lag or 0.0, channel.rate or 0.0) for channel in ship.channels],

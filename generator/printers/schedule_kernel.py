@@ -4,21 +4,21 @@ import sympy
 
 from shipgen.generator.common.rendering import render
 from shipgen.generator.physics.mmg_structure import Dynamics
-from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SIN_PSI, WATER
+from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SAILING, SIN_PSI, WATER
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
-from shipgen.generator.physics.weather import LOGGED_WIND, weathered_motion
+from shipgen.generator.physics.weather import weathered_motion
 from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, bind, indexed
-from shipgen.generator.printers.guard import guarded_parts
+from shipgen.generator.printers.stepping import guarded_parts, step_in_place
 from shipgen.generator.program import Assignment, Program, split, symbol, symbols
+from shipgen.generator.terms.layouts import ESTIMATED, TIMING, WEATHER
 from shipgen.generator.terms.structure import Structure, setting_names
-from shipgen.generator.terms.surroundings import WEATHER, WINDAGE
 
 
 def schedule_source(dynamics: Dynamics) -> str:
     ship = dynamics.ship
     parameters = indexed("p", [*dynamics.parameter_names, *setting_names(ship)])
-    weather = indexed("weather", [*WEATHER, *LOGGED_WIND, *WINDAGE])
-    lanes = indexed("s->x", WATER, 3) | {name.name: f"s->{name}" for name in (COS_PSI, SIN_PSI)}
+    weather = indexed("weather", WEATHER.names)
+    lanes = indexed("s->x", WATER, ESTIMATED["water"].start) | {name.name: f"s->{name}" for name in (COS_PSI, SIN_PSI)}
     lanes |= indexed("s->position", (f"a_{name}" for name in ship.channel_names))
     for function in ("cos", "sin"):
         lanes |= indexed(f"s->{function}", (f"{function}_{name}" for name in ship.channel_names))
@@ -33,7 +33,11 @@ def schedule_source(dynamics: Dynamics) -> str:
         "schedules.c",
         real="float",
         name=ship.name,
-        sizes={"WIDTH": len(parameters), "FIXED": len(fixed), "CHANNELS": len(ship.channels)},
+        sizes={"WIDTH": len(parameters), "FIXED": len(fixed), "CHANNELS": len(ship.channels)}
+        | WEATHER.constants("WEATHERS")
+        | TIMING.constants("TIMING")
+        | {"WATER": ESTIMATED["water"].start, "SHIP": ESTIMATED["water"].stop},
+        step=step_in_place(VectorPrinter(symbols("h"), "float"), lanes | weather | indexed("s->x", SAILING)),
         channels=ship.channels,
         fixed={"code": ScalarPrinter("float").statements(bind(program, fixed, parameters)), "results": fixed},
         motion=guarded_parts(program, sources | known, printer),

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.terms.layouts import ESTIMATED, REPORTED
 from shipgen.model.levels import checked_levels, estimator_setup
 from shipgen.model.model import Model
 from shipgen.numerics.native import call
@@ -58,7 +59,7 @@ class Estimator:
     @property
     def breeze(self) -> np.ndarray:
         """The part of the load that keeps its direction as she turns, as an unlogged wind does: north and east."""
-        return np.array(list(self._filter.now.x[8:10]))
+        return np.array(list(self._filter.now.x[ESTIMATED["breeze"]]))
 
     @property
     def internals(self) -> tuple[np.ndarray, np.ndarray, list[float]]:
@@ -95,7 +96,7 @@ class Estimator:
         if known.any():
             intervals[known] = np.diff(times[known], prepend=times[known][0] if math.isnan(self._last) else self._last)
             self._last = times[known][-1]
-        out = np.empty((len(times), 13))
+        out = np.empty((len(times), len(REPORTED)))
         arguments = self.model.vector, self._filter, len(times), intervals, *tables, out
         self._doubts = call(self.model.kernel, "estimate_all", *arguments)
         return out
@@ -116,9 +117,10 @@ class Estimator:
     def assuming(self, current: ArrayLike, breeze: ArrayLike) -> "Estimator":
         """A copy in another `current` and `breeze`, with her velocity over ground as it is."""
         other, (speed, to), state = copy.copy(self), np.asarray(current, float), self.state
-        water = state[3:5] - rotate(speed, 0.0, to - state[2])
-        other._filter.now.x[3:5] = water.tolist()
-        other._filter.now.x[6:10] = [speed * math.cos(to), speed * math.sin(to), *np.asarray(breeze, float).tolist()]
+        states, flow = other._filter.now.x, rotate(speed, 0.0, to - state[2])
+        states[ESTIMATED["water"]] = (state[3:] - [*flow, 0.0]).tolist()
+        states[ESTIMATED["current"]] = [speed * math.cos(to), speed * math.sin(to)]
+        states[ESTIMATED["breeze"]] = np.asarray(breeze, float).tolist()
         other._filter.current = [speed, to % math.tau]
         return other
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from numbers import Real
+from types import ModuleType
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.printers.embedded import EstimatorSetup
 from shipgen.generator.ship.channels import AXES
 from shipgen.generator.ship.description import GRAVITY
-from shipgen.generator.terms.surroundings import LEVELS, MEASURED, MISSES, WINDAGE
+from shipgen.generator.terms.surroundings import LEVELS, MEASURED, MISSES, WINDAGE, weather_beliefs
 from shipgen.model.record import ModelRecord
 from shipgen.model.regressors import masses
+from shipgen.numerics.native import call
 
 SENSED = ("position", *MEASURED)
 # The fit's, but for its forecasts'; those of the fixes, which it does not read; what forecasts trust; and two times.
@@ -48,10 +50,8 @@ def usual_levels(model: ModelRecord) -> dict[str, float]:
     noises = dict(zip(SENSED, (0.01 * length, 0.01, *0.03 * sizes), strict=True))
     levels = {f"noise_{name}": noise for name, noise in noises.items()}
     levels |= {f"jolt_{name}": 0.3 * noise / root for name, noise in noises.items()}
-    levels |= {"current_size": 0.1 * sizes[0], "current_drift": 0.001 * sizes[0] / root}
-    levels |= {"breeze_size": 0.1 * forces[1], "breeze_drift": 0.01 * forces[1] / root}
-    levels |= {f"push_{axis}_size": 0.1 * force for axis, force in zip(AXES, forces, strict=True)}
-    levels |= {"push_time": 5 * time, "windage_ahead": 0.4, "windage_arm": 0.0}
+    levels |= {name: belief.centre for name, belief in weather_beliefs(length, sizes[0], time, forces.tolist()).items()}
+    levels["current_size"] *= 2  # no logs will say that there is more
     levels |= {"current_doubt": 0.0, "breeze_doubt": 0.0, "push_share": 0.3}
     return {name: float(value) for name, value in levels.items()} | {"response": time, "interval": model.max_step}
 
@@ -81,3 +81,12 @@ def estimator_setup(model: ModelRecord, given: Mapping[str, float] | None = None
         "response": levels["response"],
         "interval": max(levels["interval"], model.max_step),
     }
+
+
+def breeze_loads(
+    kernel: ModuleType, levels: Mapping[str, float], breezes: np.ndarray, headings: np.ndarray
+) -> np.ndarray:
+    """X, Y and N on each heading, from an unlogged wind's force north and east."""
+    windage, loads = np.array([levels[name] for name in WINDAGE]), np.empty((len(headings), 3))
+    call(kernel, "breeze_loads", len(loads), windage, np.broadcast_to(breezes, (len(loads), 2)), headings, loads)
+    return loads

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.terms.layouts import ESTIMATED
 from shipgen.model.estimator import Estimator
 from shipgen.model.frames import to_midship
 from shipgen.model.levels import levels_of, usual_levels
@@ -83,7 +84,7 @@ class Controller:
         if self._located.all() and math.isfinite(t) and not 0 <= elapsed < self.period * (1 - 1e-6):
             start, positions, air = self.estimator.internals
             start = _believed(start, self._levels)
-            start[:2] -= self.berth[:2]
+            start[ESTIMATED["place"]] -= self.berth[:2]
             self._orders, clearance = self._horizon.plan(elapsed, start, positions, air)
             if clearance <= 0 and self.safe:
                 warnings.warn(f"At {t:g} s, no plan was found that keeps clear.", NoSafePlan, stacklevel=2)
@@ -97,8 +98,11 @@ def _believed(states: np.ndarray, levels: dict[str, float]) -> np.ndarray:
 
     Those are mostly the model's own errors. A ship that cannot push sideways would weave for ever to make up for them.
     """
-    clarity = np.sum((states[6:8] / (CLEAR_CURRENT * levels["current_size"])) ** 2)
-    clarity += np.sum((states[8:10] / (CLEAR_BREEZE * levels["breeze_size"])) ** 2)
-    dropped = states[6:10] / (1 + clarity**2)
-    through_water = states[3:5] + rotate(dropped[0], dropped[1], -states[2])
-    return np.array([*states[:3], *through_water, states[5], *(states[6:10] - dropped), 0, 0, 0])
+    believed, clear = states.copy(), {"current": CLEAR_CURRENT, "breeze": CLEAR_BREEZE}
+    clarity = sum(np.sum((states[ESTIMATED[kind]] / (clear[kind] * levels[f"{kind}_size"])) ** 2) for kind in clear)
+    for kind in clear:
+        believed[ESTIMATED[kind]] -= states[ESTIMATED[kind]] / (1 + clarity**2)
+    north, east = (states - believed)[ESTIMATED["current"]]
+    believed[ESTIMATED["water"]] += [*rotate(north, east, -states[ESTIMATED.at("psi")]), 0.0]
+    believed[ESTIMATED["pushes"]] = 0.0
+    return believed

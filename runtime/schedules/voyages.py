@@ -9,13 +9,14 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import GRAVITY
+from shipgen.generator.terms.layouts import ESTIMATED
+from shipgen.generator.terms.surroundings import WINDAGE
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.model.levels import levels_of
 from shipgen.model.model import Model
 from shipgen.numerics.native import Struct, call
 
 LANES = 16  # the kernel takes whole vectors at any width
-STATES = 13  # as the estimator has them
 PROBES = 256
 FEEBLE = 0.1  # of her strongest push
 STEPS_IN_A_TIME = 8
@@ -31,7 +32,7 @@ class Voyages:
         self.low, self.high = model.order_ranges.T
         self.length = model.ship.hull.length
         levels, ship = levels_of(model), model.ship
-        self.windage = [levels["windage_ahead"], levels["windage_arm"]]
+        self.windage = [levels[name] for name in WINDAGE]
         # A model of measured positions knows nothing of how the actuators follow orders. The ship file may.
         stated = [(own.lag or 0.0, own.rate or 0.0, own.dead_time or 0.0) for own in ship.channels]
         self.timings = np.where(np.any(found := model.calibration.timings, axis=1)[:, None], found, stated)
@@ -85,7 +86,7 @@ class Voyages:
         return Struct(
             self.kernel,
             "voyage",
-            start=np.zeros(STATES) if start is None else start,
+            start=np.zeros(len(ESTIMATED)) if start is None else start,
             positions=self.resting if positions is None else positions,
             timings=self.timings if timings is None else timings,
             air=np.array([*wind, *self.windage]),

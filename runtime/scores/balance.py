@@ -7,9 +7,9 @@ import numpy as np
 
 from shipgen.logs.log import Stretch
 from shipgen.model.frames import to_midship
-from shipgen.model.levels import levels_of
+from shipgen.model.levels import breeze_loads, levels_of
 from shipgen.model.model import Model
-from shipgen.numerics.signals import rotate, smooth
+from shipgen.numerics.signals import smooth
 
 ROWS = 6  # in a block of about one response time
 LASTING = 5  # blocks: errors last, so this many tell no more of the weather than one
@@ -43,7 +43,7 @@ def balance(model: Model, stretch: Stretch, late: float = 0.0) -> Balance | None
     def accelerations(weather: np.ndarray, controls: np.ndarray = positions) -> np.ndarray:
         north, east, *breeze = weather * sizes
         current = np.tile([math.hypot(north, east), math.atan2(east, north)], (len(rows), 1))
-        load = breeze_load(levels, np.array([breeze]), states[:, 2])
+        load = breeze_loads(model.kernel, levels, np.array(breeze), states[:, 2])
         return model.derivative(states, controls, np.hstack([stretch.wind[rows], current]), load)[:, 3:]
 
     def means(values: np.ndarray) -> np.ndarray:
@@ -62,9 +62,3 @@ def balance(model: Model, stretch: Stretch, late: float = 0.0) -> Balance | None
     edges = np.append(stretch.t[rows[::ROWS]], stretch.t[-1])
     unexplained, undriven = (means(measured - own) * [1, stretch.has_sway, 1] for own in (driven, coasting))
     return Balance(edges, unexplained, undriven, means(coasting**2), means(coasting**2 + (driven - coasting) ** 2))
-
-
-def breeze_load(levels: dict[str, float], breezes: np.ndarray, headings: np.ndarray) -> np.ndarray:
-    """X, Y and N, from rows of an unlogged wind's force north and east."""
-    ahead, abeam = rotate(breezes[:, 0], breezes[:, 1], -headings)
-    return np.column_stack([levels["windage_ahead"] * ahead, abeam, levels["windage_arm"] * abeam])

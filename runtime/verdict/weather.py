@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.generator.terms.layouts import REPORTED
 from shipgen.logs.log import Stretch
 from shipgen.model.estimator import Estimator
-from shipgen.model.levels import SENSED, levels_of
+from shipgen.model.levels import SENSED, breeze_loads, levels_of
 from shipgen.model.model import Model
 from shipgen.model.trace import InWeather, Trace
 from shipgen.numerics.native import in_parallel
 from shipgen.numerics.signals import smooth
-from shipgen.scores.balance import breeze_load
 from shipgen.scores.regimes import judged_error
 from shipgen.scores.windows import POOR
 
@@ -81,7 +81,7 @@ def _follow(estimator: Estimator, times: np.ndarray, part: Stretch, size: int) -
     # Orders hold from one mean's time to the next's.
     middles = np.minimum(firsts + size - 1, len(part) - 1)
     found = estimator.follow(means[:, 0], measured, part.controls[middles], part.wind[middles])
-    return np.repeat(found[:, -2:], counts, axis=0)
+    return np.repeat(found[:, REPORTED["breeze"]], counts, axis=0)
 
 
 def _along(windows: list[Stretch], fits: list[Model]) -> list[InWeather]:
@@ -113,10 +113,8 @@ def _gusted(start: Estimator, window: Stretch, forecast: np.ndarray, breezes: np
         model.positions(window.controls, window.dt),
         np.resize(breezes - breezes[[0, -1]].mean(axis=0), (len(window), 2)),
     )
-    steady, gusty = (
-        model.run(start.state, positions, env, window.dt, breeze_load(levels, start.breeze + own, forecast[:, 2]))
-        for own in (0 * changes, changes)
-    )
+    loads = (breeze_loads(model.kernel, levels, start.breeze + gusts, forecast[:, 2]) for gusts in (0, changes))
+    steady, gusty = (model.run(start.state, positions, env, window.dt, load) for load in loads)
     return np.asarray(gusty - steady)
 
 

@@ -290,23 +290,29 @@ void boat_step_loaded(double state[6], const double control[], const double env[
         const double u_water = u_ground - cos_psi * current_x - current_y * sin_psi;
         const double v_water = v_ground + current_x * sin_psi - cos_psi * current_y;
         const double r_water = r_ground;
-        const double next_x = x + h * (current_x + cos_psi * u_water - sin_psi * v_water);
-        const double next_y = y + h * (current_y + cos_psi * v_water + sin_psi * u_water);
-        const double next_psi = psi + h * r_water;
-        const double cos_next = (current_speed != 0.0 ? cos(next_psi) : 0.0);
-        const double sin_next = (current_speed != 0.0 ? sin(next_psi) : 0.0);
+        const double x_dot = current_x + cos_psi * u_water - sin_psi * v_water;
+        const double y_dot = current_y + cos_psi * v_water + sin_psi * u_water;
+        const double psi_dot = r_water;
+        const double stepped_x = x + h * x_dot;
+        const double stepped_y = y + h * y_dot;
+        const double stepped_psi = psi + h * psi_dot;
+        const double cos_next = (current_speed != 0.0 ? cos(stepped_psi) : 0.0);
+        const double sin_next = (current_speed != 0.0 ? sin(stepped_psi) : 0.0);
         const double flow[7] = {u_water, v_water, r_water, cos_psi, sin_psi, wind_x, wind_y};
         double response[6];
         boat_respond(flow, control, load, response);
         const double u_dot = response[3];
         const double v_dot = response[4];
         const double r_dot = response[5];
-        const double next_u = u_water + cos_next * current_x + current_y * sin_next + h * u_dot;
-        const double next_v = v_water + cos_next * current_y + h * v_dot - current_x * sin_next;
-        const double next_r = r_water + h * r_dot;
-        state[0] = next_x;
-        state[1] = next_y;
-        state[2] = next_psi;
+        const double stepped_u = u_water + h * u_dot;
+        const double stepped_v = v_water + h * v_dot;
+        const double stepped_r = r_water + h * r_dot;
+        const double next_u = stepped_u + cos_next * current_x + current_y * sin_next;
+        const double next_v = stepped_v + cos_next * current_y - current_x * sin_next;
+        const double next_r = stepped_r;
+        state[0] = stepped_x;
+        state[1] = stepped_y;
+        state[2] = stepped_psi;
         state[3] = next_u;
         state[4] = next_v;
         state[5] = next_r;
@@ -318,14 +324,31 @@ void boat_step(double state[6], const double control[], const double env[4], dou
     boat_step_loaded(state, control, env, boat_no_load, dt);
 }
 
-static double boat_follow(double position, double order, double lag, double rate, int circular, double dt)
+/* Over one step, a lag keeps a share of the gap to its order, and a top rate allows a longest move. */
+typedef struct {
+    double kept, most;
+} boat_lagging;
+
+static inline boat_lagging boat_lag_over(double lag, double rate, double dt)
+{
+    boat_lagging step;
+    step.kept = lag > 0 ? exp(-dt / lag) : 0;
+    step.most = rate > 0 ? rate * dt : (double)INFINITY;
+    return step;
+}
+
+static inline double boat_lagged(double position, double order, boat_lagging step, int circular)
 {
     if (circular)
         position = order + remainder(position - order, 6.283185307179586);
-    const double wanted = lag > 0 ? order + (position - order) * exp(-dt / lag) : order;
-    if (rate > 0 && fabs(wanted - position) > rate * dt)
-        return wanted > position ? position + rate * dt : position - rate * dt;
-    return wanted;
+    const double wanted = step.kept > 0 ? order + (position - order) * step.kept : order;
+    const double low = position - step.most, high = position + step.most;
+    return wanted > high ? high : wanted < low ? low : wanted;
+}
+
+static double boat_follow(double position, double order, double lag, double rate, int circular, double dt)
+{
+    return boat_lagged(position, order, boat_lag_over(lag, rate, dt), circular);
 }
 
 void boat_actuate(double control[], const double order[], double dt)
@@ -649,7 +672,7 @@ void boat_jacobians(const double state[6], const double control[], const double 
 }
 
 /* The estimator. Its first six states are the ship's, and each has a sensor; the rest are the weather's. */
-enum { boat_STATES = 13, boat_SEEN = 8, boat_PUSHES = 10 };
+enum { boat_PLACE = 0, boat_HEADING = 2, boat_WATER = 3, boat_CURRENT = 6, boat_BREEZE = 8, boat_PUSHES = 10, boat_STATES = 13 };
 static const double boat_turn = 6.283185307179586;
 static const double boat_gate = 16;       /* a reading's squared error over its variance, beyond which it is doubted */
 static const double boat_longest_gap = 50; /* response times; after more, she may be anywhere */
@@ -657,6 +680,48 @@ static const int boat_patience = 3;           /* so many readings in a row outvo
 
 static double boat_squared(double value) { return value * value; }
 static int boat_within(double value, double limit) { return fabs(value) <= limit; }
+
+static inline double boat_dot(const double a[], const double b[], int count)
+{
+    double sum = a[0] * b[0];
+    for (int k = 1; k < count; k++)
+        sum += a[k] * b[k];
+    return sum;
+}
+
+/* Through a transition, of which `move` has the ship's rows. */
+static inline void boat_carry(double P[][boat_STATES], double move[][boat_STATES], double fading)
+{
+    double moved[boat_CURRENT][boat_STATES];
+    for (int i = 0; i < boat_CURRENT; i++)
+        for (int j = 0; j < boat_STATES; j++)
+            moved[i][j] = boat_dot(move[i], P[j], boat_STATES);
+    for (int i = 0; i < boat_STATES; i++)
+        for (int j = i; j < boat_STATES; j++) {
+            const double value = j < boat_CURRENT ? boat_dot(moved[i], move[j], boat_STATES) : i < boat_CURRENT ? moved[i][j] : P[i][j];
+            P[i][j] = P[j][i] = j < boat_PUSHES ? value : i < boat_PUSHES ? value * fading : value * fading * fading;
+        }
+}
+
+/* The variance of a reading with these slopes by the states. `shared` gets its covariance with each state. */
+static inline double boat_foresee(double P[][boat_STATES], const double view[], double noise, double shared[])
+{
+    for (int i = 0; i < boat_STATES; i++)
+        shared[i] = boat_dot(P[i], view, boat_BREEZE);
+    const double variance = boat_dot(shared, view, boat_BREEZE);
+    return (variance > 0 ? variance : 0) + noise * noise;
+}
+
+/* Takes that reading. `gain` gets how far each state moves for a unit of its error. */
+static inline void boat_learn(double P[][boat_STATES], const double shared[], double variance, double gain[])
+{
+    const double inverse = 1 / variance;
+    for (int i = 0; i < boat_STATES; i++) {
+        gain[i] = shared[i] * inverse;
+        for (int j = 0; j <= i; j++)
+            P[j][i] = P[i][j] -= gain[i] * shared[j];
+    }
+}
 
 /* The rates of the ship's six states, and the weather's load on her. */
 static void boat_rates(const boat_estimator_setup *s, const struct boat_estimate *now, const double x[],
@@ -762,9 +827,32 @@ static void boat_sail(const boat_estimator_setup *s, struct boat_estimate *now, 
     }
     for (long step = 0; step < (long)steps; step++) {
         double rates[6], load[3];
+        const double h = dt / steps;
         boat_rates(s, now, now->x, rates, load);
-        for (int i = 0; i < 6; i++)
-            now->x[i] += dt / steps * rates[i];
+        const double u_dot = rates[3];
+        const double v_dot = rates[4];
+        const double r_dot = rates[5];
+        const double x = now->x[0];
+        const double y = now->x[1];
+        const double psi = now->x[2];
+        const double u_water = now->x[3];
+        const double v_water = now->x[4];
+        const double r_water = now->x[5];
+        const double x_dot = rates[0];
+        const double y_dot = rates[1];
+        const double psi_dot = rates[2];
+        const double stepped_x = x + h * x_dot;
+        const double stepped_y = y + h * y_dot;
+        const double stepped_psi = psi + h * psi_dot;
+        const double stepped_u = u_water + h * u_dot;
+        const double stepped_v = v_water + h * v_dot;
+        const double stepped_r = r_water + h * r_dot;
+        now->x[0] = stepped_x;
+        now->x[1] = stepped_y;
+        now->x[2] = stepped_psi;
+        now->x[3] = stepped_u;
+        now->x[4] = stepped_v;
+        now->x[5] = stepped_r;
     }
     for (int i = boat_PUSHES; i < boat_STATES; i++)
         now->x[i] *= fading;
@@ -791,7 +879,15 @@ static void boat_take_wind(const double wind[2], double held[2])
 /* The size of each state from psi on, before anything is measured. */
 static double boat_size(const boat_estimator_setup *s, int i)
 {
-    return i < 3 ? 1 : i < 6 ? s->size[i - 3] : i < 8 ? s->current[0] : i < 10 ? s->breeze[0] : s->push[i - 10];
+    if (i < boat_CURRENT)
+        return i < boat_WATER ? 1 : s->size[i - boat_WATER];
+    return i < boat_BREEZE ? s->current[0] : i < boat_PUSHES ? s->breeze[0] : s->push[i - boat_PUSHES];
+}
+
+/* How far a state that does not fade wanders in one second. */
+static double boat_drift(const boat_estimator_setup *s, int i)
+{
+    return i < boat_CURRENT ? s->jolt[i] : i < boat_BREEZE ? s->current[1] : s->breeze[1];
 }
 
 /* Secants, which see across the kinks of the forces. Nothing depends on x and y. */
@@ -799,8 +895,8 @@ static void boat_linearise(boat_estimator *e)
 {
     double *const x = e->now.x, rates[2][6], load[3];
     boat_rates(&e->setup, &e->now, x, rates[0], load);
-    for (int j = 2; j < boat_STATES; j++) {
-        const double kept = x[j], nudge = boat_size(&e->setup, j) * (j < 6 ? 0.01 : 0.3);
+    for (int j = boat_HEADING; j < boat_STATES; j++) {
+        const double kept = x[j], nudge = boat_size(&e->setup, j) * (j < boat_CURRENT ? 0.01 : 0.3);
         x[j] += nudge, boat_rates(&e->setup, &e->now, x, rates[1], load), x[j] = kept;
         for (int i = 0; i < 6; i++)
             e->slopes[i][j] = nudge > 0 ? (rates[1][i] - rates[0][i]) / nudge : 0;
@@ -813,25 +909,17 @@ static void boat_spread(boat_estimator *e, double dt)
 {
     const boat_estimator_setup *const s = &e->setup;
     const double fading = exp(-dt / s->push_time);
-    double (*const P)[boat_STATES] = e->covariance, change[6][boat_STATES], moved[6][boat_STATES];
-    for (int i = 0; i < 6; i++) {
+    double move[boat_CURRENT][boat_STATES];
+    for (int i = 0; i < boat_CURRENT; i++) {
         const double h = e->slopes[i][i] < 0 ? dt / (1 - dt * e->slopes[i][i]) : dt;
         for (int j = 0; j < boat_STATES; j++)
-            change[i][j] = h * e->slopes[i][j], moved[i][j] = P[i][j];
-        for (int k = 2; k < boat_STATES; k++)
-            for (int j = 0; j < boat_STATES; j++)
-                moved[i][j] += change[i][k] * P[k][j];
+            move[i][j] = h * e->slopes[i][j];
+        move[i][i] += 1;
     }
-    for (int i = 0; i < boat_STATES; i++) {
-        for (int j = i; j < boat_STATES; j++) {
-            double value = i < 6 ? moved[i][j] : P[i][j];
-            for (int k = 2; j < 6 && k < boat_STATES; k++)
-                value += moved[i][k] * change[j][k];
-            P[i][j] = P[j][i] = j < boat_PUSHES ? value : i < boat_PUSHES ? value * fading : value * fading * fading;
-        }
-        P[i][i] += i < boat_PUSHES ? dt * boat_squared(i < 6 ? s->jolt[i] : i < 8 ? s->current[1] : s->breeze[1])
-                                : boat_squared(boat_size(s, i)) * (1 - fading * fading);
-    }
+    boat_carry(e->covariance, move, fading);
+    for (int i = 0; i < boat_STATES; i++)
+        e->covariance[i][i] += i < boat_PUSHES ? dt * boat_squared(boat_drift(s, i))
+                                                : boat_squared(boat_size(s, i)) * (1 - fading * fading);
 }
 
 /* Forgets what one state has to do with the others. */
@@ -845,8 +933,8 @@ static void boat_forget(boat_estimator *e, int i, double size)
 static void boat_restart(boat_estimator *e, double seconds)
 {
     for (int i = 0; i < boat_STATES; i++) {
-        const double size = i < 3 ? 0 : boat_size(&e->setup, i), drift = i < 8 ? e->setup.current[1] : e->setup.breeze[1];
-        if (i < 6 || i >= boat_PUSHES || !(seconds < 1e6 * e->setup.response))
+        const double size = i < boat_WATER ? 0 : boat_size(&e->setup, i), drift = boat_drift(&e->setup, i);
+        if (i < boat_CURRENT || i >= boat_PUSHES || !(seconds < 1e6 * e->setup.response))
             boat_forget(e, i, size);
         else
             e->covariance[i][i] += drift * drift * seconds < size * size ? drift * drift * seconds : size * size;
@@ -874,15 +962,9 @@ static void boat_find_heading(boat_estimator *e, const double fix[2])
 /* One reading, with its sensor's slopes by the states. Returns whether it is doubted. */
 static int boat_correct(boat_estimator *e, int m, double error, const double view[], double change[])
 {
-    double (*const P)[boat_STATES] = e->covariance, shared[boat_STATES], variance = 0;
-    for (int i = 0; i < boat_STATES; i++) {
-        shared[i] = 0;
-        for (int k = 0; k < boat_SEEN; k++)
-            shared[i] += P[i][k] * view[k];
-    }
-    for (int k = 0; k < boat_SEEN; k++)
-        variance += shared[k] * view[k], error -= view[k] * change[k];
-    variance = (variance > 0 ? variance : 0) + boat_squared(e->setup.noise[m]);
+    double shared[boat_STATES], gain[boat_STATES];
+    const double variance = boat_foresee(e->covariance, view, e->setup.noise[m], shared);
+    error -= boat_dot(view, change, boat_BREEZE);
     const int doubted = error * error > boat_gate * variance;
     if (!doubted || !e->doubts[m])
         e->doubted[m] = 0;
@@ -893,22 +975,17 @@ static int boat_correct(boat_estimator *e, int m, double error, const double vie
         boat_forget(e, m, e->setup.noise[m]);
         return 0;
     }
-    if (doubted) /* the further off, the less it pulls */
-        variance = error * error / boat_gate;
-    for (int i = 0; i < boat_STATES; i++) {
-        const double gain = shared[i] / variance;
-        change[i] += gain * error;
-        for (int j = 0; j <= i; j++)
-            P[j][i] = P[i][j] -= gain * shared[j];
-        P[i][i] = fabs(P[i][i]);
-    }
+    /* The further off a doubted reading is, the less it pulls. */
+    boat_learn(e->covariance, shared, doubted ? error * error / boat_gate : variance, gain);
+    for (int i = 0; i < boat_STATES; i++)
+        change[i] += gain[i] * error, e->covariance[i][i] = fabs(e->covariance[i][i]);
     return doubted;
 }
 
 static int boat_measure(boat_estimator *e, const double measured[6])
 {
     const boat_estimator_setup *const s = &e->setup;
-    double *const x = e->now.x, seen[2][6], views[6][boat_SEEN], change[boat_STATES];
+    double *const x = e->now.x, seen[2][6], views[6][boat_BREEZE], change[boat_STATES];
     int usable[6], doubts = 0;
     for (int m = 0; m < 6; m++) {
         usable[m] = boat_within(measured[m], m < 2 ? 1e8 : m < 3 ? 1e6 : 20 * s->size[m - 3]);
@@ -922,8 +999,8 @@ static int boat_measure(boat_estimator *e, const double measured[6])
         usable[0] = usable[1] = 0;
     }
     boat_sense(s, x, seen[0]);
-    for (int j = 0; j < boat_SEEN; j++) {
-        const double kept = x[j], nudge = 0.01 * (j < 6 ? boat_size(s, j) : s->size[0]);
+    for (int j = 0; j < boat_BREEZE; j++) {
+        const double kept = x[j], nudge = 0.01 * (j < boat_CURRENT ? boat_size(s, j) : s->size[0]);
         if (j >= 2)
             x[j] += nudge, boat_sense(s, x, seen[1]), x[j] = kept;
         for (int m = 0; m < 6; m++)
@@ -969,14 +1046,15 @@ static void boat_publish(boat_estimator *e)
         sum += fabs(x[i]) + e->covariance[i][i];
     if (!boat_within(sum, 1e36)) {
         for (int i = 0; i < boat_STATES; i++)
-            x[i] = i < 3 ? e->state[i] : 0;
+            x[i] = i < boat_WATER ? e->state[i] : 0;
         boat_restart(e, INFINITY);
     }
     boat_rates(&e->setup, &e->now, x, rates, e->load);
-    const double ahead = cos(x[2]), abeam = sin(x[2]), to = atan2(x[7], x[6]);
+    const double ahead = cos(x[2]), abeam = sin(x[2]), north = x[boat_CURRENT], east = x[boat_CURRENT + 1];
+    const double to = atan2(east, north);
     e->state[0] = x[0], e->state[1] = x[1], e->state[2] = x[2], e->state[5] = x[5];
     e->state[3] = rates[0] * ahead + rates[1] * abeam, e->state[4] = rates[1] * ahead - rates[0] * abeam;
-    e->current[0] = sqrt(x[6] * x[6] + x[7] * x[7]), e->current[1] = to < 0 ? to + boat_turn : to;
+    e->current[0] = sqrt(north * north + east * east), e->current[1] = to < 0 ? to + boat_turn : to;
 }
 
 const boat_estimator_setup boat_estimator_defaults = {
@@ -1038,11 +1116,14 @@ int boat_estimator_update(boat_estimator *e, double dt, const double measured[6]
 static void boat_discount(const boat_estimator_setup *s, double x[])
 {
     double clarity = 0;
-    for (int i = 6; i < boat_PUSHES; i++)
-        clarity += s->doubt[i / 2 - 3] > 0 ? boat_squared(x[i] / s->doubt[i / 2 - 3]) : 1e6;
+    for (int i = boat_CURRENT; i < boat_PUSHES; i++) {
+        const double doubt = s->doubt[i >= boat_BREEZE];
+        clarity += doubt > 0 ? boat_squared(x[i] / doubt) : 1e6;
+    }
     const double dropped = clarity > 1 ? 1 / (clarity * clarity) : 1, ahead = cos(x[2]), abeam = sin(x[2]);
-    x[3] += dropped * (x[6] * ahead + x[7] * abeam), x[4] += dropped * (x[7] * ahead - x[6] * abeam);
-    for (int i = 6; i < boat_STATES; i++)
+    const double north = dropped * x[boat_CURRENT], east = dropped * x[boat_CURRENT + 1];
+    x[boat_WATER] += north * ahead + east * abeam, x[boat_WATER + 1] += east * ahead - north * abeam;
+    for (int i = boat_CURRENT; i < boat_STATES; i++)
         x[i] *= i < boat_PUSHES ? 1 - dropped : s->push_share;
 }
 

@@ -11,7 +11,6 @@ from shipgen.fit.data.samples import Samples, make_rows, named_columns
 from shipgen.fit.least_squares.residuals import Simulator
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_PENALTY_CASES
-from shipgen.generator.printers.sample_layout import WIND_AT
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import Ship
 from shipgen.model.model import Model
@@ -157,7 +156,7 @@ def _cases(ship: Ship, logged: dict[str, np.ndarray]) -> np.ndarray:
         table = np.column_stack([random.choice(values, DERIVED_CASES) for values in grid.values()])
     else:
         table = np.stack(np.meshgrid(*grid.values(), indexing="ij"), axis=-1).reshape(count, -1)
-    motion = np.pad(table[:, :3], ((0, 0), (0, WIND_AT - 3)))
+    motion = np.column_stack([table[:, :3], np.zeros(len(table))])  # heading north
     return make_rows(ship, motion, np.zeros((len(table), 2)), table[:, 3:])
 
 

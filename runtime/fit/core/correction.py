@@ -14,7 +14,8 @@ from shipgen.fit.core.surroundings import usual_forces
 from shipgen.fit.core.unknowns import Guess
 from shipgen.fit.data.dataset import Dataset
 from shipgen.generator.ship.description import SensorPlace, Ship
-from shipgen.generator.terms.surroundings import ANTENNA, DEVIATION, MEASURED, timing_names_of
+from shipgen.generator.terms.layouts import FILTERED
+from shipgen.generator.terms.surroundings import ANTENNA, DEVIATION, timing_names_of
 from shipgen.logs.log import Stretch
 from shipgen.model.calibration import Calibration
 from shipgen.numerics.signals import wrap
@@ -41,15 +42,15 @@ def find_weather(problem: Problem, guess: Guess, data: Dataset) -> Weather:
     problem = replace(problem, passages=make_passages(problem.kernel, data))
     states: dict[int, list[np.ndarray]] = {}
     for passage, record in zip(problem.passages, problem.records(problem.unknowns.values(*guess)), strict=True):
-        states.setdefault(passage.stretch, []).append(record.states[..., len(MEASURED) :])
+        states.setdefault(passage.stretch, []).append(record.states)
     for index, parts in states.items():
-        for number, own in enumerate(weather):
-            values, variances = np.concatenate(parts)[..., 2 * number : 2 * number + 2].swapaxes(0, 1)
+        for flows, group, size in zip(weather, ("current", "breeze"), usual, strict=True):
+            values, variances = np.concatenate(parts)[..., FILTERED[group]].swapaxes(0, 1)
             mean, variance = np.average(values, 0, 1 / variances), np.median(variances)
             changes = (values - mean) * np.minimum(variance / variances, 1)  # at first the filter knows nothing
-            error = math.sqrt(variance + (DOUBT * usual[number]) ** 2)
+            error = math.sqrt(variance + (DOUBT * size) ** 2)
             if clarity(np.sqrt(np.mean((mean + changes) ** 2, axis=0)), error**2 * np.eye(2)) > 1:
-                own[index] = Flow(mean, error, changes)
+                flows[index] = Flow(mean, error, changes)
     return weather
 
 
@@ -65,9 +66,7 @@ def corrected(data: Dataset, found: Mapping[str, float], weather: Weather) -> Da
     if (place := [found[name] for name in ANTENNA]) != [ship.sensor.x, ship.sensor.y]:
         sensor = SensorPlace(x=place[0], y=place[1], misalignment=ship.sensor.misalignment)
         ship = ship.model_copy(update={"sensor": sensor})
-    # What a force to the north and one to the east are in X, Y and N, on a heading of north.
-    windage = np.array([[found["windage_ahead"], 0, 0], [0, 1, found["windage_arm"]]])
-    breezes = {index: (flow.mean, windage) for index, flow in weather.winds.items()}
+    breezes = {index: (flow.mean, found) for index, flow in weather.winds.items()}
     tides = {index: flow.changes for index, flow in weather.currents.items()}
     stretches = [_restamped(ship, stretch, found["clock"]) for stretch in data.split.stretches]
     return replace(

@@ -17,7 +17,8 @@ import numpy as np
 from shipgen.fit.core.passages import Passage
 from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.split import FOLDS
-from shipgen.generator.terms.surroundings import LEVELS, MEASURED, WEATHER
+from shipgen.generator.terms.layouts import FILTERED
+from shipgen.generator.terms.surroundings import LEVELS, MEASURED
 from shipgen.numerics.least_squares import Quadratic
 from shipgen.numerics.native import Struct, call, in_parallel
 
@@ -34,7 +35,7 @@ class Record(NamedTuple):
 
     replay: np.ndarray  # its linearisation and gains, which other candidates share
     residuals: np.ndarray  # [errors or their variances][filter or forecast][block][psi, u, v, r]
-    states: np.ndarray  # [block][value or variance][the ship's four, then the weather]
+    states: np.ndarray  # [block][value or variance][FILTERED]
     costs: np.ndarray  # [fold][filter or forecast]
 
 
@@ -74,7 +75,7 @@ class Problem:
 
         def one(number: int) -> Record:
             run, blocks = self._run(number, coarse), len(self.passages[number].folds)
-            shapes = (blocks, self.kernel.lib.record_width()), (2, 2, blocks, 4), (blocks, 2, len(MEASURED + WEATHER))
+            shapes = (blocks, self.kernel.lib.record_width()), (2, 2, blocks, 4), (blocks, 2, len(FILTERED))
             record = Record._make([*map(np.empty, shapes), np.zeros((FOLDS, 2))])
             self._call("filter_record", run, candidate, gains[number].replay if gains else None, *record)
             return record

@@ -6,9 +6,16 @@ import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
 from shipgen.generator.forces.force import Belief, about
-from shipgen.generator.ship.channels import AXES, Channel
+from shipgen.generator.ship.channels import Channel
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.terms.surroundings import DEVIATION, MEASURED, WINDAGE, timing_names_of
+from shipgen.generator.terms.surroundings import (
+    DEVIATION,
+    MEASURED,
+    WINDAGE,
+    sensor_beliefs,
+    timing_names_of,
+    weather_beliefs,
+)
 from shipgen.logs.checks.coverage import never_changes
 from shipgen.model.calibration import stated_timing
 from shipgen.model.regressors import masses
@@ -18,7 +25,11 @@ CALM = dict.fromkeys(("current_size", "current_drift", "breeze_size", "breeze_dr
 
 def surrounding_beliefs(data: Dataset) -> dict[str, Belief]:
     """What the ship file states is only a centre here, so that the logs can contradict it before it is held."""
-    beliefs = _sensors(data) | _weather(data) | _noise(data)
+    length, scales = data.ship.hull.length, data.scales
+    beliefs = sensor_beliefs(length) | _noise(data)
+    beliefs |= weather_beliefs(length, scales.speed, scales.response, usual_forces(data).tolist())
+    beliefs["rate_from_compass"] = Belief(float(all(stretch.derived_yaw_rate for stretch in data.split.stretches)))
+    beliefs["clock"] = Belief(0.0, 0.3 * scales.response, rare=True)
     for channel in data.ship.channels:
         beliefs |= _timing(data, channel)
     for name, value in stated_values(data.ship).items():
@@ -54,36 +65,12 @@ def usual_forces(data: Dataset) -> np.ndarray:
     return masses(data.ship) * data.spread / data.scales.response
 
 
-def _sensors(data: Dataset) -> dict[str, Belief]:
-    length = data.ship.hull.length
-    return {
-        "antenna_x": Belief(0.0, 0.25 * length),
-        "antenna_y": Belief(0.0, 0.06 * length),
-        "misalignment": Belief(0.0, 0.04),
-        **{name: Belief(0.0, spread) for name, spread in zip(DEVIATION, (0.07, 0.07, 0.015, 0.015), strict=True)},
-        "rate_from_compass": Belief(float(all(stretch.derived_yaw_rate for stretch in data.split.stretches))),
-        "clock": Belief(0.0, 0.3 * data.scales.response, rare=True),
-    }
-
-
 def _timing(data: Dataset, channel: Channel) -> dict[str, Belief]:
     """Each is centred where it has a gradient."""
     response, (low, high) = data.scales.response, data.envelope.ranges[channel.name]
     usual = 0.08 * response, (high - low) / response, 0.08 * response
     beliefs = [Belief(0.0) if never_changes(low, high) else about(value, 1.2) for value in usual]
     return dict(zip(timing_names_of(channel.name), beliefs, strict=True))
-
-
-def _weather(data: Dataset) -> dict[str, Belief]:
-    speed, response, forces = data.scales.speed, data.scales.response, usual_forces(data)
-    levels = {"current_size": 0.05 * speed, "current_drift": 0.001 * speed / math.sqrt(response)}
-    levels |= {"breeze_size": 0.1 * forces[1], "breeze_drift": 0.01 * forces[1] / math.sqrt(response)}
-    levels |= {f"push_{axis}_size": 0.1 * force for axis, force in zip(AXES, forces, strict=True)}
-    return {name: about(level, 1.5) for name, level in levels.items()} | {
-        "push_time": Belief(5 * response),
-        "windage_ahead": about(0.4, 0.5),
-        "windage_arm": Belief(0.0, 0.15 * data.ship.hull.length),
-    }
 
 
 def _noise(data: Dataset) -> dict[str, Belief]:

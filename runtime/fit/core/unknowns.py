@@ -15,8 +15,9 @@ from shipgen.fit.least_squares.prior import Prior
 from shipgen.generator.forces.core import core_beliefs
 from shipgen.generator.forces.force import Belief
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.layouts import candidate_layout
 from shipgen.generator.terms.structure import Structure
-from shipgen.generator.terms.surroundings import LEVELS, surrounding_names
+from shipgen.generator.terms.surroundings import LEVELS
 
 
 class Guess(NamedTuple):
@@ -36,7 +37,7 @@ class Unknowns:
     def of(core: Structure, data: Dataset) -> "Unknowns":
         """The core's centre and the antenna's place ahead are one thing to the logs, so the first starts held."""
         ship, copies = data.ship, shared_timings(data) | _shared_senses(data.ship)
-        names = (*core.parameter_names, *surrounding_names(ship))
+        names = candidate_layout(ship, core.parameter_names).names
         beliefs = core_beliefs(logged_usage(data)) | surrounding_beliefs(data) | dict.fromkeys(copies, Belief(0.0))
         changed = {one.force.name_of(key) for one in ship.actuator for other in one.force.alternatives for key in other}
         conventions = [name for name in names if name in changed and name not in copies]

@@ -2,7 +2,7 @@
 
 import itertools
 import threading
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import ModuleType
@@ -12,11 +12,12 @@ import numpy as np
 
 from shipgen.fit.data.samples import Samples, make_samples, named_columns
 from shipgen.fit.data.split import Piece, Split
-from shipgen.generator.printers.sample_layout import LOAD_AT, TRACKED
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.layouts import row_layout
 from shipgen.logs.scales import Scales
 from shipgen.model.calibration import Calibration
 from shipgen.model.envelope import Envelope, find_envelope
+from shipgen.model.levels import breeze_loads
 from shipgen.numerics.signals import rotate, smooth
 
 TRACK_WEIGHT = 0.5  # a miss of two ship lengths counts as much as an error of one σ
@@ -36,8 +37,7 @@ class Horizon(NamedTuple):
 MEDIUM, WHOLE = Horizon(4.5), Horizon(15.0, tracked=True)
 FINAL = Horizon(9.0, tracked=True)  # long enough for slow errors of speed and heading to show
 CORRECTING = Horizon(6.0, tracked=True)  # for corrections to a core; cross-validation chose it
-# An unlogged wind's force north and east, and the X, Y and N of a unit of it from astern and from port.
-Breeze = tuple[np.ndarray, np.ndarray]
+Breeze = tuple[np.ndarray, Mapping[str, float]]  # an unlogged wind's force north and east, and her windage
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Dataset:
     split: Split
     scales: Scales
     calibration: Calibration
-    module: ModuleType  # any of this ship's kernels, for the actuator model
+    module: ModuleType  # any of this ship's kernels, for the actuators' and the breeze's equations
     breezes: dict[int, Breeze] = field(default_factory=dict)  # by stretch
     tides: dict[int, np.ndarray] = field(default_factory=dict)  # how the current changes along a stretch
     _batches: dict[Horizon, list[Batch]] = field(default_factory=dict, init=False)
@@ -71,13 +71,15 @@ class Dataset:
     @cached_property
     def samples(self) -> Samples:
         samples = make_samples(self.ship, self.split.stretches, self.scales.step, self.calibration, self.module)
+        layout = row_layout(self.ship)
+        heading = layout.at("psi_logged")
         for index, (force, windage) in self.breezes.items():
             rows = samples.rows[slice(*samples.spans()[index])]
-            rows[:, LOAD_AT:] = np.column_stack(rotate(force[0], force[1], -rows[:, TRACKED - 1])) @ windage
+            rows[:, layout["load"]] = breeze_loads(self.module, windage, force, rows[:, heading])
         for index, changes in self.tides.items():
             rows = samples.rows[slice(*samples.spans()[index])]
             north, east = changes[np.arange(len(rows)) * len(changes) // len(rows)].T
-            rows[:, :2] -= np.column_stack(rotate(north, east, -rows[:, TRACKED - 1]))
+            rows[:, :2] -= np.column_stack(rotate(north, east, -rows[:, heading]))
         return samples
 
     @cached_property
@@ -88,7 +90,7 @@ class Dataset:
     @cached_property
     def targets(self) -> np.ndarray:
         """u, v, r and psi, smoothed so that one residual stands for the samples around it."""
-        targets = self.samples.rows[:, :TRACKED].copy()
+        targets = self.samples.rows[:, row_layout(self.ship)["motion"]].copy()
         for first, stop in self.samples.spans():
             for column in range(3):
                 targets[first:stop, column] = smooth(targets[first:stop, column], self.stride)

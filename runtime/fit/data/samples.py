@@ -7,9 +7,9 @@ from types import ModuleType
 
 import numpy as np
 
-from shipgen.generator.printers.sample_layout import CONTROLS_AT, LOAD_AT, WIND_AT
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.layouts import LOAD, row_layout
 from shipgen.logs.log import Stretch
 from shipgen.model.calibration import Calibration, follow_orders
 from shipgen.model.frames import to_midship
@@ -18,7 +18,7 @@ from shipgen.numerics.signals import rotate
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    rows: np.ndarray  # see generator.rows
+    rows: np.ndarray  # see row_layout
     bounds: np.ndarray  # each stretch's first row, then the end
     dt: float
 
@@ -29,7 +29,7 @@ class Samples:
 def make_rows(ship: Ship, motion: np.ndarray, wind: np.ndarray, controls: np.ndarray) -> np.ndarray:
     angles = controls[:, [channel.role == "angle" for channel in ship.channels]]
     trigonometry = np.stack([np.sin(angles), np.cos(angles)], axis=-1).reshape(len(controls), -1)
-    return np.column_stack([motion, wind, controls, trigonometry, np.zeros((len(controls), -LOAD_AT))])
+    return np.column_stack([motion, wind, controls, trigonometry, np.zeros((len(controls), len(LOAD)))])
 
 
 def make_samples(
@@ -38,7 +38,7 @@ def make_samples(
     """`raw` keeps the spikes, as scores do."""
     surroundings = [motion_and_wind(ship, s, dt, calibration, index, raw) for index, s in enumerate(stretches)]
     controls = np.concatenate([positions(ship, stretch, dt, calibration, module) for stretch in stretches])
-    motion, wind = np.hsplit(np.concatenate(surroundings), [WIND_AT])
+    motion, wind = (np.concatenate(surroundings)[:, row_layout(ship)[group]] for group in ("motion", "wind"))
     return Samples(make_rows(ship, motion, wind, controls), np.cumsum([0, *map(len, surroundings)]), dt)
 
 
@@ -87,6 +87,6 @@ def _held_mean(table: np.ndarray, at: np.ndarray, width: float) -> np.ndarray:
 
 def named_columns(ship: Ship, rows: np.ndarray) -> dict[str, np.ndarray]:
     """u, v, r, each channel, and wind_speed."""
-    controls = rows[:, CONTROLS_AT : CONTROLS_AT + len(ship.channels)]
-    values = dict(zip((*VELOCITIES, *ship.channel_names), (*rows.T[:3], *controls.T), strict=True))
-    return values | {"wind_speed": np.hypot(rows[:, WIND_AT], rows[:, WIND_AT + 1])}
+    motion, wind, controls = (rows[:, row_layout(ship)[group]].T for group in ("motion", "wind", "controls"))
+    values = dict(zip((*VELOCITIES, *ship.channel_names), (*motion[:3], *controls), strict=True))
+    return values | {"wind_speed": np.hypot(*wind)}
