@@ -1,6 +1,6 @@
 """Programs as C statements, on scalars or on vectors with one candidate in each lane."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -38,6 +38,13 @@ class ScalarPrinter(C99CodePrinter):
                 lines += ["", f"/* {comment} */"]
             lines.append(f"const {self.type_of(name)} {name} = {self.value(name, value)};".replace(" \n", "\n"))
         return "\n".join(lines).strip()
+
+    def stored(self, program: Program, outputs: Sequence[Expr], sources: Mapping[str, str], array: str) -> str:
+        """The statements that the outputs need, and those that put them into an array."""
+        code = self.statements(bind(program, outputs, sources))
+        return "\n".join(
+            [code, *(f"{array}[{i}] = {self.branch(output)};" for i, output in enumerate(outputs))]
+        ).strip()
 
     def type_of(self, name: Symbol) -> str:
         return self.real

@@ -39,6 +39,6 @@ def estimator_context(printer: ScalarPrinter, flow: Sequence[Expr], setup: Estim
 
 
 def breeze_code() -> str:
-    """Assigns LOAD, for one row of breeze_loads."""
+    """One row of breeze_loads."""
     sources = indexed("windage", WINDAGE) | indexed("breezes", BREEZE) | {"psi": "headings[i]"}
-    return ScalarPrinter().statements(bind(in_weather(), LOAD, sources | dict.fromkeys(PUSHES, "0")))
+    return ScalarPrinter().stored(in_weather(), LOAD, sources | dict.fromkeys(PUSHES, "0"), "loads")

@@ -7,7 +7,7 @@ from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SIN_PSI, wi
 from shipgen.generator.physics.weather import FILTERED, HARMONICS, LOGGED_WIND, SEEN, sensed, weathered_motion
 from shipgen.generator.printers.c_printer import VectorPrinter, bind, indexed
 from shipgen.generator.printers.estimator_c import breeze_code
-from shipgen.generator.printers.stepping import guarded_parts, step_in_place
+from shipgen.generator.printers.stepping import accelerations, step_in_place
 from shipgen.generator.program import Program, jacobian, split, symbols
 from shipgen.generator.terms import layouts
 from shipgen.generator.terms.structure import Structure, setting_names
@@ -24,10 +24,8 @@ def filter_source(structure: Structure) -> str:
     state = indexed("s->x", FILTERED) | {name.name: f"s->{name}" for name in (COS_PSI, SIN_PSI)}
     sources = settings | indexed("l->p", candidate.names) | controls | state
 
-    def printed(program: Program, outputs: list[Expr], known: dict[str, str]) -> dict[str, object]:
-        printer = VectorPrinter(symbols(settings.values()))
-        code = printer.statements(bind(program, outputs, sources | known))
-        return {"code": code, "results": [printer.vector(output) for output in outputs]}
+    def stored(program: Program, outputs: list[Expr], known: dict[str, str], array: str) -> str:
+        return VectorPrinter(symbols(settings.values())).stored(program, outputs, sources | known, array)
 
     motion, slopes = _differentiated(weathered_motion(structure), ACCELERATIONS, len(FILTERED))
     sensing, views = _differentiated(sensed(), SEEN, layouts.FILTERED["current"].stop)
@@ -52,12 +50,13 @@ def filter_source(structure: Structure) -> str:
         step=step_in_place(VectorPrinter(symbols("h")), state),
         breeze=breeze_code(),
         channels=ship.channels,
-        by_candidate=printed(motion, fixed, {}),
-        by_row=printed(motion, steered, known),
-        by_step=guarded_parts(motion, sources | known | indexed("l->steered", steered), printer),
-        slopes=printed(motion, slopes, known | indexed("l->steered", steered)),
-        seen={"shared": printer.statements(by_block), "code": printer.statements(by_ship), "results": SEEN},
-        views=printed(sensing, views, {}),
+        by_candidate=stored(motion, fixed, {}, "l->fixed"),
+        by_row=stored(motion, steered, known, "l->steered"),
+        by_step=accelerations(motion, sources | known | indexed("l->steered", steered), printer),
+        slopes=stored(motion, slopes, known | indexed("l->steered", steered), "slopes"),
+        seen_by_block=printer.statements(by_block),
+        seen=printer.stored(by_ship, SEEN, {}, "seen"),
+        views=stored(sensing, views, {}, "slopes"),
     )
 
 

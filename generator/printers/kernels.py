@@ -139,13 +139,11 @@ def population_source(structure: Structure, real: str = "double") -> str:
     from_row, from_settings = indexed("row", row), indexed("settings", setting_names(structure.ship))
     from_actuation = indexed("actuation", actuation)
     scalars = symbols([*from_row.values(), *from_settings.values(), *from_actuation.values()])
-    from_ships = indexed("ships->fixed", kept) | indexed("ships->sums", motion.sums)
 
-    def vectors(part: Program, outputs: list[sympy.Expr], sources: dict[str, str]) -> dict[str, object]:
-        printer = VectorPrinter(scalars, real)
-        code = printer.statements(bind(part, outputs, sources))
-        return {"code": code, "results": [printer.vector(result) for result in outputs]}
+    def stored(part: Program, outputs: list[sympy.Expr], sources: dict[str, str], array: str) -> str:
+        return VectorPrinter(scalars, real).stored(part, outputs, sources, array)
 
+    known = from_row | from_settings | indexed("ships->fixed", kept) | indexed("ships->sums", motion.sums)
     return render(
         "population.c",
         real=real,
@@ -155,12 +153,12 @@ def population_source(structure: Structure, real: str = "double") -> str:
         guard_start=GUARD_START,
         step=_step(structure, "ships", {f"{name}_water": f"ships->{name}" for name in VELOCITIES}, real),
         windy=bool(structure.ship.wind),
-        by_candidate=vectors(by_candidate, kept, parameters),
-        by_sample={"code": ScalarPrinter(real).statements(bind(by_sample, actuation, from_row)), "results": actuation},
-        switch=vectors(switch, [SUBMODEL], from_row) if switch else None,
-        sums=vectors([], [line.value for line in sums], from_actuation),
-        stepping=vectors(stepping, FREE, from_row | from_settings | from_ships),
-        fused=vectors(_with_sums_inside(stepping, sums), FREE, from_row | from_settings | from_ships | from_actuation),
-        confine=vectors(motion.confine, symbols(VELOCITIES), from_settings),
-        damp=vectors(motion.damp, ACCELERATIONS, from_settings),
+        by_candidate=stored(by_candidate, kept, parameters, "ships->fixed"),
+        by_sample=ScalarPrinter(real).stored(by_sample, actuation, from_row, "samples[i].actuation"),
+        switch=VectorPrinter(scalars, real).statements(bind(switch, [SUBMODEL], from_row)),
+        sums=stored([], [line.value for line in sums], from_actuation, "sums"),
+        stepping=stored(stepping, FREE, known, "out"),
+        fused=stored(_with_sums_inside(stepping, sums), FREE, known | from_actuation, "out"),
+        confine=VectorPrinter(scalars, real).statements(bind(motion.confine, symbols(VELOCITIES), from_settings)),
+        damp=stored(motion.damp, ACCELERATIONS, from_settings | indexed("out", FREE), "out"),
     )

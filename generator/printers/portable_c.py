@@ -92,11 +92,11 @@ def _context(
         )
         return "\n\n".join([printer.statements(before), pointer, printer.statements(after)])
 
-    def around(after: Program, outputs: list[sympy.Expr]) -> dict[str, Any]:
+    def around(after: Program, outputs: list[sympy.Expr], array: str) -> dict[str, str]:
         """The change of frame before and after the call that gives the accelerations."""
         program = bind(enter_water() + after, FLOW + outputs, outside | indexed("response", ACCELERATIONS, 3))
         before, behind = split(program, symbols(indexed("response", ACCELERATIONS, 3).values()))
-        return {"before": printer.statements(before), "after": printer.statements(behind), "results": outputs}
+        return {"before": printer.statements(before), "after": printer.stored(behind, outputs, {}, array)}
 
     ranged = indexed("control", ship.channel_names)
     for channel in ship.inputs:
@@ -121,9 +121,9 @@ def _context(
             with_load(equations), FORCES + ACCELERATIONS, values | indexed("flow", FLOW) | indexed("load", LOAD)
         ),
         "response": FORCES + ACCELERATIONS,
-        "entering": around([], []),
-        "derivative": around(rates_over_ground(), DERIVATIVE),
-        "step": around(euler_step() + leave_water(), NEXT),
+        "entering": around([], [], ""),
+        "derivative": around(rates_over_ground(), DERIVATIVE, "out"),
+        "step": around(euler_step() + leave_water(), NEXT, "state"),
         "water": printer.statements(bind(enter_water(), WATER, outside)),
         "ranged": dict(zip(VELOCITIES, WATER, strict=True)) | ranged | ({"wind_speed": "env[0]"} if ship.wind else {}),
         "lags": model.lags if model else [(channel.lag or 0.0, channel.rate or 0.0) for channel in ship.channels],

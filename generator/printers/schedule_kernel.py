@@ -8,7 +8,7 @@ from shipgen.generator.physics.motion import ACCELERATIONS, COS_PSI, SAILING, SI
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient
 from shipgen.generator.physics.weather import weathered_motion
 from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, bind, indexed
-from shipgen.generator.printers.stepping import guarded_parts, step_in_place
+from shipgen.generator.printers.stepping import accelerations, step_in_place
 from shipgen.generator.program import Assignment, Program, split, symbol, symbols
 from shipgen.generator.terms.layouts import ESTIMATED, TIMING, WEATHER
 from shipgen.generator.terms.structure import Structure, setting_names
@@ -39,8 +39,8 @@ def schedule_source(dynamics: Dynamics) -> str:
         | {"WATER": ESTIMATED["water"].start, "SHIP": ESTIMATED["water"].stop},
         step=step_in_place(VectorPrinter(symbols("h"), "float"), lanes | weather | indexed("s->x", SAILING)),
         channels=ship.channels,
-        fixed={"code": ScalarPrinter("float").statements(bind(program, fixed, parameters)), "results": fixed},
-        motion=guarded_parts(program, sources | known, printer),
+        fixed=ScalarPrinter("float").stored(program, fixed, parameters, "fixed"),
+        motion=accelerations(program, sources | known, printer),
     )
 
 

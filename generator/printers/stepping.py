@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-from sympy import Expr
-
+from shipgen.generator.common.rendering import render
 from shipgen.generator.physics.motion import ACCELERATIONS, FREE, SAILING, STEPPED, WATER, euler_step
 from shipgen.generator.printers.c_printer import ScalarPrinter, VectorPrinter, bind, indexed
 from shipgen.generator.program import Program, symbols
@@ -11,21 +10,16 @@ from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import GUARD_START
 
 
-def guarded_parts(program: Program, sources: Mapping[str, str], printer: VectorPrinter) -> dict[str, object]:
-    """Cut into the parts that macros.accelerate lays out: most steps need no guard."""
+def accelerations(program: Program, sources: Mapping[str, str], printer: VectorPrinter) -> str:
+    """Of lanes whose u, v and r are in water[3], into rates[3]. Most steps lie inside the guard, and skip it."""
     sources, held = {**sources, **indexed("water", WATER)}, indexed("held", VELOCITIES)
-
-    def printed(outputs: list[Expr], known: dict[str, str]) -> dict[str, object]:
-        code = printer.statements(bind(program, outputs, sources | known))
-        return {"code": code, "results": [printer.vector(output) for output in outputs]}
-
-    edges = (f"{printer.text(GUARD_START)} * {sources[f'top_{name}']}" for name in VELOCITIES)
-    return {
-        "outside": " | ".join(f"(mask)(vec_fabs(water[{i}]) > {edge})" for i, edge in enumerate(edges)),
-        "confine": printed(symbols(VELOCITIES), {}),
-        "free": printed(FREE, held),
-        "damp": printed(ACCELERATIONS, held | indexed("rates", FREE)),
-    }
+    return render(
+        "accelerations.c",
+        edges=[f"{printer.text(GUARD_START)} * {sources[f'top_{name}']}" for name in VELOCITIES],
+        confine=printer.stored(program, symbols(VELOCITIES), sources, "held"),
+        free=printer.stored(program, FREE, sources | held, "rates"),
+        damp=printer.stored(program, ACCELERATIONS, sources | held | indexed("rates", FREE), "rates"),
+    ).strip()
 
 
 def step_in_place(printer: ScalarPrinter, sources: Mapping[str, str]) -> str:
