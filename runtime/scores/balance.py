@@ -1,6 +1,7 @@
 """The load along a log that neither the model nor a steady weather explains."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,13 @@ from shipgen.logs.log import Stretch
 from shipgen.model.frames import to_midship
 from shipgen.model.levels import breeze_loads, levels_of
 from shipgen.model.model import Model
+from shipgen.numerics.least_squares import Squares, solve
 from shipgen.numerics.signals import smooth
 
 ROWS = 6  # in a block of about one response time
 LASTING = 5  # blocks: errors last, so this many tell no more of the weather than one
-ANY_DAY = 3  # times the fitted levels of weather, which are low: the filter also reaches a day's weather by drifting
+# Times the fitted levels of weather. Those are a mean over all her logs, and a rougher day must not pass for a spell.
+ANY_DAY = 3
 
 
 class Balance(NamedTuple):
@@ -49,16 +52,23 @@ def balance(model: Model, stretch: Stretch, late: float = 0.0) -> Balance | None
     def means(values: np.ndarray) -> np.ndarray:
         return np.asarray(values.reshape(-1, ROWS, 3).mean(axis=1))
 
-    # Gauss-Newton under Cauchy's weights, so that the weather is that of the time in which she sails freely.
-    weather = np.zeros(4)
-    for _ in range(4):
-        errors = means(measured - (base := accelerations(weather)))
-        slopes = np.stack([means(accelerations(weather + 0.1 * axis) - base) / 0.1 for axis in np.eye(4)], axis=-1)
-        scale = 1.5 * np.median(np.abs(errors), axis=0) + 1e-6 * np.abs(slopes).max() + 1e-12
-        weights = 1 / (LASTING * scale**2 * (1 + np.mean((errors / scale) ** 2, axis=1, keepdims=True) / 2))
-        matrix = np.einsum("ba,bai,baj->ij", weights, slopes, slopes) + np.eye(4)
-        weather = weather + np.linalg.solve(matrix, np.einsum("ba,bai,ba->i", weights, slopes, errors) - weather)
+    weather = _steady_weather(lambda weather: means(measured - accelerations(weather)))
     driven, coasting = accelerations(weather), accelerations(weather, 0 * positions)
     edges = np.append(stretch.t[rows[::ROWS]], stretch.t[-1])
     unexplained, undriven = (means(measured - own) * [1, stretch.has_sway, 1] for own in (driven, coasting))
     return Balance(edges, unexplained, undriven, means(coasting**2), means(coasting**2 + (driven - coasting) ** 2))
+
+
+def _steady_weather(errors: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """That of the time in which she sails freely. The estimator's weather follows a long spell, and would hide it."""
+
+    def residuals(weathers: np.ndarray) -> np.ndarray:
+        shares = np.array(list(map(errors, weathers))) / scale
+        excess = np.mean(shares**2, axis=2, keepdims=True) / 2 + 1e-12
+        return np.asarray(shares * np.sqrt(np.log1p(excess) / excess / LASTING))  # Cauchy's loss for each block
+
+    weather = np.zeros(4)
+    for _ in range(2):
+        scale = 1.5 * np.median(np.abs(errors(weather)), axis=0) + 1e-12
+        weather = solve([Squares(residuals, 0.01), Squares(lambda weathers: weathers)], weather, 2, unit=1.0).point
+    return weather

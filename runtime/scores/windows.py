@@ -15,10 +15,12 @@ from shipgen.model import phrases
 from shipgen.model.frames import to_midship, to_sensor
 from shipgen.model.model import Model
 from shipgen.model.trace import NO_SPREAD, Trace
+from shipgen.numerics.least_squares import Squares, solve
 
 Current = tuple[float, float]  # speed, and where it goes
 STILL_WATER: Current = (0.0, 0.0)
 POOR = 0.6  # a relative error
+GUSTY = 0.05  # of her speed: a larger error is more likely a gust's than the current's
 
 
 @dataclass(frozen=True)
@@ -104,9 +106,7 @@ def trace_logs(
 
 
 def estimate_current(model: Model, stretch: Stretch) -> Current:
-    """The steady current with which the model follows this stretch best."""
-    from scipy.optimize import least_squares
-
+    """The steady current with which the model follows this stretch best. The estimator's would score up to 8% worse."""
     scales = find_scales(model.ship, [stretch])
     window = min(5 * scales.time, stretch.duration)
     weights = np.array([1, 1, model.ship.hull.length / 2]) / scales.speed
@@ -116,9 +116,11 @@ def estimate_current(model: Model, stretch: Stretch) -> Current:
 
     def residuals(flow: np.ndarray) -> np.ndarray:
         errors = np.concatenate([trace.errors for trace in trace_stretch(model, "", stretch, window, polar(flow))])
-        return np.nan_to_num(np.clip(errors * weights, -10, 10), nan=10).ravel()
+        errors = np.clip(errors * weights, -10, 10)
+        return errors / np.sqrt(1 + np.hypot(1, errors / GUSTY))  # so that large ones count only in proportion
 
-    return polar(least_squares(residuals, [1e-3, 1e-3], diff_step=[1e-3, 1e-3], loss="soft_l1", f_scale=0.05).x)
+    block = Squares(lambda flows: np.array(list(map(residuals, flows))))
+    return polar(solve([block], np.zeros(2), 20).point)
 
 
 def holding(traces: Sequence[Trace]) -> list[Trace]:
