@@ -69,9 +69,8 @@ def _settle(problem: Problem, guess: Guess) -> Descent:
 def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent:
     """For one actuator, or for twins that change alike."""
     unknowns, (point, turns), owners = problem.unknowns, best.guess, [actuator.name for actuator in group]
-    own = [name for name in unknowns.names if name.partition("_of_")[2] in owners and not name.startswith("sag_")]
-    is_own = np.isin(unknowns.conventions, own)
-    among = unknowns.among(own)
+    names = [name for name in unknowns.names if name.partition("_of_")[2] in owners]
+    is_own, among = np.isin(unknowns.conventions, names), unknowns.among(names)
 
     def tried(choice: tuple[int, ...]) -> Descent:
         guess = Guess(point.copy(), turns.copy())
@@ -99,13 +98,19 @@ def _best_for(problem: Problem, group: list[Actuator], best: Descent) -> Descent
 
 
 def _at_the_other_end(unknowns: Unknowns, actuator: Actuator, guess: Guess) -> bool:
-    """A pod with the wrong sense turns her as one at the other end does, and the hull then adapts to its sway."""
-    found, usual = (unknowns.named(own)[actuator.force.name_of("x")] for own in (guess, unknowns.usual))
-    return actuator.force.turns_round and found * usual < 0
+    """A side force turns her as the opposite one does at the other end, and the hull then adapts to its sway.
+
+    So the two differ in more than the actuator's own parameters, and only a whole fit can compare them.
+    """
+    found, usual = (unknowns.named(each)[actuator.force.name_of("x")] for each in (guess, unknowns.usual))
+    return found * usual < 0
 
 
 def _slower(problem: Problem, channels: Sequence[str], best: Descent) -> Guess | None:
-    """With one actuator much slower, if that is clearly better. A top rate that is never reached has no slope."""
+    """With one actuator much slower, if that is clearly better.
+
+    A top rate that is never reached has no slope, so no descent finds it. Every other unknown has one.
+    """
     unknowns, points = problem.unknowns, []
     for (lag, rate, dead_time), slow in product(map(timing_names_of, channels), SLOW):
         if rate in unknowns.free:
