@@ -9,16 +9,18 @@ from shipgen.model.regressors import Values, active_submodels, natural_forces, r
 STATES, BISECTIONS = 1000, 12
 
 
-def jump_matrix(structure: Structure, envelope: Envelope, logged: Values) -> np.ndarray:
-    """M such that cᵀ M c is the mean squared jump of the coefficients c, in natural forces."""
+def jump_matrix(structure: Structure, envelope: Envelope, logged: Values, sizes: np.ndarray) -> np.ndarray:
+    """M such that cᵀ M c is the mean squared jump, in natural forces, of coefficients c that count in `sizes`."""
     axes, each = term_axes(structure), np.eye(structure.submodels)
     jumps = np.zeros((structure.submodels * len(axes),) * 2)
+    if not structure.conditions:
+        return jumps
     values, one, other = boundary_states(structure, random_states(structure.ship, envelope, STATES))
     forces = term_values(structure, values) / natural_forces(structure, envelope, logged)[axes]
     for a, b in sorted(set(zip(one.tolist(), other.tolist(), strict=True))):
         own, sides = forces[(one == a) & (other == b)], each[a] - each[b]
         jumps += np.kron(np.outer(sides, sides), own.T @ own * (axes[:, None] == axes) / len(forces))
-    return jumps
+    return jumps * np.outer(sizes, sizes)
 
 
 def boundary_states(structure: Structure, states: Values) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:

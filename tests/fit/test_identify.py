@@ -81,7 +81,7 @@ def test_only_what_differs_at_the_switch_counts_as_a_jump():
     forces = {"X": {"u*abs(u)": 0, "n*abs(n)": 0}, "Y": {"v": 0}, "N": {"r": 0}}
     structure = hand_model(SHIP, forces, conditions=("u >= 0",)).structure
     logged = random_states(SHIP, SMALL_ENVELOPE, 500)
-    jumps = jump_matrix(structure, SMALL_ENVELOPE, logged)
+    jumps = jump_matrix(structure, SMALL_ENVELOPE, logged, np.ones(structure.submodels * len(structure.terms)))
     other_drag, same_thrust, other_thrust = np.eye(8)[0], np.eye(8)[1] + np.eye(8)[5], np.eye(8)[1]
     assert [c @ jumps @ c for c in (other_drag, same_thrust)] == pytest.approx([0, 0], abs=1e-9)
     mean_square = 10**4 / 5 / natural_forces(structure, SMALL_ENVELOPE, logged)[0] ** 2

@@ -11,7 +11,7 @@ from shipgen.fit.cma.box import search_box
 from shipgen.fit.cma.checkpoint import SearchState, load_checkpoint, save_checkpoint
 from shipgen.fit.cma.metric import whitening
 from shipgen.fit.cma.population import DeviationPenalty, norm_over, penalties
-from shipgen.fit.cma.tether import Tether, pull_after
+from shipgen.fit.cma.tether import pull_after, tether
 from shipgen.fit.data.dataset import WHOLE, Dataset
 from shipgen.fit.least_squares.residuals import Simulator
 from shipgen.fit.options import Options
@@ -50,7 +50,7 @@ class GlobalSearch:
         self.ranking = replace(self.training, kernel=load_extension("ranking", structure))
         self.residuals = replace(simulator, kernel=data.module).residuals(WHOLE._replace(tracked=False))
         self.penalty = DeviationPenalty.derived(structure.ship, self.training, data.scales.window)
-        self.tether = Tether.to(self.start, structure, data)
+        self.tether = tether(self.start, structure, data)
         weights = float(options.alpha), float(options.l1)
         posed = structure.parameter_names, structure.conditions, options.seed, weights, options.box
         # The logs as read, not as prepared, so that rounding on another machine does not refuse a checkpoint.
@@ -116,8 +116,8 @@ class GlobalSearch:
         return best, curve
 
     def _shape(self, mean: np.ndarray, spread: float, age: int) -> np.ndarray:
-        inside, tether = np.clip(mean, self.low, self.high), self.tether
-        return spread * whitening(self.residuals, inside, tether.sizes, pull_after(age) * tether.precision)
+        inside, damping = np.clip(mean, self.low, self.high), pull_after(age) * self.tether.precision
+        return spread * whitening(self.residuals, inside, self.tether.sizes, damping)
 
     def _strategy(self) -> Strategy:
         state = self.state
@@ -146,7 +146,8 @@ class GlobalSearch:
     def _ranked(self, candidates: np.ndarray) -> np.ndarray:
         """A candidate outside the box scores as its nearest point inside, plus its distance in standard deviations."""
         inside = np.clip(candidates, self.low, self.high)
-        values = np.log(self._objective(inside) + 1e-300) + self.state.pull * self.tether.strain(inside)
+        strain = self.tether.costs((inside - self.start) / self.tether.sizes)
+        values = np.log(self._objective(inside) + 1e-300) + self.state.pull * strain
         outside = np.sum(((candidates - inside) / (candidates.std(axis=0) + 1e-300)) ** 2, axis=1)
         lowest, middle = np.quantile(values, [0.1, 0.5])
         return values + max(middle - lowest, 1e-12) * outside / np.sqrt(len(self.low))

@@ -4,11 +4,10 @@ Where the logs are silent the loss is flat, and the mean of CMA-ES wanders. A su
 or traps the ship at its switch. The tether knows only the sizes of the ship and of her logs.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
+from shipgen.fit.least_squares.prior import Prior
 from shipgen.generator.terms.structure import Structure
 from shipgen.model.continuity import jump_matrix
 from shipgen.model.regressors import expected_sizes, pushing_at_rest
@@ -20,28 +19,14 @@ USUAL_SHARE, LEAST_SIZE = 0.25, 0.05  # an inertia or a coefficient of the wind 
 
 
 def pull_after(epochs: int) -> float:
-    """The weight of the strain, beside the objective's logarithm."""
+    """The weight of its cost, beside the objective's logarithm."""
     return FIRST_PULL / (1 + epochs) ** 2
 
 
-@dataclass(frozen=True, eq=False)
-class Tether:
-    start: np.ndarray
-    sizes: np.ndarray
-    precision: np.ndarray  # of moves that count in those sizes
-
-    @staticmethod
-    def to(start: np.ndarray, structure: Structure, data: Dataset) -> "Tether":
-        terms, precision = structure.coefficients, np.eye(len(start))
-        sizes = USUAL_SHARE * np.maximum(np.abs(start), LEAST_SIZE)
-        shares = np.tile(np.where(pushing_at_rest(structure), AT_REST, 1), structure.submodels)
-        sizes[terms] = own = shares * expected_sizes(structure, data.envelope, data.some_logged)
-        if structure.conditions:
-            precision[terms, terms] += (
-                JUMPS * jump_matrix(structure, data.envelope, data.some_logged) * np.outer(own, own)
-            )
-        return Tether(start, sizes, precision)
-
-    def strain(self, population: np.ndarray) -> np.ndarray:
-        moves = (population - self.start) / self.sizes
-        return np.sum(moves @ self.precision * moves, axis=1)
+def tether(start: np.ndarray, structure: Structure, data: Dataset) -> Prior:
+    terms, precision = structure.coefficients, np.eye(len(start))
+    sizes = USUAL_SHARE * np.maximum(np.abs(start), LEAST_SIZE)
+    shares = np.tile(np.where(pushing_at_rest(structure), AT_REST, 1), structure.submodels)
+    sizes[terms] = shares * expected_sizes(structure, data.envelope, data.some_logged)
+    precision[terms, terms] += JUMPS * jump_matrix(structure, data.envelope, data.some_logged, sizes[terms])
+    return Prior(start, np.arange(len(start)), sizes, np.zeros(len(start), bool), precision)

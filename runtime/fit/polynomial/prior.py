@@ -97,16 +97,9 @@ class TermPrior:
     def _prior(self) -> Prior:
         structure, free, count = self.structure, self._free, self.structure.submodels
         between = np.eye(count) / count + SUBMODEL_PULL * (np.eye(count) - 1 / count)
-        own = np.kron(between, np.eye(len(structure.terms)))
-        if structure.conditions:
-            own += (
-                JUMP_WEIGHT
-                * jump_matrix(structure, self.data.envelope, self._logged)
-                * np.outer(self._sizes, self._sizes)
-            )
-        precision = (
-            own[np.ix_(free, free)] + (EVERYWHERE if structure.core else EVERYWHERE_WITHOUT_CORE) * self._everywhere
-        )
+        jumps = jump_matrix(structure, self.data.envelope, self._logged, self._sizes)
+        precision = (np.kron(between, np.eye(len(structure.terms))) + JUMP_WEIGHT * jumps)[np.ix_(free, free)]
+        precision += (EVERYWHERE if structure.core else EVERYWHERE_WITHOUT_CORE) * self._everywhere
         centre, relative = np.zeros(len(structure.parameter_names)), np.zeros(len(free), bool)
         return Prior(centre, structure.coefficients.start + free, self._sizes[free], relative, precision)
 
