@@ -42,9 +42,8 @@ class ScalarPrinter(C99CodePrinter):
     def stored(self, program: Program, outputs: Sequence[Expr], sources: Mapping[str, str], array: str) -> str:
         """The statements that the outputs need, and those that put them into an array."""
         code = self.statements(bind(program, outputs, sources))
-        return "\n".join(
-            [code, *(f"{array}[{i}] = {self.branch(output)};" for i, output in enumerate(outputs))]
-        ).strip()
+        stores = [f"{array}[{index}] = {self.branch(output)};" for index, output in enumerate(outputs)]
+        return "\n".join([code, *stores]).strip()
 
     def type_of(self, name: Symbol) -> str:
         return self.real

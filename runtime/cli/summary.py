@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from shipgen.cli.output import aligned, say, warn
-from shipgen.generator.common.text import wrapped
+from shipgen.generator.common.text import first_few, wrapped
 from shipgen.model import phrases
 from shipgen.model.model import Model
 from shipgen.report import advice
@@ -73,8 +73,7 @@ def summarise_evaluation(scores: Scores, baseline: Scores, verdict: Mapping[str,
     lines = [*_verdict(verdict, scores.window), *_scores({"validation": vars(scores), "holding": vars(baseline)}), ""]
     lines += ["RMSE: u {u:.3g} m/s, v {v:.3g} m/s, r {r:.3g} rad/s".format(**scores.rmse), ""]
     lines += aligned([["Log", *SCORE_HEADERS, "Windows"], *rows])
-    for own in scores.logs:
-        spans = [f"{start:.12g} to {end:.12g} s" for start, end in own.unscored]
-        more = f", and {len(spans) - MOST_SPANS} more spans" * (len(spans) > MOST_SPANS)
-        lines += wrapped(f"Not scored in {own.name}: {', '.join(spans[:MOST_SPANS])}{more}.") if spans else []
+    for log in scores.logs:
+        if spans := [f"{start:.12g} to {end:.12g} s" for start, end in log.unscored]:
+            lines += wrapped(f"Not scored in {log.name}: {first_few(spans, MOST_SPANS)}.")
     say("\n".join(lines))

@@ -10,6 +10,7 @@ import numpy as np
 
 from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.text import first_few
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.resampling import Resampler, between, samples_of
@@ -145,15 +146,15 @@ class Log(Shown):
             own = [span for span in spans if (span.reason, span.repaired) == (reason, repaired)]
             names = ", ".join(dict.fromkeys(name for span in own for name in span.channels)) or "the ship"
             times = list(dict.fromkeys(f"{s.start - start:.1f} to {s.end - start:.1f} s" for s in _apart(own)))
-            where = ", ".join(times[:MOST_NAMED]) + f" and {len(times) - MOST_NAMED} more" * (len(times) > MOST_NAMED)
-            yield f"{names}: {reason} from {where}; {'bridged' if repaired else 'left out as a gap'}"
+            fate = "bridged" if repaired else "left out as a gap"
+            yield f"{names}: {reason} from {first_few(times, MOST_NAMED)}; {fate}"
 
 
 class Logs(Shown, list[Log]):
     """A list that shows itself as one table."""
 
     def _title(self) -> str:
-        names = ", ".join(log.name for log in self[:MOST_NAMED]) + ", …" * (len(self) > MOST_NAMED)
+        names = first_few([log.name for log in self], MOST_NAMED)
         return f"{len(self)} log{'s' * (len(self) != 1)}, {sum(log.duration for log in self):,.0f} s: {names}"
 
     def _details(self) -> list[Part]:

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from shipgen.generator.common.text import with_error
 from shipgen.generator.terms.surroundings import timing_names_of
 from shipgen.model.model import Model
 from shipgen.model.phrases import display_unit
-from shipgen.verdict.findings import with_error
 
 
 def calibration_findings(model: Model) -> list[str]:

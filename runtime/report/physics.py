@@ -1,12 +1,12 @@
 """The physical picture of a model: where its actuators lie, what they do, and how much is correction."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from shipgen.generator.common.text import with_error
 from shipgen.generator.forces.core import core_parameters
 from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.terms.structure import Structure
@@ -36,10 +36,7 @@ def physical_picture(model: Model, stretches: Sequence[Stretch]) -> dict[str, An
 
     def figure(name: str) -> str:
         value, error = model.coefficients[name], float(doubt[name])
-        if not error > 1e-9 * abs(value):
-            return phrases.number(value)
-        digits = max(0, 1 - math.floor(math.log10(error)))
-        return f"{value:z,.{digits}f}\xa0±\xa0{error:,.{digits}f}"
+        return with_error(value, error).replace(" ", "\xa0") if error > 1e-9 * abs(value) else phrases.number(value)
 
     return curves | {
         "layout": Picture(_layout, drawn, doubt),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from shipgen.generator.common.text import first_few, with_error
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.surroundings import timing_kind
 
@@ -12,22 +13,11 @@ MOST_NAMED = 4
 SIDES = {"x": ("ahead of midship", "aft of midship"), "y": ("to starboard", "to port")}
 
 
-def with_error(value: float, error: float | None) -> str:
-    """To the error's first digit, or its second where the first is a 1."""
-    if not error:
-        return f"{value:.2g}"
-    digits = -math.floor(math.log10(error / 2))
-    return " ± ".join(f"{round(number, digits):z,.{max(digits, 0)}f}" for number in (value, error))
-
-
 def spell_sentence(spells: Sequence[Mapping[str, Any]]) -> str:
     several = len({spell["log"] for spell in spells}) > 1
-    times = [f"{own['start']:.0f} to {own['end']:.0f} s" + f" of {own['log']}" * several for own in spells[:MOST_NAMED]]
-    more = f" and {len(spells) - MOST_NAMED} more spells" * (len(spells) > MOST_NAMED)
-    where = f" of {spells[0]['log']}" * (not several)
-    return (
-        f"She was not sailing on her orders from {', '.join(times)}{more}{where}: no weather explains the load on her."
-    )
+    times = [f"{spell['start']:.0f} to {spell['end']:.0f} s" + f" of {spell['log']}" * several for spell in spells]
+    where = first_few(times, MOST_NAMED) + ("" if several else f" of {spells[0]['log']}")
+    return f"She was not sailing on her orders from {where}: no weather explains the load on her."
 
 
 def finding_warnings(ship: Ship, record: Mapping[str, Any]) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from shipgen.generator.common.text import listed
 from shipgen.logs.log import Log
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
@@ -92,10 +93,6 @@ def _worse_of(verdict: Verdict, other: Verdict) -> Verdict:
     return _with_headline(verdict | {"regimes": regimes, "worst_error": worst})
 
 
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 def _with_headline(verdict: Verdict) -> Verdict:
     regimes, subject = verdict["regimes"], verdict["subject"]
     named = {
@@ -107,22 +104,22 @@ def _with_headline(verdict: Verdict) -> Verdict:
     broken = [check for check, passed in verdict["checks"].items() if not passed]
     if broken:
         sentences = [
-            f"Do not rely on this model: it fails the check{'s' * (len(broken) > 1)} that a ship {_listed(broken)}."
+            f"Do not rely on this model: it fails the check{'s' * (len(broken) > 1)} that a ship {listed(broken)}."
         ]
     elif not worst < POOR:
         sentences = [f"This model predicts {'some of ' * bool(named[TESTED])}{subject} poorly."]
     elif verdict["doubts"] or not named[TESTED]:
-        reason = _listed(verdict["doubts"] or ["no regime holds up over enough windows"])
+        reason = listed(verdict["doubts"] or ["no regime holds up over enough windows"])
         sentences = [f"These logs cannot show how good this model is: {reason}."]
     else:
-        sentences = [f"This model predicts {subject} {grade(worst)} in {_listed(named[TESTED])}."]
+        sentences = [f"This model predicts {subject} {grade(worst)} in {listed(named[TESTED])}."]
         if named[PARTLY] and (narrow := verdict.get("hardly_used")):
-            sentences.append(f"That holds for their orders, which use under half the range of {_listed(narrow)}.")
+            sentences.append(f"That holds for their orders, which use under half the range of {listed(narrow)}.")
     for status, words in (
         (FAILED, "It fails in {}."),
         (PHYSICS, "For {} it rests on physics only."),
         (UNTESTED, "The logs are too few to test {}."),
     ):
-        sentences += [words.format(_listed(named[status]))] if named[status] else []
+        sentences += [words.format(listed(named[status]))] if named[status] else []
     sentences += ["Sway was not measured, and is not judged."] * (not verdict.get("sway_measured", True))
     return verdict | {"headline": " ".join(sentences)}

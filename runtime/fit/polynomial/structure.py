@@ -20,8 +20,9 @@ def choose_structure(ship: Ship, method: str) -> Structure:
         choices = ({"linear": True} if method == "cma" else CORRECTIONS) | given
         derived = derive(ship.with_model(**choices), strict=False, at_rest=bool(choices.get("core")))
         structure = replace(derived, ship=ship)
-    if ship.supply and not structure.core:
+    for channel in () if structure.core else ship.inputs:
         raise ShipgenError(
-            f"{ship.name}: supply: only the physical core answers a supply. Set model.core = true, or remove [supply]."
+            f"{ship.name}: {channel.role}: only the physical core answers a {channel.role}. "
+            f"Set model.core = true, or remove [{channel.role}]."
         )
     return structure

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.logs.checks.cures import listed
+from shipgen.generator.common.text import listed
 from shipgen.logs.checks.diagnosis import Diagnosis
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
 from shipgen.logs.judge.drive import Drive, Unit, is_screw

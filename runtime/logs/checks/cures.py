@@ -1,8 +1,9 @@
 """The difference between a log's mapping and a better one, as what to change in the ship file."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
+from shipgen.generator.common.text import listed
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.generator.ship.description import Column
 from shipgen.logs.judge.proposals import Mapping
@@ -12,11 +13,6 @@ from shipgen.logs.log import Log
 WORDS = {"deg": "degrees", "deg/s": "degrees per second", "deg/min": "degrees per minute", "kn": "knots", "ft": "feet"}
 WORDS |= {"rad": "radians", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "min": "minutes"}
 AXES = {"u": "body", "x_dot": "earth"}
-
-
-def listed(names: Iterable[str]) -> str:
-    *others, last = names
-    return " and ".join(filter(None, [", ".join(others), last]))
 
 
 def cure_in_words(log: Log, old: Mapping, new: Mapping, tick: str) -> str:

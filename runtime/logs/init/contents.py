@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from shipgen.generator.common.text import first_few
 from shipgen.generator.forces import KINDS
 from shipgen.logs.cleaning import motion
 from shipgen.logs.judge.series import Series
@@ -44,8 +45,7 @@ def overview(columns: list[Series]) -> list[tuple[str, str]]:
     for name, group in _by_table(columns).items():
         moving_first = sorted(group, key=lambda one: not one.moves)
         names = [one.header.removeprefix(f"{name}:") or f"column {one.column}" for one in moving_first]
-        more = f" and {len(names) - MOST_SHOWN} more" if len(names) > MOST_SHOWN else ""
-        rows.append((name, ", ".join(names[:MOST_SHOWN]) + more))
+        rows.append((name, first_few(names, MOST_SHOWN)))
     return rows
 
 

@@ -231,7 +231,7 @@ def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: lis
         ):
             notes.append(f"{name} has rows without pulses, as when disarmed; they count as neutral")
         values = (values + match.entry.offset) * match.entry.scale
-        if kinds[name] == "supply":
+        if any(name == channel.name for channel in ship.inputs):
             values = np.where(values > 0, values, np.nan)  # loggers write 0 or -1 for no reading
         if unit:
             values = values * _factor(sheet, name, match, unit, kinds[name])

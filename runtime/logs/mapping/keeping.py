@@ -3,6 +3,7 @@
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common.text import first_few
 from shipgen.generator.ship.conditions import evaluate
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.row_filter import TRUTHS, Comparison, parse_row_filter
@@ -72,8 +73,7 @@ def kept_parts(ship: Ship, parts: list[Channels], notes: list[str]) -> list[Chan
                 kept[-1][name][0] = values[first]
         dropped += [f"{t[a] - start:.1f} to {t[b - 1] - start:.1f} s" for a, b in zip(*runs_of(~passing), strict=True)]
     if dropped:
-        more = f" and {len(dropped) - MOST_NAMED} more" * (len(dropped) > MOST_NAMED)
-        notes.append(f"log.keep leaves out {', '.join(dropped[:MOST_NAMED])}{more}")
+        notes.append(f"log.keep leaves out {first_few(dropped, MOST_NAMED)}")
     return kept
 
 
