@@ -3,9 +3,9 @@
 import numpy as np
 
 from shipgen.generator.ship.channels import Channel
+from shipgen.generator.terms.regressors import random_states
 from shipgen.logs.checks.coverage import QUADRANTS, quadrant_numbers
 from shipgen.model.model import Model
-from shipgen.model.regressors import random_states
 from shipgen.scores.bands import band_coverage, bands
 
 __all__ = ["band_coverage", "bands", "next_trials", "standard_errors", "undetermined"]

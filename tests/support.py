@@ -18,10 +18,10 @@ from shipgen.fit.data.split import cross_validation
 from shipgen.generator.common.schema import validate
 from shipgen.generator.forces.core import core_beliefs
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.envelope import Envelope
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.calibration import Calibration
-from shipgen.model.envelope import Envelope
 from shipgen.model.model import Model
 
 ROOT = Path(__file__).resolve().parents[1]

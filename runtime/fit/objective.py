@@ -17,14 +17,14 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.forces.core import core_beliefs
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.derive import derive
+from shipgen.generator.terms.envelope import Envelope, find_envelope, kernel_settings
+from shipgen.generator.terms.regressors import damped_parameters
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import find_scales, stretches_of, usual_interval
 from shipgen.model.calibration import Calibration
-from shipgen.model.envelope import Envelope, find_envelope, kernel_settings
 from shipgen.model.model import Model
-from shipgen.model.regressors import damped_parameters
 
 
 def _start(structure: Structure, logs: Sequence[Log], envelope: Envelope) -> np.ndarray:

@@ -11,9 +11,9 @@ from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.printers.embedded import EstimatorSetup
 from shipgen.generator.ship.channels import AXES
 from shipgen.generator.ship.description import GRAVITY
+from shipgen.generator.terms.regressors import masses
 from shipgen.generator.terms.surroundings import LEVELS, MEASURED, MISSES, WINDAGE, weather_beliefs
 from shipgen.model.record import ModelRecord
-from shipgen.model.regressors import masses
 from shipgen.numerics.native import call
 
 SENSED = ("position", *MEASURED)

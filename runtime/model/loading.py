@@ -18,9 +18,9 @@ from shipgen.generator.common.versions import MODEL_FORMAT
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import GRAVITY, Ship, load_ship
+from shipgen.generator.terms.envelope import Envelope
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.model.calibration import Calibration
-from shipgen.model.envelope import Envelope
 from shipgen.model.levels import checked_levels
 from shipgen.model.model import Model, mmg_model
 

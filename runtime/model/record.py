@@ -8,8 +8,8 @@ import numpy as np
 
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.envelope import Envelope, kernel_settings
 from shipgen.model.calibration import Calibration
-from shipgen.model.envelope import Envelope, kernel_settings
 from shipgen.model.trace import Trace
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
 from shipgen.generator.forces.core import INERTIAS
+from shipgen.generator.terms.regressors import expected_sizes, neutral_parameters
 from shipgen.generator.terms.structure import Structure
-from shipgen.model.regressors import expected_sizes, neutral_parameters
 
 REACH = 30.0  # in expected sizes
 LEAST_WIND = 0.05

@@ -16,11 +16,11 @@ from shipgen.fit.data.dataset import WHOLE, Dataset
 from shipgen.fit.least_squares.residuals import Simulator
 from shipgen.fit.options import Options
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.terms.envelope import kernel_settings
+from shipgen.generator.terms.regressors import damped_parameters
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.log import Stretch
-from shipgen.model.envelope import kernel_settings
-from shipgen.model.regressors import damped_parameters
 from shipgen.numerics.strategy import Strategy
 
 EPOCH = 25  # generations between two whitenings, and between the means that validation chooses among

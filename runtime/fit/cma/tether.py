@@ -8,9 +8,9 @@ import numpy as np
 
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.prior import Prior
+from shipgen.generator.terms.continuity import jump_matrix
+from shipgen.generator.terms.regressors import expected_sizes, pushing_at_rest
 from shipgen.generator.terms.structure import Structure
-from shipgen.model.continuity import jump_matrix
-from shipgen.model.regressors import expected_sizes, pushing_at_rest
 
 FIRST_PULL = 5.0
 JUMPS = 2000.0  # the weight of jumps in force where submodels switch

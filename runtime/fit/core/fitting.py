@@ -21,10 +21,10 @@ from shipgen.fit.core.surroundings import stated_values
 from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.options import Options
+from shipgen.generator.terms.envelope import widened
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.surroundings import timing_kind
 from shipgen.generator.toolchain.extension import load_extension
-from shipgen.model.envelope import widened
 from shipgen.model.levels import LEVEL_NAMES
 from shipgen.model.model import Model
 from shipgen.numerics.native import in_turn_or_together

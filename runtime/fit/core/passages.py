@@ -10,9 +10,9 @@ import numpy as np
 
 from shipgen.fit.data.dataset import FINAL, Dataset
 from shipgen.generator.printers.embedded import STEP_SLACK
+from shipgen.generator.terms.envelope import kernel_settings, widened
 from shipgen.logs.log import Stretch
 from shipgen.model.calibration import first_orders
-from shipgen.model.envelope import kernel_settings, widened
 from shipgen.numerics.native import Struct
 from shipgen.numerics.signals import integrate
 

@@ -8,6 +8,7 @@ from shipgen.fit.data.dataset import Dataset
 from shipgen.generator.forces.force import Belief, about
 from shipgen.generator.ship.channels import Channel
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.regressors import masses
 from shipgen.generator.terms.surroundings import (
     DEVIATION,
     MEASURED,
@@ -18,7 +19,6 @@ from shipgen.generator.terms.surroundings import (
 )
 from shipgen.logs.checks.coverage import never_changes
 from shipgen.model.calibration import stated_timing
-from shipgen.model.regressors import masses
 
 CALM = dict.fromkeys(("current_size", "current_drift", "breeze_size", "breeze_drift", *WINDAGE), 0.0)
 

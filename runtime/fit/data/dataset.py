@@ -13,10 +13,10 @@ import numpy as np
 from shipgen.fit.data.samples import Samples, make_samples, named_columns
 from shipgen.fit.data.split import Piece, Split
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.envelope import Envelope, find_envelope
 from shipgen.generator.terms.layouts import row_layout
 from shipgen.logs.scales import Scales
 from shipgen.model.calibration import Calibration
-from shipgen.model.envelope import Envelope, find_envelope
 from shipgen.model.levels import breeze_loads
 from shipgen.numerics.signals import rotate, smooth
 

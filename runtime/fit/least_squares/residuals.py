@@ -9,7 +9,7 @@ from types import ModuleType
 import numpy as np
 
 from shipgen.fit.data.dataset import WHOLE, Batch, Dataset, Horizon
-from shipgen.model.envelope import Envelope, kernel_settings
+from shipgen.generator.terms.envelope import Envelope, kernel_settings
 from shipgen.numerics.least_squares import Quadratic
 from shipgen.numerics.native import call, in_parallel
 

@@ -10,9 +10,9 @@ from shipgen.fit.least_squares.prior import Prior
 from shipgen.fit.polynomial.states import States, everywhere, sailing, stopping
 from shipgen.generator.forces.wind import WIND
 from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.generator.terms import regressors
+from shipgen.generator.terms.continuity import jump_matrix
 from shipgen.generator.terms.structure import Structure
-from shipgen.model import regressors
-from shipgen.model.continuity import jump_matrix
 from shipgen.model.model import Model
 
 # The weight of the forces at the chosen states, beside that of the coefficients themselves.

@@ -8,10 +8,10 @@ import numpy as np
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.envelope import Envelope
+from shipgen.generator.terms.regressors import Values, random_states
 from shipgen.maneuvers.helm import Helm
-from shipgen.model.envelope import Envelope
 from shipgen.model.model import Model
-from shipgen.model.regressors import Values, random_states
 
 STATES, COASTING_STATES, STOPPING_STATES = 3000, 600, 600
 LOGGED_SHARE = 0.3  # of the states everywhere, and of the sailing ones

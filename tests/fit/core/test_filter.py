@@ -11,11 +11,11 @@ from shipgen.fit.core.descent import descend
 from shipgen.fit.core.passages import make_passages
 from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.unknowns import Unknowns
+from shipgen.generator.terms.envelope import widened
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.generator.terms.surroundings import MISSES, timing_names_of
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.model.calibration import Calibration
-from shipgen.model.envelope import widened
 from shipgen.model.frames import Compass, to_sensor
 from shipgen.model.model import Model
 

@@ -13,9 +13,9 @@ import shipgen
 from shipgen.fit.cma.population import ErrorNorm
 from shipgen.fit.core.prior import logged_usage
 from shipgen.generator.forces.core import core_beliefs
+from shipgen.generator.terms.envelope import widened
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.generator.toolchain.extension import load_extension
-from shipgen.model.envelope import widened
 from shipgen.model.model import Model
 
 ACTUATORS = [

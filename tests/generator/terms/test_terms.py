@@ -9,7 +9,7 @@ from support import cli, data_path, make_ship
 import shipgen
 from shipgen import ShipgenError
 from shipgen.generator.terms.derive import derive
-from shipgen.model.regressors import active_submodels
+from shipgen.generator.terms.regressors import active_submodels
 
 TWIN = [{"name": "port", "kind": "propeller", "mirror": "stbd"}, {"name": "stbd", "kind": "propeller"}]
 

@@ -8,9 +8,9 @@ from shipgen.generator.forces.wind import WIND
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.term import Term
+from shipgen.generator.terms.envelope import Envelope
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.submodels import holds
-from shipgen.model.envelope import Envelope
 
 INTERACTION_SHRINK = 3.0  # how much smaller each level of interaction is expected to be
 Values = Mapping[str, np.ndarray]

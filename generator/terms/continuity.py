@@ -2,9 +2,16 @@
 
 import numpy as np
 
+from shipgen.generator.terms.envelope import Envelope
+from shipgen.generator.terms.regressors import (
+    Values,
+    active_submodels,
+    natural_forces,
+    random_states,
+    term_axes,
+    term_values,
+)
 from shipgen.generator.terms.structure import Structure
-from shipgen.model.envelope import Envelope
-from shipgen.model.regressors import Values, active_submodels, natural_forces, random_states, term_axes, term_values
 
 STATES, BISECTIONS = 1000, 12
 
