@@ -6,12 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import sympy
 from reference import Reference
 from sensitivities import expect_finite_differences
 from support import SHIP_TEXT, SMALL_ENVELOPE, SMALL_FORCES, cli, hand_model, make_ship, run, sail, tool
 
 import shipgen
 from shipgen.fit.data.samples import make_samples
+from shipgen.generator.printers.c_printer import ScalarPrinter
+from shipgen.generator.program import symbol
 from shipgen.generator.terms.derive import derive
 from shipgen.generator.toolchain.extension import kernel_source
 
@@ -205,3 +208,15 @@ def test_parallel_builds_share_a_cache_and_mend_a_damaged_one(tmp_path):
 def test_a_missing_compiler_says_what_to_install(tmp_path):
     result = cli("compile", "vectwin", cwd=tmp_path, env=os.environ | {"CC": "no-such-compiler"}, status=2)
     assert "Install gcc or clang" in result.stderr
+
+
+@pytest.mark.parametrize("power", [0.8, 0.5, 1.5, -0.3, 3, -2])
+def test_any_power_is_printed_as_itself(power):
+    text = ScalarPrinter().text(symbol("x") ** sympy.nsimplify(power))
+    assert float(sympy.sympify(text, {"pow": sympy.Pow}).subs("x", 1.7)) == pytest.approx(1.7**power)
+
+
+def test_a_kernel_is_made_again_for_each_table_that_its_equations_read():
+    tables = [{}, {"wind": WIND}, {"wind": WIND | {"frontal_area": 0.2}}, {"hull": HULL}, {"supply": {"name": "volts"}}]
+    sources = {kernel_source("simulator", derive(make_ship(**own)).core_alone) for own in tables}
+    assert len(sources) == len(tables)
