@@ -10,8 +10,9 @@ from shipgen.generator.forces.propeller import Propeller
 from shipgen.generator.forces.rudder import Rudder
 from shipgen.generator.forces.thruster import Thruster
 from shipgen.generator.forces.tunnel import Tunnel
+from shipgen.generator.forces.voith import Voith
 from shipgen.generator.forces.waterjet import Waterjet
 
 KINDS: dict[str, type[ActuatorForce]] = {
-    force.kind: force for force in (Propeller, Rudder, Tunnel, Azimuth, ControllablePitch, Thruster, Waterjet)
+    force.kind: force for force in (Propeller, Rudder, Tunnel, Azimuth, ControllablePitch, Thruster, Waterjet, Voith)
 }

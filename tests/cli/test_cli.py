@@ -106,7 +106,7 @@ def test_a_mistake_exits_with_2_and_loses_nothing(folder, command, expected):
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
-        ('"format": 3', '"format": 7', "Upgrade"),
+        ('"format": 4', '"format": 7', "Upgrade"),
         ('"core": null', '"core": 7', "structure.core"),
         ('"Y[v]@2"', '"Y[w]@2"', "Y[v]@2"),
         ('"u*v"', '"u*/ evil()"', "structure"),

@@ -20,7 +20,7 @@ def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
     model = shipgen.load_model(FIRST / "model.json")
     saved = json.loads((FIRST / "model.json").read_text())
     assert model_document(model) == saved | {
-        "format": 3,
+        "format": 4,
         "levels": {},
         "deviation": None,
         "structure": saved["structure"] | {"core": None},
@@ -34,7 +34,7 @@ def test_a_first_format_model_opens_whole_and_simulates_as_it_did():
 
 def test_a_second_format_model_opens_whole_and_simulates_as_it_did():
     model = shipgen.load_model(SECOND / "model.json")
-    assert model_document(model) == json.loads((SECOND / "model.json").read_text()) | {"format": 3, "levels": {}}
+    assert model_document(model) == json.loads((SECOND / "model.json").read_text()) | {"format": 4, "levels": {}}
     assert model.ship == shipgen.load_ship(SECOND / "ship.toml")
     logs = shipgen.read_logs(model.ship, SECOND / "synthetic_log.csv")
     expected = [8.1243751823, -0.8604332979, -0.6135750676, 0.3620650509, 0.0442999934, -0.009591384]
@@ -45,7 +45,7 @@ def test_a_second_format_model_opens_whole_and_simulates_as_it_did():
 
 def test_a_third_format_model_opens_whole_and_simulates_as_it_did():
     model = shipgen.load_model(THIRD / "model.json")
-    assert model_document(model) == json.loads((THIRD / "model.json").read_text())
+    assert model_document(model) == json.loads((THIRD / "model.json").read_text()) | {"format": 4}
     assert model.ship == shipgen.load_ship(THIRD / "ship.toml")
     (log,) = shipgen.read_logs(model.ship, SECOND / "synthetic_log.csv")
     assert log.duration == pytest.approx(280)
