@@ -28,7 +28,7 @@ def checked_levels(levels: Mapping[str, float], source: str) -> dict[str, float]
     for name, value in levels.items():
         if name not in LEVEL_NAMES:
             raise ShipgenError(f"{source}: {name!r} is unknown. {suggest(name, LEVEL_NAMES)}")
-        least = -1e15 if name == "windage_arm" else 1e-15 if name in POSITIVE else 0.0
+        least = -1e15 if name in WINDAGE else 1e-15 if name in POSITIVE else 0.0
         if not (isinstance(value, Real) and least <= float(value) <= 1e15):
             need = "a number" if least < 0 else "a positive number" if least else "a number of 0 or more"
             raise ShipgenError(f"{source}: {name} is {value!r}. Give {need}, in SI units.")

@@ -4,7 +4,7 @@ import json
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -15,6 +15,7 @@ from shipgen.generator.common.limits import MAX_PARAMETERS, MAX_SUBMODELS
 from shipgen.generator.common.schema import Table, check_version, validate
 from shipgen.generator.common.values import NotNegative, Number, Positive
 from shipgen.generator.common.versions import MODEL_FORMAT
+from shipgen.generator.forces.core import CORE_VERSION
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.ship.description import GRAVITY, Ship, load_ship
@@ -33,7 +34,7 @@ class _Structure(Table):
     label: str
     terms: dict[str, Annotated[list[str], Field(max_length=MAX_PARAMETERS)]] | None  # None for MMG
     conditions: Annotated[list[str], Field(max_length=MAX_SUBMODELS)]
-    core: Literal[1, 2] | None = None  # the version of the core's equations
+    core: Annotated[int, Field(ge=1, le=CORE_VERSION)] | None = None  # the version of the core's equations
 
 
 class _Lag(Table):
