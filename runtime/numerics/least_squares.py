@@ -3,9 +3,9 @@
 Every coordinate of a point is scaled so that 1 is a large change.
 """
 
-import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ import numpy as np
 LENGTHS, DAMPINGS = np.array([[1.6, 1, 1, 1, 1, 1, 1, 1], [0, 0, 0.15, 0.6, 2.5, 10, 50, 400]])
 ENOUGH = 0.2  # of the unit: a step that gains less is the last
 WILD = 1e6  # stands for a residual that is larger, or not a number
+
+Moves = Callable[[np.ndarray], np.ndarray]  # a row for each of some steps, by their places in LENGTHS
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +78,8 @@ class Squares(Block):
 
     def _table(self, points: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            return np.fmax(np.fmin(self.residuals(points).reshape(len(points), -1), WILD), -WILD)
+            table = np.fmin(self.residuals(points).reshape(len(points), -1), WILD)
+        return np.fmax(table, -WILD, out=table)
 
 
 class Solution(NamedTuple):
@@ -109,6 +112,10 @@ def solve(
     """
     among = np.arange(len(start)) if among is None else among
     point, curve = start, list[float]()
+
+    def placed(point: np.ndarray, moves: Moves, tried: np.ndarray) -> np.ndarray:
+        return np.clip(point + bent(moves(tried)), *bounds)
+
     for _ in range(steps):
         model = total(blocks, point, among)
         curve, matters = curve or [model.cost], unit or model.cost / 100
@@ -118,10 +125,8 @@ def solve(
         free = np.flatnonzero(~(at_low & (model.gradient > 0) | at_high & (model.gradient < 0)))
         if not len(free):
             break
-        trials = _trials(
-            model.among(free), matters, among[free], point, lambda at, moves: np.clip(at + bent(moves), *bounds)
-        )
-        if not (better := _better(blocks, trials, together, curve[-1])):
+        moves = _moves(model.among(free), matters, among[free], len(point))
+        if not (better := _better(blocks, partial(placed, point, moves), together, curve[-1])):
             break
         point, cost, blocks = better
         curve.append(cost)
@@ -130,41 +135,37 @@ def solve(
     return Solution(point, curve, blocks)
 
 
-def _trials(
-    model: Quadratic,
-    unit: float,
-    moved: np.ndarray,
-    point: np.ndarray,
-    place: Callable[[np.ndarray, np.ndarray], np.ndarray],
-) -> Callable[[int], np.ndarray]:
-    """The point that each step leads to, worked out when it is asked for."""
+def _moves(model: Quadratic, unit: float, moved: np.ndarray, size: int) -> Moves:
+    """They are worked out when asked for, as most steps of a large problem never are."""
     identity = np.eye(len(moved))
     matrix = model.matrix + 1e-12 * model.matrix.max() * identity
     undamped = np.linalg.solve(matrix, model.gradient)
     dampings = DAMPINGS * np.sqrt(unit * (unit + abs(model.gradient @ undamped)))
 
-    @functools.cache
-    def trial(step: int) -> np.ndarray:
-        move, damping = np.zeros(len(point)), dampings[step]
-        move[moved] = np.linalg.solve(matrix + damping * identity, model.gradient) if damping else undamped
-        return place(point, -LENGTHS[step] * move)
+    def moves(tried: np.ndarray) -> np.ndarray:
+        table, damped = np.zeros((len(tried), size)), np.flatnonzero(dampings[tried])
+        matrices = matrix + dampings[tried[damped], None, None] * identity
+        table[:, moved] = undamped
+        table[damped[:, None], moved] = np.linalg.solve(matrices, model.gradient)
+        return -LENGTHS[tried, None] * table
 
-    return trial
+    return moves
 
 
 def _better(
-    blocks: Sequence[Block], trial: Callable[[int], np.ndarray], together: int, now: float
+    blocks: Sequence[Block], points_of: Moves, together: int, now: float
 ) -> tuple[np.ndarray, float, Sequence[Block]] | None:
     """Shorter steps are tried only if the longer ones fail, or gain the more the more they are damped."""
-    costs = np.empty(0)
-    while len(costs) < len(LENGTHS):
-        points = np.array([trial(step) for step in range(len(costs), len(LENGTHS))[:together]])
-        costs = np.append(costs, sum(block.costs(points) for block in blocks))
+    steps, points, costs = np.arange(len(LENGTHS)), list[np.ndarray](), np.empty(0)
+    while len(costs) < len(steps):
+        points.extend(tried := points_of(steps[len(costs) :][:together]))
+        costs = np.append(costs, sum(block.costs(tried) for block in blocks))
         best = int(costs.argmin())
         if costs[best] < now and not (best == len(costs) - 1 and DAMPINGS[best]):
             break
     # A step must still gain once the blocks have moved along. Or a shorter one.
-    for point in map(trial, range(best, len(LENGTHS), 2)[:2]):
+    for step in steps[best::2][:2]:
+        point = points[step] if step < len(points) else points_of(steps[[step]])[0]
         moved = [block.about(point) for block in blocks]
         if all(new is old for new, old in zip(moved, blocks, strict=True)):
             return (point, float(costs[best]), blocks) if costs[best] < now else None
