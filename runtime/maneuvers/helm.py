@@ -114,7 +114,8 @@ def full_ahead(model: Model) -> np.ndarray:
     def choices(channel: Channel, low: float, high: float) -> list[float]:
         if channel.name not in ship.pod_angles:
             return [0.0] if channel.steers else [high, low]
-        quarters = math.pi / 2 * np.array([0, 1, -1, 2])
+        # Logs need not show a pod pointing ahead, so only a declared range limits its angle.
+        quarters, (low, high) = math.pi / 2 * np.array([0, 1, -1, 2]), channel.range or (-math.tau, math.tau)
         quarters += math.tau * np.round(((low + high) / 2 - quarters) / math.tau)
         return [angle for angle in quarters if low - math.pi / 4 <= angle <= high + math.pi / 4]
 

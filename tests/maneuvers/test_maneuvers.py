@@ -9,7 +9,9 @@ from scipy.optimize import brentq
 from support import hand_model, make_ship
 
 import shipgen
+from shipgen.generator.terms.envelope import Envelope
 from shipgen.maneuvers import imo, standard
+from shipgen.maneuvers.helm import Helm
 from shipgen.maneuvers.pilot import Conditions
 from shipgen.maneuvers.schedule import follow_schedule
 
@@ -110,3 +112,18 @@ def test_the_fitted_vectwin_stops_and_goes_astern(fitted):
     assert 1 < values(stop)["track reach"] < 15
     assert model.run(stop.states[-1], np.tile(stop.controls[-1], (1000, 1)))[-1, 3] < -0.02
     assert standard.turning_circle(model, conditions=Conditions(env=(9, 0, 0, 0))).outside[-1].startswith("wind_speed")
+
+
+def test_a_pod_points_ahead_on_the_approach_although_the_logs_never_show_it_so():
+    ship = make_ship([{"name": "pod", "kind": "azimuth"}])
+    push = "pod_rev*abs(pod_rev)*{}(pod_angle)".format
+    forces = {"X": {"u": -20, push("cos"): 0.1}, "Y": {"v": -50}, "N": {"r": -25, push("sin"): -0.1}}
+    ranges = {
+        "u": (-1, 1),
+        "v": (-1, 1),
+        "r": (-1, 1),
+        "pod_rev": (0, 10),
+        "pod_angle": (1.6, 3.1),
+        "wind_speed": (0, 0),
+    }
+    assert Helm.of(hand_model(ship, forces, envelope=Envelope(ranges, (1, 1, 1), 6.0))).ahead.tolist() == [10, 0]
