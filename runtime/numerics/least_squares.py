@@ -119,11 +119,11 @@ def solve(
     for _ in range(steps):
         model = total(blocks, point, among)
         curve, matters = curve or [model.cost], unit or model.cost / 100
-        if not (np.isfinite(model.matrix).all() and np.isfinite(model.gradient).all() and model.gradient.any()):
+        if not (np.isfinite(model.matrix).all() and np.isfinite(model.gradient).all()):
             break
         at_low, at_high = (point <= bounds[0])[among], (point >= bounds[1])[among]
         free = np.flatnonzero(~(at_low & (model.gradient > 0) | at_high & (model.gradient < 0)))
-        if not len(free):
+        if not model.gradient[free].any():
             break
         moves = _moves(model.among(free), matters, among[free], len(point))
         if not (better := _better(blocks, partial(placed, point, moves), together, curve[-1])):

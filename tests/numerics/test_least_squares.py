@@ -31,6 +31,11 @@ def test_only_the_chosen_coordinates_move():
     assert found.point == pytest.approx([2, 4], abs=1e-3)
 
 
+def test_it_stops_where_all_that_matters_lies_on_a_bound():
+    found = solve([Squares(lambda points: points[:, :1] + 1)], np.array([0.5, 0.5]), 10, bounds=(0, 1))
+    assert found.point.tolist() == [0, 0.5]
+
+
 def test_a_step_into_what_is_not_a_number_is_not_taken():
     found = solve([Squares(lambda points: np.log(points) + 3)], np.ones(1), 50)
     assert found.point == pytest.approx(np.exp(-3), rel=1e-4)
