@@ -8,6 +8,7 @@ from shipgen.generator.common.files import write_atomically, write_together
 from shipgen.generator.printers.embedded import Embedded
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.model.levels import estimator_setup
+from shipgen.model.loading import as_model
 from shipgen.model.model import Model
 from shipgen.model.phrases import SYNTHETIC, verdict_notes
 
@@ -54,7 +55,7 @@ def export(
             raise ShipgenError(f"The option {option} belongs to the format {owner}, not {format}. Leave it out.")
     if not 0 <= smoothing <= 1:
         raise ShipgenError(f"The smoothing is {smoothing}. Give a share between 0 and 1, such as 0.02.")
-    path, plain = Path(path), embedded(model)
+    path, plain = Path(path), embedded(model := as_model(model))
     if format == "c":
         from shipgen.generator.printers.portable_c import exported_files
 

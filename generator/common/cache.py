@@ -41,7 +41,7 @@ def cached_text(made_from: object, generate: Callable[[], str]) -> str:
     with GENERATING:
         text = generate()
     with contextlib.suppress(ShipgenError):
-        write_atomically(path, f"{cache_key(text)}\n{text}")
+        write_atomically(path, f"{cache_key(text)}\n{text}", private=True)
     return text
 
 

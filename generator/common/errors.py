@@ -3,6 +3,7 @@
 import difflib
 import importlib
 from collections.abc import Iterable
+from numbers import Integral
 from types import ModuleType
 
 
@@ -17,6 +18,12 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean {by_lower[nearest[0]]!r}?"
     return f"Choose from: {', '.join(list(by_lower.values())[:30]) or 'nothing is available here'}."
+
+
+def checked_seed(seed: object) -> int:
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise ShipgenError(f"seed: {seed!r} is not valid. Give a whole number of 0 or more.")
+    return int(seed)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -12,8 +12,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.own_files import kind_of, require_own
 
 CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp1254", "cp850", "mac_roman"]
+STOPPING = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -75,23 +77,27 @@ def _detect_encoding(data: bytes, expected: Sequence[str]) -> str:
     return "latin-1" if any(byte in data for byte in b"\x81\x8d\x8f\x90\x9d") else "cp1252"
 
 
-def write_atomically(path: Path, content: str | bytes) -> Path:
-    """Readers see the old file or the new one, even if this process is killed."""
-    return write_together({path: content})[0]
+def write_atomically(path: Path, content: str | bytes, private: bool = False) -> Path:
+    """Readers see the old file or the new one, even if this process is killed. No user names a `private` one."""
+    return write_together({path: content}, private)[0]
 
 
-def write_together(files: Mapping[Path, str | bytes]) -> list[Path]:
+def write_together(files: Mapping[Path, str | bytes], private: bool = False) -> list[Path]:
     """None is replaced until all are written, and an interrupt then waits until all are in place."""
     drafts = {path: path.parent / f".{uuid.uuid4().hex}.tmp" for path in files}
     try:
         for path, content in files.items():
+            data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            if path.exists() and not path.is_file():
+                raise OSError(0, os.strerror(errno.EISDIR) if path.is_dir() else "it is a device or a pipe")
+            if not private:
+                require_own(path, kind_of(data))
             path.parent.mkdir(parents=True, exist_ok=True)
-            if path.is_dir():
-                raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
-            drafts[path].write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
-        with _uninterrupted() if len(files) > 1 else contextlib.nullcontext():
-            for path, draft in drafts.items():
-                os.replace(draft, path)
+            drafts[path].write_bytes(data)
+        if len(files) == 1:
+            os.replace(drafts[path], path)
+        else:
+            _replace_all(drafts)
     except OSError as error:
         raise ShipgenError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
     finally:
@@ -101,10 +107,26 @@ def write_together(files: Mapping[Path, str | bytes]) -> list[Path]:
     return list(files)
 
 
+def _replace_all(drafts: Mapping[Path, Path]) -> None:
+    """If one cannot be put in place, those before it get their old contents back."""
+    before, placed = {path: path.read_bytes() for path in drafts if path.is_file()}, list[Path]()
+    with _uninterrupted():
+        try:
+            for path, draft in drafts.items():
+                os.replace(draft, path)
+                placed.append(path)
+        except BaseException:
+            for path in placed:
+                path.unlink()
+                if path in before:
+                    path.write_bytes(before[path])
+            raise
+
+
 @contextlib.contextmanager
 def _uninterrupted() -> Iterator[None]:
     caught: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    numbers = STOPPING if threading.current_thread() is threading.main_thread() else ()
     handlers = {number: signal.signal(number, lambda own, _: caught.append(own)) for number in numbers}
     try:
         yield

@@ -150,7 +150,7 @@ def _build(kind: Kind, dynamics: Dynamics, flags: Sequence[str]) -> None:
             Path(folder, "kernel.c").write_text(wrapper.getvalue())
             compiler.run([*command, "-o", path.name], Path(folder))
             built = Path(folder, path.name)
-            write_atomically(_seal(path), hashlib.sha256(built.read_bytes()).hexdigest())
+            write_atomically(_seal(path), hashlib.sha256(built.read_bytes()).hexdigest(), private=True)
             os.replace(built, path)
         prune()
     except OSError as error:

@@ -64,7 +64,7 @@ class BerthingEnv(gymnasium.Env):
         return self.task.observations()[0], {"state": self.state.copy()}
 
     def step(self, action: np.ndarray) -> tuple[np.ndarray, float, bool, bool, Info]:
-        reward, berthed, crashed, late = (own.item() for own in self.task.step(action))
+        reward, berthed, crashed, late = (own.item() for own in _stepped(self.task, action))
         info = {"state": self.state.copy(), "is_success": berthed}
         return self.task.observations()[0], reward, berthed or crashed, late, info
 
@@ -104,7 +104,7 @@ class BerthingVectorEnv(gymnasium.vector.VectorEnv):
         return self.task.observations(), self._info()
 
     def step(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, Info]:
-        rewards, berthed, crashed, late = results = self.task.step(actions)
+        rewards, berthed, crashed, late = results = _stepped(self.task, actions)
         if len(restarting := np.flatnonzero(self._ended)):
             self.task.reset(restarting, self.np_random)
             for own in results:
@@ -118,6 +118,12 @@ class BerthingVectorEnv(gymnasium.vector.VectorEnv):
     def _info(self, **more: np.ndarray) -> Info:
         info = {"state": self.task.plant.states.copy(), **more}
         return info | {f"_{key}": self._all.copy() for key in info}
+
+
+def _stepped(task: Task, actions: np.ndarray) -> tuple[np.ndarray, ...]:
+    if not task.placed.all():
+        raise gymnasium.error.ResetNeeded("Call reset before the first step.")
+    return task.step(actions)
 
 
 def _checked(render_mode: str | None) -> str | None:

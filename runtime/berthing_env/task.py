@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.maneuvers.helm import Helm
-from shipgen.model.loading import load_model
+from shipgen.model.loading import as_model
 from shipgen.model.model import Model
 from shipgen.model.plant import Plant
 from shipgen.numerics.signals import rotate, wrap
@@ -35,7 +35,7 @@ class Task:
         start: ArrayLike | None = None,
         refits: bool = False,
     ) -> None:
-        self.model = model = model if isinstance(model, Model) else load_model(model)
+        self.model = model = as_model(model)
         if not (all(isinstance(own, Real) and 0 <= own < math.inf for own in (wind_speed, current_speed, steps - 1))):
             raise ShipgenError(
                 "wind_speed and current_speed are the strongest wind and current in m/s, and steps is the length of an "
@@ -53,6 +53,7 @@ class Task:
         self.dt, self.plant = self.length / self.speed / 5, Plant(model, count)
         self.low, self.high = model.order_ranges[: model.ship.order_count].T
         self._orders = self.plant.positions.copy()  # any supply stays as it is
+        self.placed = np.zeros(count, bool)
         self.starts = None if start is None else self._box(start)
 
     def reset(self, which: np.ndarray, random: np.random.Generator, start: ArrayLike | None = None) -> None:
@@ -71,6 +72,7 @@ class Task:
             envs[:, 2:] = random.uniform(0, [self.current_speed, math.tau], (count, 2))
         members = 1 + random.integers(len(self.model.refits), size=count) if self.refits else np.zeros(count, int)
         self.plant.place(which, states, envs, members)
+        self.placed[which] = True
 
     def step(self, actions: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """For each ship: the reward, and whether she has berthed, has crashed, and is out of time."""
@@ -112,7 +114,9 @@ class Task:
         x, y, psi, u, v, r = self.plant.states.T
         along, across = rotate((x - self.berth[0]) / self.length, (y - self.berth[1]) / self.length, -self.berth[2])
         psi, way = psi - self.berth[2], np.sqrt(u**2 + v**2 + (r * self.length / 2) ** 2) / self.speed
-        return np.array([np.hypot(along, across), np.abs(wrap(psi)), way]), self.side * across + np.abs(np.sin(psi)) / 2
+        slender = self.model.ship.hull.section[0] / self.length
+        corner = (np.abs(np.sin(psi)) + slender * (np.abs(np.cos(psi)) - 1)) / 2  # beyond where her berthed side is
+        return np.array([np.hypot(along, across), np.abs(wrap(psi)), way]), self.side * across + corner
 
     def _box(self, start: ArrayLike) -> np.ndarray:
         need = "x, y and psi, or those with u, v and r; or two such rows, between which starts are drawn"

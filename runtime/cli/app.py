@@ -9,6 +9,7 @@ import typer
 
 from shipgen.cli import building, coefficients, fitting, logs, running, steering
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.files import STOPPING
 
 app = typer.Typer(
     help="From a ship file and trial logs to an embeddable manoeuvring model.",
@@ -40,7 +41,8 @@ for command in (
 def main() -> None:
     # Nothing here gains from BLAS threads, and starting them costs time in every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a long search saves its state
+    for number in (own for own in STOPPING if signal.getsignal(own) != signal.SIG_IGN):
+        signal.signal(number, signal.default_int_handler)  # so that a long search saves its state, and no draft stays
     gc.set_threshold(200_000)  # importing sympy and matplotlib otherwise spends a fifth of its time collecting
     try:
         app(prog_name="shipgen")

@@ -8,9 +8,16 @@ from typing import Annotated
 from typer import Argument, Option
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.own_files import guard_files
 
 BUILD = Path("build")
 LAST_SHIP = BUILD / ".last-ship"
+
+
+def _guard(force: bool) -> bool:
+    guard_files(not force)
+    return force
+
 
 ShipFile = Annotated[str, Argument(metavar="SHIP", help="A ship file, or an example's name such as vectwin.")]
 ModelFile = Annotated[str, Argument(metavar="MODEL", help="A model.json, or a ship file for its MMG model.")]
@@ -18,7 +25,12 @@ Logs = Annotated[list[Path], Argument(metavar="LOG...", help="Log files, or fold
 Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
 BuildFolder = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Default: build/NAME.")]
 AsJson = Annotated[bool, Option("--json", help="Print only JSON.")]
-Force = Annotated[bool, Option("--force", help="Go on although the logs' channels disagree, and keep any spells.")]
+REPLACE = "Replace files that are no earlier results."
+Replace = Annotated[bool, Option("--force", callback=_guard, help=REPLACE)]
+Force = Annotated[
+    bool,
+    Option("--force", callback=_guard, help=f"Go on although the logs' channels disagree, and keep spells. {REPLACE}"),
+]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same result.")]
 LogCurrent = Annotated[
     str | None, Option(metavar="SPEED,TO|estimate", help="A steady current in m/s and degrees, or fit one to each run.")
@@ -49,7 +61,7 @@ def remember_ship(path: Path) -> None:
     from shipgen.generator.common.files import write_atomically
 
     with contextlib.suppress(ShipgenError):  # a read-only folder is no reason to fail a compile
-        write_atomically(LAST_SHIP, str(path.resolve()))
+        write_atomically(LAST_SHIP, str(path.resolve()), private=True)
 
 
 def last_ship() -> str:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, ModelFile, ShipFile, remember_ship
+from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, ModelFile, Replace, ShipFile, remember_ship
 from shipgen.cli.output import say
 
 
@@ -38,7 +38,7 @@ def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
         say("\nThe ship file leaves the structure open, so 'identify' fits a physical core, corrected by such terms.")
 
 
-def compile(ship_file: ShipFile, output: BuildFolder = None) -> None:
+def compile(ship_file: ShipFile, output: BuildFolder = None, force: Replace = False) -> None:
     """Derive a ship's terms, write its C and compile its kernels."""
     from shipgen.generator.ship.description import find_example, load_ship
     from shipgen.generator.terms.derive import derive
@@ -63,6 +63,7 @@ def export(
     fmi: Annotated[int, Option(metavar="2|3", help="fmu: the FMI version.")] = 2,
     cross: Annotated[bool, Option("--cross", help="fmu: add binaries for Windows, macOS and Linux.")] = False,
     smoothing: Annotated[float, Option(help="casadi: blend submodels and moduli over this share, such as 0.02.")] = 0.0,
+    force: Replace = False,
 ) -> None:
     """Write a model as C, an FMU or a CasADi module."""
     from shipgen import exports

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from shipgen.cli.arguments import AsJson, ModelFile
+from shipgen.cli.arguments import AsJson, ModelFile, Replace
 from shipgen.cli.output import say, say_json, warn
 from shipgen.generator.common.text import wrapped
 
@@ -19,6 +19,7 @@ def coefficients(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="A ship file for mmg, SDF for gazebo, else JSON.")
     ] = None,
+    force: Replace = False,
 ) -> None:
     """Give a model as MMG, Fossen, Nomoto or Gazebo coefficients."""
     from shipgen.generator.common.files import protect_inputs, write_atomically

@@ -57,7 +57,7 @@ def _identify(names: list[str], validation: list[Path], output: Path | None, opt
     from shipgen.logs.reading import read_logs
     from shipgen.numerics.strategy import import_lean_pycma
     from shipgen.report.page import prepare_to_draw
-    from shipgen.report.results import MODEL, REPORT, place_for_unfinished, write_results
+    from shipgen.report.results import MODEL, REPORT, place_for_unfinished, require_room, write_results
     from shipgen.study.plan import StudyData, synthetic_data
     from shipgen.verdict.judging import with_test_scores
 
@@ -67,6 +67,7 @@ def _identify(names: list[str], validation: list[Path], output: Path | None, opt
     options["checkpoint"] = folder / "checkpoint.npz"
     log_files = [path for path in (*map(Path, names), *validation) if path.is_file()]
     protect_inputs([folder / MODEL, folder / REPORT, options["checkpoint"]], log_files)
+    require_room(folder)
     chosen = Options(**options)
     unfinished = place_for_unfinished(folder) if chosen.method == "cma" else folder / MODEL
     identification.require_feasible(ship, chosen)  # so that a mistake shows before the logs are read

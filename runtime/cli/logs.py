@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from shipgen.cli.arguments import AsJson, Folder, Logs, Seed, SetCurrent, ShipFile, speed_and_direction
+from shipgen.cli.arguments import AsJson, Folder, Logs, Replace, Seed, SetCurrent, ShipFile, speed_and_direction
 from shipgen.cli.output import say, say_json, table
 from shipgen.generator.common.errors import ShipgenError
 
@@ -38,7 +38,7 @@ def init(
         table("Not used", ["File or topic", "Columns"], overview(draft.unused))
     say()
     lacks = draft.missing + [f"the {key} (--{key})" for key, value in (("length", length), ("mass", mass)) if not value]
-    for line in draft.notes + [f"Missing {lack}" for lack in lacks]:
+    for line in filter(None, [*draft.notes, draft.refusal, *(f"Missing {lack}" for lack in lacks)]):
         say(line)
     doubts = draft.doubtful or (draft.windy and length)
     steps = ["complete its lines marked FILL IN"] * bool(lacks) + ["confirm the lines marked CHECK"] * bool(doubts)
@@ -50,6 +50,7 @@ def inspect(
     paths: Logs,
     as_json: AsJson = False,
     report: Annotated[Path | None, Option(metavar="FILE", help="Also draw the logs on an HTML page.")] = None,
+    force: Replace = False,
 ) -> None:
     """Show what is read from logs, and check it. Exits with 2 on a mismatch."""
     from shipgen.cli.inspection import inspection_text
@@ -82,6 +83,7 @@ def trials(
     current: SetCurrent = None,
     misalignment: Annotated[float, Option(min=-45, max=45, help="Degrees that the compass reads too high.")] = 0.0,
     lag: Annotated[float, Option(help="Seconds of lag in every actuator; the logs then hold orders.")] = 0.0,
+    force: Replace = False,
 ) -> None:
     """Write synthetic logs from a ship's MMG model."""
     from shipgen.generator.ship.description import load_ship

@@ -14,6 +14,7 @@ from shipgen.cli.arguments import (
     LogCurrent,
     Logs,
     ModelFile,
+    Replace,
     SetCurrent,
     SetWind,
     log_current,
@@ -21,7 +22,7 @@ from shipgen.cli.arguments import (
 )
 from shipgen.cli.output import say, say_json, table, warn
 from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.files import protect_inputs, write_atomically
+from shipgen.generator.common.files import protect_inputs, write_together
 
 if TYPE_CHECKING:
     from shipgen.logs.log import Log
@@ -54,7 +55,9 @@ def inputs_of(model_file: str, paths: list[Path]) -> list[object]:
     return [model_file, examples().get(model_file), *(list_sources(paths) if paths else ())]
 
 
-def simulate(model_file: ModelFile, paths: Logs, output: Folder, current: LogCurrent = None) -> None:
+def simulate(
+    model_file: ModelFile, paths: Logs, output: Folder, current: LogCurrent = None, force: Replace = False
+) -> None:
     """Replay the actuators and wind of logs through a model."""
     from shipgen.scores import replay
 
@@ -67,11 +70,13 @@ def simulate(model_file: ModelFile, paths: Logs, output: Folder, current: LogCur
             raise ShipgenError(
                 f"{target}: two logs have this name. Rename one, or simulate them into separate folders."
             )
+    files = {}
     for log, target in zip(logs, targets, strict=True):
         result = replay.simulate(model, log, flow)
         for warning in result.warnings:
             warn(f"{log.name}: {warning}")
-        say(f"Wrote {replay.write_csv(target, result.columns)}")
+        files[target] = replay.csv_text(result.columns)
+    say("\n".join(f"Wrote {path}" for path in write_together(files)))
 
 
 def evaluate(
@@ -81,14 +86,16 @@ def evaluate(
     current: LogCurrent = None,
     report: Annotated[Path | None, Option(metavar="FILE", help="Also write an HTML report.")] = None,
     as_json: AsJson = False,
+    force: Replace = False,
 ) -> None:
     """Score a model on logs."""
     from shipgen.cli.summary import summarise_evaluation
     from shipgen.logs.checks.mass import mass_mistake
     from shipgen.logs.checks.mismatches import judge_set
+    from shipgen.scores.lags import with_lags
     from shipgen.scores.spells import described, without_spells
     from shipgen.scores.windows import holding, score, traces_and_scores
-    from shipgen.verdict.findings import spell_sentence
+    from shipgen.verdict.findings import lag_sentence, spell_sentence
     from shipgen.verdict.judging import judge_logs
 
     flow = log_current(current)
@@ -100,6 +107,8 @@ def evaluate(
         warn(str(mismatch))
     for log, message in [*judgement.odd, *judgement.remarks]:
         warn(f"{log.name}: {message}")
+    if lags := (logs := with_lags(logs))[0].lags:
+        warn(f"{lag_sentence({name: lag._asdict() for name, lag in lags.items()})} The scores allow for that.")
     traces, scores = traces_and_scores(model, logs, window, flow)
     if not math.isfinite(scores.loss):
         if mistake := mass_mistake(model.ship.hull):
@@ -147,6 +156,7 @@ def maneuver(
     scale: Annotated[float | None, Option(help="Full size over the ship's size. Default: hull.scale.")] = None,
     output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write a CSV and a plot here.")] = None,
     as_json: AsJson = False,
+    force: Replace = False,
 ) -> None:
     """Run a standard manoeuvre, or all of the IMO criteria."""
     from shipgen.maneuvers import imo, pilot, schedule, standard
@@ -186,7 +196,7 @@ def maneuver(
     written = []
     if output:
         protect_inputs([path for run in runs for path in _maneuver_files(output, run.name)], inputs)
-        written = [path for run in runs for path in _write_maneuver(model, run, output)]
+        written = write_together({path: own for run in runs for path, own in _drawn(model, run, output).items()})
     for run in runs:
         if run.outside:
             warn(f"{run.name} leaves the range of the data: {'; '.join(run.outside)}")
@@ -227,13 +237,13 @@ def _maneuver_files(folder: Path, name: str) -> tuple[Path, Path]:
     return folder / f"{stem}.csv", folder / f"{stem}.png"
 
 
-def _write_maneuver(model: "Model", run: "Maneuver", folder: Path) -> list[Path]:
+def _drawn(model: "Model", run: "Maneuver", folder: Path) -> dict[Path, str | bytes]:
     from shipgen.report import images, plots
-    from shipgen.scores.replay import write_csv
+    from shipgen.scores.replay import csv_text
 
     table_file, picture_file = _maneuver_files(folder, run.name)
     title = f"{model.ship.name}{' (synthetic)' * model.synthetic}"
     picture = images.png_side_by_side(
         [plots.tracks(model.ship, {"track": run.states}, title), plots.maneuver_history(model.ship, run)]
     )
-    return [write_csv(table_file, run.columns(model)), write_atomically(picture_file, picture)]
+    return {table_file: csv_text(run.columns(model)), picture_file: picture}

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from shipgen.cli.arguments import AsJson, ModelFile, Seed, SetCurrent, SetWind, numbers, speed_and_direction
+from shipgen.cli.arguments import AsJson, ModelFile, Replace, Seed, SetCurrent, SetWind, numbers, speed_and_direction
 from shipgen.cli.output import progress, say, say_json, table, warn
 from shipgen.cli.running import inputs_of, load_with_logs
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import protect_inputs, require_writable, write_atomically
+from shipgen.generator.common.files import protect_inputs, require_writable, write_atomically, write_together
+from shipgen.generator.common.own_files import require_own
 from shipgen.generator.common.text import wrapped
 
 SIMULATED = "This is a simulation against models from the same logs. It cannot show what they all get wrong."
@@ -26,6 +27,7 @@ def plan(
     top_speed: Annotated[float | None, Option(metavar="M/S", help="Keep below this speed.")] = None,
     seed: Seed = 0,
     as_json: AsJson = False,
+    force: Replace = False,
 ) -> None:
     """Plan the trial that teaches the model most."""
     from shipgen.generator.ship.description import load_ship
@@ -48,11 +50,11 @@ def plan(
     for sentence in advice.trial_warnings(trial):
         warn(sentence)
     if output and picture:
+        from shipgen.maneuvers.schedule import schedule_text
         from shipgen.report import charts, images
 
         drawn = images.png_side_by_side([charts.trial_tracks(trial), charts.trial_orders(trial)])
-        trial.save(output)
-        write_atomically(picture, drawn)
+        write_together({output: schedule_text(model.ship, trial.columns), picture: drawn})
     if as_json:
         figures = {"reach": trial.reach, "top_speed": trial.top_speed, "doubt_left": trial.doubt_left}
         return say_json({"schedule": {name: own.tolist() for name, own in trial.columns.items()}} | figures)
@@ -83,6 +85,7 @@ def berth(
     ] = None,
     seed: Seed = 0,
     as_json: AsJson = False,
+    force: Replace = False,
 ) -> None:
     """Berth the ship at the origin, heading north, in simulation."""
     import numpy as np
@@ -97,6 +100,7 @@ def berth(
     output, hull = output or BUILD / model.ship.name / "berth.png", model.ship.hull
     protect_inputs([output], inputs_of(model_file, []))
     require_writable(output.parent)
+    require_own(output, "plot")
     side, edge = math.copysign(1, quay or 1), None
     if quay is not None:
         if not 0 < abs(quay) <= FURTHEST * hull.length:

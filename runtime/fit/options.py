@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common.errors import ShipgenError, checked_seed, suggest
 from shipgen.generator.common.progress import Progress, silent
 from shipgen.model.model import Model
 
@@ -29,12 +29,13 @@ class Options:
     save_best: Callable[[Model], object] = lambda model: None  # called during the cold search
 
     def __post_init__(self) -> None:
+        checked_seed(self.seed)
         for name, choices in (("method", METHODS), ("box", BOXES)):
             if getattr(self, name) not in choices:
                 raise ShipgenError(
                     f"{name}: {getattr(self, name)!r} is unknown. {suggest(getattr(self, name), choices)}"
                 )
-        for name, least in (("seed", 0), ("threads", 1), ("alpha", 0), ("l1", 0), ("generations", 1), ("seconds", 0)):
+        for name, least in (("threads", 1), ("alpha", 0), ("l1", 0), ("generations", 1), ("seconds", 0)):
             value = getattr(self, name)
             if value is not None and not least <= value < math.inf:
                 raise ShipgenError(f"{name}: {value} is not valid. Give a number of {least} or more.")

@@ -8,28 +8,42 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_LOG_ROWS
-from shipgen.generator.ship.description import Column, LogFormat, Ship
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.log_table import Column, LogFormat
+from shipgen.generator.ship.syntax import operands
 from shipgen.logs.cleaning.resampling import Resampler
+from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.tables import open_sheets
 from shipgen.logs.mapping.columns import match_columns, missing_column, read_channels
 from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
 from shipgen.model.model import Model
-from shipgen.scores.replay import write_csv
+from shipgen.scores.replay import csv_text
 
 UNMAPPED = "si_units"  # a column that says that the ship file's mapping is not meant for this table
 
 
-def write_schedule(ship: Ship, path: Path, columns: Mapping[str, np.ndarray]) -> Path:
+def schedule_text(ship: Ship, columns: Mapping[str, np.ndarray]) -> str:
     """It is marked only where the mapping would take it for a log in other units."""
-    entries = [(name, own) for name, own in ship.log.columns.items() if name in columns]
-    mistaken = any(
-        isinstance(own.column, int) or (own.column in columns and own != Column(column=name)) for name, own in entries
-    )
-    return write_csv(path, {**columns, **({UNMAPPED: np.ones(len(columns["t"]), int)} if mistaken else {})})
+    entries = [own for name, own in ship.log.columns.items() if name in columns and own != Column(column=name)]
+    mistaken = any(isinstance(own.name, int) or own.name in columns for one in entries for own in operands(one.tree()))
+    return csv_text({**columns, **({UNMAPPED: np.ones(len(columns["t"]), int)} if mistaken else {})})
 
 
 def schedule_name(path: str | Path) -> str:
     return f"Schedule {Path(path).name}"
+
+
+def _require_whole_rows(sheet: Sheet, times: np.ndarray, columns: list[int]) -> None:
+    """A log may lose a row, but each of a schedule's counts. An empty cell keeps the last order."""
+    unread = np.isnan(times)
+    for column in columns:
+        kept = np.isin(sheet.texts(column), ["", "nan", "NaN"]) & (np.arange(len(times)) > 0)
+        unread |= ~np.isfinite(sheet.numbers([column])[:, 0]) & ~kept
+    if lines := [*sheet.passed_over, *np.compress(unread, sheet.line_numbers)]:
+        raise ShipgenError(
+            f"{sheet.source}, line {min(lines)}: this row cannot be read. Give its time and a number for each order, "
+            "separated as in the header."
+        )
 
 
 def follow_schedule(model: Model, path: str | Path, conditions: Conditions | None = None) -> Maneuver:
@@ -38,7 +52,10 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
     sheet = open_sheets(Path(path), ship.log)[0]
     if UNMAPPED in sheet.headers:
         ship = ship.model_copy(update={"log": LogFormat()})
-    channels, _, _ = read_channels(ship, sheet, match_columns(ship, sheet))
+    matches = match_columns(ship, sheet)
+    channels, _, times = read_channels(ship, sheet, matches)
+    ordered = matches.keys() & channels.keys() & {*ship.channel_names[: ship.order_count]}
+    _require_whole_rows(sheet, times, [matches[name].column for name in ordered if not matches[name].parts])
     for name in ship.channel_names[: ship.order_count]:
         if name not in channels:
             raise missing_column(ship, [sheet], name)

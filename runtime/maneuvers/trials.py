@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common.errors import ShipgenError, checked_seed
+from shipgen.generator.common.files import write_together
 from shipgen.generator.ship.channels import STATE
-from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.description import Ship, as_ship
 from shipgen.logs.tables import SYNTHETIC_COLUMN
 from shipgen.maneuvers.helm import FULL_HELM, Helm
 from shipgen.model.frames import Compass, to_sensor
 from shipgen.model.model import mmg_model
 from shipgen.numerics.signals import wrap
-from shipgen.scores.replay import write_csv
+from shipgen.scores.replay import csv_text
 
 # All at the paper's scale: a 3 m ship logged at 10 Hz.
 PAPER_LENGTH, PAPER_INTERVAL = 3.0, 0.1
@@ -42,7 +42,8 @@ class Sea:
     lag: float = 0.0  # of every actuator; the logs then hold orders
 
     def __post_init__(self) -> None:
-        for name in ("seed", "noise", "lag"):
+        checked_seed(self.seed)
+        for name in ("noise", "lag"):
             if not 0 <= getattr(self, name) < math.inf:
                 raise ShipgenError(f"{name} is {getattr(self, name)}. Give a number of 0 or more.")
 
@@ -175,7 +176,9 @@ class _Basin:
 def write_trials(ship: Ship, folder: str | Path, sea: Sea | None = None) -> dict[str, list[Path]]:
     """The files of each set: train, validation, test and crash_astern."""
     sets: dict[str, list[Path]] = {}
+    files = {Path(folder) / "README-synthetic.txt": NOTICE.format(name=(ship := as_ship(ship)).name)}
     for group, name, columns in _Basin(ship, sea or Sea()).trials():
-        sets.setdefault(group, []).append(write_csv(Path(folder) / f"synthetic_{group}_{name}.csv", columns))
-    write_atomically(Path(folder) / "README-synthetic.txt", NOTICE.format(name=ship.name))
+        sets.setdefault(group, []).append(path := Path(folder) / f"synthetic_{group}_{name}.csv")
+        files[path] = csv_text(columns)
+    write_together(files)
     return sets

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,12 @@ from numpy.typing import ArrayLike
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.terms.layouts import ESTIMATED, REPORTED
 from shipgen.model.levels import checked_levels, estimator_setup
+from shipgen.model.loading import as_model
 from shipgen.model.model import Model
 from shipgen.numerics.native import call
 from shipgen.numerics.signals import rotate
+
+UNIX_COUNTS = 1e12, 5e18  # the present in any unit from ms to ns
 
 
 class Estimator:
@@ -22,6 +26,7 @@ class Estimator:
     """
 
     def __init__(self, model: Model, **levels: float) -> None:
+        model = as_model(model)
         self.model, self._prefix, self._last = model, f"{model.ship.name}_estimator", math.nan
         self._filter, self._levels, self._doubts = model.kernel.ffi.new(f"{self._prefix} *"), dict[str, float](), 0
         call(model.kernel, f"{self._prefix}_init", self._filter, self._setup(levels))
@@ -81,7 +86,7 @@ class Estimator:
 
     def follow(self, t: Any, measured: Any, orders: Any, wind: Any = None) -> np.ndarray:
         """`update` for each row of a log. Returns `state`, `current`, `load` and `breeze` in a row after each."""
-        times = np.asarray(t, float)
+        times = in_seconds(t)
         if times.ndim != 1:
             raise ShipgenError(f"t needs one time for each row, but has the shape {times.shape}.")
         tables = [
@@ -136,6 +141,28 @@ class Estimator:
         self.__dict__.update(saved)
         self._filter = self.model.kernel.ffi.new(f"{self._prefix} *")
         self.model.kernel.ffi.buffer(self._filter)[:] = saved["_filter"]
+
+
+def in_seconds(t: Any) -> np.ndarray:
+    """Of numbers, dates or spans of time."""
+    try:
+        times = np.asarray(t)
+        if times.dtype == object:
+            times = np.vectorize(_seconds_of, [float])(times)
+        if times.dtype.kind in "Mm":
+            times = (times - np.zeros((), times.dtype)) / np.timedelta64(1, "s")
+        times = times.astype(float)
+    except (TypeError, ValueError):
+        raise ShipgenError(f"t is {t!r:.60}. Give seconds, or a datetime.") from None
+    if (counts := times[(UNIX_COUNTS[0] < times) & (times < UNIX_COUNTS[1])]).size:
+        raise ShipgenError(f"t is {counts[0]:.3g}, which seems to count milli-, micro- or nanoseconds. Give seconds.")
+    return times
+
+
+def _seconds_of(time: Any) -> Any:
+    if isinstance(time, datetime):
+        return time.timestamp()
+    return time.total_seconds() if isinstance(time, timedelta) else math.nan if time is None else time
 
 
 def _table(values: ArrayLike, width: int, name: str, rows: int | None = None) -> np.ndarray:

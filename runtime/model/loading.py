@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -92,6 +93,12 @@ def load_model(path: str | Path) -> Model:
     except (ValueError, RecursionError) as error:
         raise ShipgenError(f"{file}: not valid JSON ({error}). Give the model.json that 'identify' wrote.") from None
     return model_from_document(document, file)
+
+
+def as_model(given: Model | str | Path) -> Model:
+    if not isinstance(given, Model | str | os.PathLike):
+        raise ShipgenError(f"This needs a model or the path of one, not a {type(given).__name__}. See load_model.")
+    return given if isinstance(given, Model) else load_model(given)
 
 
 def model_from_document(document: Any, source: object) -> Model:

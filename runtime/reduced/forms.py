@@ -1,6 +1,7 @@
 """The reduced forms, by name."""
 
 from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.model.loading import as_model
 from shipgen.model.model import Model
 from shipgen.reduced.fossen import fossen
 from shipgen.reduced.gazebo import gazebo
@@ -14,6 +15,7 @@ FORMS = ("mmg", "mmg-standard", "fossen", "nomoto", "gazebo")
 
 def coefficients(model: Model, form: str, speed: float | None = None) -> Reduction:
     """Fit a familiar form to a model, and state what that loses. `speed`, in m/s, is for nomoto."""
+    model = as_model(model)
     if form not in FORMS:
         raise ShipgenError(f"--form: {form!r} is not a form. {suggest(form, FORMS)}")
     if form == "nomoto":

@@ -17,6 +17,7 @@ from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import stretches_of
 from shipgen.maneuvers.imo import NO_SCALE, imo_criteria
 from shipgen.model import phrases
+from shipgen.model.loading import as_model
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.report import plots
@@ -46,7 +47,7 @@ def write_report(
     """
     logs = as_logs(logs)
     protect_inputs([Path(path)], (source for log in logs for source in log.sources))
-    return write_atomically(Path(path), report_text(model, logs, traces, tests))
+    return write_atomically(Path(path), report_text(as_model(model), logs, traces, tests))
 
 
 def prepare_to_draw() -> None:

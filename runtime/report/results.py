@@ -6,12 +6,19 @@ from typing import Any
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import write_together
+from shipgen.generator.common.own_files import require_own
 from shipgen.logs.log import Log
 from shipgen.model.loading import load_model
 from shipgen.model.model import Model
 from shipgen.model.saving import model_text
 
 MODEL, REPORT, UNFINISHED = "model.json", "report.html", "unfinished-model.json"
+
+
+def require_room(folder: Path) -> None:
+    """Before a long fit, and not after it."""
+    require_own(folder / MODEL, "model")
+    require_own(folder / REPORT, "report")
 
 
 def place_for_unfinished(folder: Path) -> Path:

@@ -24,6 +24,7 @@ class BerthingCost:
         self, voyages: Voyages, heading: float, polygons: list[np.ndarray], samples: int, interval: float
     ) -> None:
         self.voyages, model = voyages, voyages.model
+        self._arguments = voyages, heading, polygons, samples, interval
         shares, span = np.linspace(0, 1, samples + 1)[1:], interval / voyages.time
         self._weights = np.sqrt(
             span * np.column_stack([1 + (LATE - 1) * shares, WAY + LAST_WAY * (shares == 1) / span, 0 * shares])
@@ -52,6 +53,9 @@ class BerthingCost:
                 f"At the target, her hull would lie {-room:.3g} m inside what she must keep clear of. Move either."
             )
         self._weights[:, 2] = min(MARGIN * voyages.length, 0.8 * room)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return BerthingCost, self._arguments
 
     def __call__(self, tracks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The residuals of each schedule, and its clearance at each sample, from one member's tracks."""

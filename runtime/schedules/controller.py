@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.errors import ShipgenError, checked_seed
 from shipgen.generator.terms.layouts import ESTIMATED
-from shipgen.model.estimator import Estimator
+from shipgen.model.estimator import Estimator, in_seconds
 from shipgen.model.frames import to_midship
 from shipgen.model.levels import levels_of, usual_levels
+from shipgen.model.loading import as_model
 from shipgen.model.model import Model
 from shipgen.numerics.signals import rotate
 from shipgen.schedules.horizon import Horizon
@@ -35,6 +36,7 @@ class Controller:
     """
 
     def __init__(self, model: Model, target: ArrayLike, keep_clear: Any = None, seed: int = 0, **levels: float) -> None:
+        model, seed = as_model(model), checked_seed(seed)
         try:
             pose = np.array(target, float)
         except (TypeError, ValueError):
@@ -76,7 +78,7 @@ class Controller:
         """`measured` and `wind` are as for `Estimator.update`. Thrust waits for a fix and a heading."""
         if supply is not None and not self.model.ship.supply:
             raise ShipgenError(f"{self.model.ship.name} has no [supply]. Leave it out.")
-        self.estimator.update(t, measured, self._orders, wind)
+        self.estimator.update(t := float(in_seconds(t)), measured, self._orders, wind)
         self._located |= np.isfinite(np.asarray(measured, float)[:3]) & ~self.estimator.doubted[:3]
         if supply is not None and 0 < supply < math.inf:
             self._horizon.inputs[[channel.role == "supply" for channel in self.model.ship.inputs]] = supply

@@ -37,6 +37,10 @@ class Horizon:
         self._advance(0.0)
         self._strategy(self._levers.size)  # or the first plan would wait for pycma's import
 
+    def __getstate__(self) -> dict[str, object]:
+        """pycma's strategies hold functions, and are made again when needed."""
+        return self.__dict__ | {"_strategies": {}}
+
     def plan(
         self, elapsed: float, start: np.ndarray, positions: np.ndarray, wind: Sequence[float]
     ) -> tuple[np.ndarray, float]:

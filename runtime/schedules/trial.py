@@ -8,10 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from shipgen.generator.common.cards import Part, Shown
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.errors import ShipgenError, checked_seed
+from shipgen.generator.common.files import write_atomically
 from shipgen.generator.common.progress import Progress, silent, with_progress
 from shipgen.generator.common.text import number
-from shipgen.maneuvers.schedule import write_schedule
+from shipgen.maneuvers.schedule import schedule_text
+from shipgen.model.loading import as_model
 from shipgen.model.model import Model
 from shipgen.numerics.native import call
 from shipgen.numerics.strategy import Strategy
@@ -75,7 +77,7 @@ class Trial(Shown):
         )
 
     def save(self, path: str | Path) -> Path:
-        return write_schedule(self.model.ship, Path(path), self.columns)
+        return write_atomically(Path(path), schedule_text(self.model.ship, self.columns))
 
     def _title(self) -> str:
         return f"Trial of {self.model.ship.name}: {len(self.t) - 1} steps in {self.t[-1]:g} s, within {self.radius:g} m"
@@ -100,6 +102,7 @@ def plan_trial(
 
     The search takes a time in proportion to `effort`.
     """
+    model, seed = as_model(model), checked_seed(seed)
     for name, value in {"seconds": seconds, "radius": radius, "top speed": top_speed, "effort": effort}.items():
         if not ((value is None and name == "top speed") or (isinstance(value, Real) and 0 < value < math.inf)):
             raise ShipgenError(f"The trial's {name} is {value!r}. Give a positive number.")

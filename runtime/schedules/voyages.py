@@ -45,6 +45,10 @@ class Voyages:
     def kernel(self) -> ModuleType:
         return load_extension("schedules", self.model.structure)
 
+    def __getstate__(self) -> dict[str, object]:
+        """Another process loads its own compiled code."""
+        return {name: value for name, value in self.__dict__.items() if name != "kernel"}
+
     def members(self, parameters: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
         return np.hstack([parameters, np.tile(self.model.settings, (len(parameters), 1))])
 

@@ -18,6 +18,7 @@ from shipgen.logs.log import SERIES, Log, Stretch, as_logs
 from shipgen.logs.mapping.columns import Channels
 from shipgen.logs.scales import stretches_of
 from shipgen.model.frames import to_midship
+from shipgen.model.loading import as_model
 from shipgen.model.model import Model
 from shipgen.model.trace import Trace
 from shipgen.numerics.signals import rotate
@@ -63,9 +64,13 @@ class Simulation(Shown):
 
 
 def write_csv(path: Path, columns: Mapping[str, np.ndarray]) -> Path:
+    return write_atomically(path, csv_text(columns))
+
+
+def csv_text(columns: Mapping[str, np.ndarray]) -> str:
     """The shortest digits that read back exactly."""
     rows = zip(*(map(str, values.tolist()) for values in columns.values()), strict=True)
-    return write_atomically(path, "\n".join([",".join(columns), *map(",".join, rows), ""]))
+    return "\n".join([",".join(columns), *map(",".join, rows), ""])
 
 
 def excursions(model: Model, states: np.ndarray, controls: np.ndarray, env: np.ndarray) -> list[str]:
@@ -84,6 +89,7 @@ def simulate(model: Model, log: Log, current: Current | str = STILL_WATER) -> Si
 
     `current` is a speed and direction, or "estimate".
     """
+    model = as_model(model)
     if len(logs := as_logs(log)) != 1:
         raise ShipgenError(f"simulate takes one log, not {len(logs)}. Give one of them, such as logs[0].")
     (log,), times, outside = logs, [], []

@@ -23,7 +23,7 @@ from shipgen.logs.scales import stretches_of
 from shipgen.model.loading import load_model, model_from_document
 from shipgen.model.model import Model
 from shipgen.model.saving import model_document, model_text
-from shipgen.report.results import MODEL, REPORT, write_results
+from shipgen.report.results import MODEL, REPORT, require_room, write_results
 from shipgen.scores.windows import trace_logs
 from shipgen.study.executors import run_locally, run_on_cluster
 from shipgen.study.plan import Case, Plan, StudyData, load_data, load_plan
@@ -61,6 +61,7 @@ def run_study(
     logs = [*data.train, *data.validation, *(log for own in data.tests.values() for log in own)]
     inputs = [plan.path, *(source for log in logs for source in log.sources)]
     protect_inputs([folder / MODEL, folder / REPORT, folder / TABLE], inputs)
+    require_room(folder)
     judgement = (judge_set if force else require_consistent)([*data.train, *data.validation])
     for choices in {case.choices for case in plan.cases}:
         choose_structure(plan.ship.with_model(**dict(choices)), plan.file.method)

@@ -38,7 +38,7 @@ class SearchState:
 def save_checkpoint(state: SearchState, path: Path) -> None:
     buffer = io.BytesIO()
     np.savez(buffer, format=CHECKPOINT_FORMAT, **vars(state))
-    write_atomically(path, buffer.getvalue())
+    write_atomically(path, buffer.getvalue(), private=True)  # it was read first, and any other file refused
 
 
 def load_checkpoint(path: Path) -> SearchState:

@@ -17,12 +17,12 @@ LATE = replace(LAGGING, calibration=replace(LAGGING.calibration, dead_times=(1.0
 
 
 class Instance:
-    def __init__(self, path, start):
+    def __init__(self, path, start, logging=True):
         description = fmpy.read_model_description(path)
         self.t, self.messages = 0.0, []
         folder = fmpy.extract(path, tempfile.mkdtemp(dir=path.parent))
         self.fmu = fmpy.instantiate_fmu(
-            folder, description, logger=lambda *call: self.messages.append(call[-1].decode())
+            folder, description, debug_logging=logging, logger=lambda *call: self.messages.append(call[-1].decode())
         )
         self.references = {variable.name: variable.valueReference for variable in description.modelVariables}
         self.real = "Real" if description.fmiVersion == "2.0" else "Float64"
@@ -88,6 +88,15 @@ def test_the_load_inputs_act_as_in_python(late):
     ship.set(["load.X", "load.Y", "load.N"], load)
     assert ship.step(np.zeros(6), 5.0) == pytest.approx(LATE.step(np.zeros(6), [0, 0], dt=5, load=load), abs=1e-12)
     assert ship.references["data.in_range"] == 17 and ship.references.get("time", 18) == 18
+
+
+def test_fmi_3_logs_nothing_while_logging_is_off(late):
+    ship = Instance(late, [0] * 6, logging=False)
+    for on in (False, True):
+        with pytest.raises(fmpy.fmi1.FMICallException):
+            ship.set(["n"], [np.nan])
+        assert bool(ship.messages) == (on or ship.real == "Real")
+        ship.fmu.setDebugLogging(True, [])
 
 
 def test_a_refused_call_is_logged_and_changes_nothing(late):
