@@ -34,7 +34,7 @@ def fmi_variables(model: Embedded) -> list[Variable]:
     Importers store value references, so a new variable goes last.
     """
     ship = model.dynamics.ship
-    logged = {name: f" (logged as {entry.column})" for name, entry in ship.log.columns.items()}
+    logged = {name: f" (logged as {entry.formula or entry.column})" for name, entry in ship.log.columns.items()}
     state = [
         ("x", "m", "Position of midship, north"),
         ("y", "m", "Position of midship, east"),

@@ -40,7 +40,7 @@ class Azimuth(OpenThruster):
     @staticmethod
     def signature(orders: Sequence[np.ndarray], u: Any, race: Any) -> Signature:
         screw, ahead, abeam = Drive.signature(orders, u, race)[0], np.cos(orders[1]), np.sin(orders[1])
-        side = [screw[0] * abeam, screw[1] * abeam, u * np.abs(u) * abeam, screw[0] * ahead]
+        side = [screw[0] * abeam, screw[3] * abeam, u * np.abs(u) * abeam, screw[0] * ahead]
         return [term * ahead for term in screw], side
 
     def usual_range(self, ship: "Ship", part: str) -> tuple[float, float]:

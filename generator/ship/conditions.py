@@ -1,66 +1,58 @@
-"""The conditions that switch submodels: parsed to plain trees, and evaluated over numbers or symbols."""
+"""The conditions that switch submodels: the part of the grammar that holds for numbers and symbols alike."""
 
-import ast
-import functools
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import reduce
 from typing import Any
 
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.ship.syntax import parse_tree, variable_name
+from shipgen.generator.ship.syntax import Operand, Tree, evaluate, operands, parse, variable_name
 
-_EXAMPLE = "u >= 0 and abs(delta) < 35"
-_COMPARISONS = {ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge}
-_ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul}
-
-# A number, a variable's name, or (function, operand, ...). Angles are in degrees, as in the ship file.
-Tree = float | str | tuple[Any, ...]
+_EXAMPLE = "u >= 0 and abs(delta) < 35"  # angles are in degrees, as in the ship file
+Operations = dict[str, Callable[..., Any]]
+_ARITHMETIC: Operations = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "negative": operator.neg,
+    "abs": abs,
+}
+_COMPARISONS: Operations = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_LOGIC: Operations = {
+    "and": lambda *tests: reduce(operator.and_, tests),
+    "or": lambda *tests: reduce(operator.or_, tests),
+    "not": operator.invert,
+}
 
 
 def parse_condition(text: str, variables: Mapping[str, bool]) -> Tree:
-    return _truth(parse_tree(text, _EXAMPLE), variables)
+    tree = parse(text, _EXAMPLE, variables)
+    if not _is_test(tree):
+        raise ShipgenError(
+            "a condition compares channels by <, <=, > or >=, and may use numbers, +, -, * and abs. "
+            f"Write it like {_EXAMPLE!r}."
+        )
+    for operand in operands(tree):
+        variable_name(operand.name, variables)
+    return tree
 
 
-def evaluate(tree: Tree, values: Mapping[str, Any]) -> Any:
+def is_met(condition: Tree, values: Mapping[str, Any]) -> Any:
     """Works on numpy arrays and sympy symbols alike."""
+    return evaluate(condition, lambda operand: values[str(operand.name)], _ARITHMETIC | _COMPARISONS | _LOGIC)
+
+
+def _is_test(tree: Tree) -> bool:
+    if not isinstance(tree, tuple) or not operands(tree):
+        return False
+    return (
+        all(map(_is_test, tree[1:]))
+        if tree[0] in _LOGIC
+        else tree[0] in _COMPARISONS and all(map(_is_number, tree[1:]))
+    )
+
+
+def _is_number(tree: Tree) -> bool:
     if isinstance(tree, tuple):
-        return tree[0](*(evaluate(operand, values) for operand in tree[1:]))
-    return values[tree] if isinstance(tree, str) else tree
-
-
-def leaves(tree: Tree) -> list[float | str]:
-    return [leaf for operand in tree[1:] for leaf in leaves(operand)] if isinstance(tree, tuple) else [tree]
-
-
-def join(function: Any, trees: list[Tree]) -> Tree:
-    return functools.reduce(lambda left, right: (function, left, right), trees)
-
-
-def _truth(node: ast.expr, variables: Mapping[str, bool]) -> Tree:
-    match node:
-        case ast.BoolOp(kind, values):
-            function = operator.and_ if isinstance(kind, ast.And) else operator.or_
-            return join(function, [_truth(value, variables) for value in values])
-        case ast.UnaryOp(ast.Not(), operand):
-            return operator.invert, _truth(operand, variables)
-        case ast.Compare(left, kinds, rights) if all(type(kind) in _COMPARISONS for kind in kinds):
-            sides = [_number(side, variables) for side in (left, *rights)]
-            tests: list[Tree] = [(_COMPARISONS[type(kind)], sides[i], sides[i + 1]) for i, kind in enumerate(kinds)]
-            if all(any(isinstance(leaf, str) for leaf in leaves(test)) for test in tests):
-                return join(operator.and_, tests)
-    raise ShipgenError(f"a condition compares channels by <, <=, > or >=. Write it like {_EXAMPLE!r}.")
-
-
-def _number(node: ast.expr, variables: Mapping[str, bool]) -> Tree:
-    match node:
-        case ast.Name():
-            return variable_name(node, variables)
-        case ast.Constant(int(value) | float(value)) if value < 1e12:
-            return float(value)
-        case ast.UnaryOp(ast.USub(), operand):
-            return operator.neg, _number(operand, variables)
-        case ast.Call(ast.Name("abs"), [argument], []):
-            return abs, _number(argument, variables)
-        case ast.BinOp(left, kind, right) if type(kind) in _ARITHMETIC:
-            return _ARITHMETIC[type(kind)], _number(left, variables), _number(right, variables)
-    raise ShipgenError(f"a condition may use channels, numbers, +, -, * and abs. Write it like {_EXAMPLE!r}.")
+        return tree[0] in _ARITHMETIC and all(map(_is_number, tree[1:]))
+    return tree.text is None if isinstance(tree, Operand) else tree < 1e12

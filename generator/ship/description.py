@@ -10,7 +10,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, SerializeAsAny, model_validator
+from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 
 from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError, suggest
@@ -23,8 +23,8 @@ from shipgen.generator.forces.force import GRAVITY, WATER_DENSITY
 from shipgen.generator.ship.actuator import Actuator, Supply, channel_of
 from shipgen.generator.ship.channels import AXES, LOG_CHANNELS, VELOCITIES, Channel
 from shipgen.generator.ship.conditions import parse_condition
+from shipgen.generator.ship.log_table import LogFormat
 from shipgen.generator.ship.mmg_table import MmgActuator, MmgTable
-from shipgen.generator.ship.row_filter import parse_row_filter
 from shipgen.generator.ship.term import parse_term
 
 # Names that terms, written logs and FMUs use for something else.
@@ -42,16 +42,6 @@ def _submodels(value: Any) -> str | tuple[str, ...]:
     if len(value) >= MAX_SUBMODELS:
         raise ValueError(f"{len(value)} conditions are over the limit of {MAX_SUBMODELS - 1}. Merge some.")
     return tuple(value)
-
-
-def _column_reference(value: Any) -> str | int | tuple[str | int, ...]:
-    several = isinstance(value, list | tuple) and len(value) in (2, 4)
-    if all(isinstance(one, str) or (type(one) is int and one >= 1) for one in (value if several else [value])):
-        return tuple(value) if several else value
-    raise ValueError(
-        f"{value!r} is not a column. Give its header in quotes, or its position counted from 1. A list holds a "
-        "quaternion's x, y, z and w, or a force's forward and starboard components."
-    )
 
 
 LABEL = r"^[\w %°/.·^-]{0,12}$"
@@ -131,25 +121,6 @@ class ModelChoice(Table):
     @property
     def is_complete(self) -> bool:
         return None not in (self.terms, self.order, self.submodels)
-
-
-class Column(Table):
-    column: SerializeAsAny[Annotated[str | int | tuple[str | int, ...], PlainValidator(_column_reference)]]
-    unit: str | None = None
-    offset: Number = 0.0
-    scale: Number = 1.0
-    file: str | None = None  # a pattern for the file that holds it, where a run is spread over several
-
-
-class LogFormat(Table):
-    window: Positive | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-    time_format: str | None = None
-    keep: str | None = None
-    columns: dict[
-        str, Annotated[Column, BeforeValidator(lambda v: v if isinstance(v, dict | Column) else {"column": v})]
-    ] = Field(default_factory=dict)
 
 
 class PenaltyTable(Table):
@@ -291,6 +262,7 @@ class Ship(Shown, Table):
         _check_actuator_names(self)
         _check_actuator_links(self)
         _check_keys("log.columns", self.log.columns, [*LOG_CHANNELS, *self.channel_names])
+        _check_keys("log.ignore", dict.fromkeys(self.log.ignore or ()), list(LOG_CHANNELS)[1:])
         _check_column_lists(self)
         _check_keys("units", self.units or {}, [channel.name for channel in self.channels if channel.role != "angle"])
         _check_keys("penalty.grid", self.penalty.grid, list(self.variables))
@@ -319,7 +291,7 @@ def _check_actuator_names(ship: Ship) -> None:
     names = [
         (f"actuator[{number}]", "name", name)
         for number, one in enumerate(ship.actuator, 1)
-        for name in sorted({one.name, *(own for own in one.inputs.values() if own != one.helm)})
+        for name in sorted({one.name, *(own for part, own in one.inputs.items() if not (part == "angle" and one.helm))})
     ]
     # A helm is a name of its own, or the angle of an actuator that has no helm.
     angles = {one.inputs.get("angle") for one in ship.actuator if not one.helm}
@@ -369,11 +341,6 @@ def _check_expressions(ship: Ship) -> None:
     ]
     if isinstance(model.submodels, tuple):
         written.append(("submodels", parse_condition, model.submodels))
-    try:
-        if ship.log.keep is not None:
-            parse_row_filter(ship.log.keep)
-    except ShipgenError as error:
-        raise ValueError(f"log.keep: {error}") from None
     for place, parse, texts in written:
         for number, text in enumerate(texts, 1):
             try:
@@ -407,3 +374,9 @@ def load_ship(path: str | Path) -> Ship:
     if data["hull"].get("scale") == 1:
         return ship.model_copy(update={"hull": ship.hull.model_copy(update={"scale_given": True})})
     return ship
+
+
+def as_ship(given: Ship | str | Path) -> Ship:
+    if not isinstance(given, Ship | str | Path):
+        raise ShipgenError(f"This needs a ship or the path of her file, not a {type(given).__name__}. See load_ship.")
+    return given if isinstance(given, Ship) else load_ship(given)

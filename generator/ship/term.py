@@ -83,9 +83,9 @@ def _parts(node: ast.expr, variables: Mapping[str, bool]) -> list[tuple[int, lis
 def _factors(node: ast.expr, variables: Mapping[str, bool]) -> list[Factor]:
     match node:
         case ast.Name():
-            return [Factor(variable_name(node, variables))]
+            return [Factor(variable_name(node.id, variables))]
         case ast.Call(ast.Name("abs" | "sin" | "cos" as function), [ast.Name() as argument], []):
-            name = variable_name(argument, variables)
+            name = variable_name(argument.id, variables)
             if function != "abs" and not variables[name]:
                 raise ShipgenError(f"{function}({name}): {name} is not an angle. Remove the {function}.")
             return [Factor(name, function)]

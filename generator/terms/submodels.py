@@ -8,8 +8,9 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.forces.rudder import USUAL_STALL
-from shipgen.generator.ship.conditions import evaluate, leaves, parse_condition
+from shipgen.generator.ship.conditions import is_met, parse_condition
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.syntax import leaves
 
 
 def switch_conditions(ship: Ship, scheme: str | tuple[str, ...]) -> tuple[str, ...]:
@@ -43,7 +44,7 @@ def holds(ship: Ship, condition: str, values: Mapping[str, Any]) -> Any:
         name: values[name] * (180 / math.pi) if is_angle or name == "r" else values[name]
         for name, is_angle in variables.items()
     }
-    return evaluate(parse_condition(condition, variables), as_written)
+    return is_met(parse_condition(condition, variables), as_written)
 
 
 def _unstalled(ship: Ship) -> str:
@@ -63,4 +64,4 @@ def _covers_everything(ship: Ship, conditions: tuple[str, ...]) -> bool:
         name: random.choice(np.concatenate([near, -near]), 20_000) + 1e-9 * random.random(20_000)
         for name in ship.variables
     }
-    return bool(np.any([evaluate(tree, values) for tree in trees], axis=0).all())
+    return bool(np.any([is_met(tree, values) for tree in trees], axis=0).all())

@@ -1,6 +1,5 @@
 """Which tables make up one run, and which of them each channel comes from."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,9 @@ from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.stamps import in_order
+from shipgen.logs.mapping.across import operand_keys
 from shipgen.logs.mapping.columns import BY_MESSAGE, Channels
+from shipgen.logs.mapping.side_by_side import nearness
 from shipgen.logs.tables import Table
 
 Run = list[Table]
@@ -22,23 +23,20 @@ def group_into_runs(ship: Ship, tables: Sequence[Table]) -> list[Run]:
     files: dict[str, Run] = {}
     for table in tables:
         files.setdefault(f"{id(table.source)} {table.label}", []).append(table)
-    starts = [file for file in files.values() if ship.channel_names[0] in _offers(file)]
+    first = {ship.channel_names[0], *list(operand_keys(ship, ship.channel_names[0]).values())[:1]}
+    starts = [file for file in files.values() if first & _offers(file).keys()]
     runs = [list(file) for file in starts]
-    for file in (file for file in files.values() if ship.channel_names[0] not in _offers(file)):
-        near = [(start, run) for start, run in zip(starts, runs, strict=False) if _may_join(file, start)]
+    for file in (file for file in files.values() if not first & _offers(file).keys()):
+        near = {
+            number: (*nearness(start[0].label, file[0].label), not _clash(runs[number], file))
+            for number, start in enumerate(starts)
+            if _may_join(file, start)
+        }
         if near:
-            max(near, key=lambda pair: (*nearness(pair[0][0].label, file[0].label), not _clash(pair[1], file)))[
-                1
-            ].extend(file)
+            runs[max(near, key=near.__getitem__)].extend(file)
         else:
             runs.append(file)
     return runs
-
-
-def nearness(one: str, other: str) -> tuple[int, int]:
-    """How many folders two paths share, and how many letters at their two ends."""
-    folders = len(os.path.commonprefix([Path(one).absolute().parent.parts, Path(other).absolute().parent.parts]))
-    return folders, len(os.path.commonprefix([one, other])) + len(os.path.commonprefix([one[::-1], other[::-1]]))
 
 
 def _offers(tables: Iterable[Table]) -> dict[str, int]:
@@ -61,6 +59,8 @@ def _may_join(file: Run, start: Run) -> bool:
 def with_one_source_each(run: Run) -> Run:
     """Each channel stays only in the table that is least in doubt for it."""
     least, tied = _offers(run), {}
+    if least.get("lat") == least.get("lon") == 0 < least.get("x", 0):  # a mapped place outranks one that has the name
+        least = {name: doubt for name, doubt in least.items() if name not in ("x", "y")}
     for name, doubt in least.items():
         if len(owners := [table for table in run if table.doubts.get(name) == doubt]) > 1:
             tied[name] = owners

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.description import Ship, as_ship
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.stamps import in_order
 from shipgen.logs.formats.sheet import NoRows, Sheet
 from shipgen.logs.formats.sources import list_sources
 from shipgen.logs.formats.tables import open_sheets
-from shipgen.logs.joining import Run, group_into_runs, joined, nearness, with_one_source_each
+from shipgen.logs.joining import Run, group_into_runs, joined, with_one_source_each
 from shipgen.logs.log import Log, Logs
 from shipgen.logs.mapping import implied_speed
+from shipgen.logs.mapping.across import kept_parts, loose_operands, with_formulas
 from shipgen.logs.mapping.columns import Channels, causes, is_meant, match_columns, missing_column, quantities
-from shipgen.logs.mapping.keeping import kept_parts, tested_columns, untested
+from shipgen.logs.mapping.side_by_side import nearness, with_times
 from shipgen.logs.tables import Table, read_table
 
 EPOCH = 1e8  # s; later times are dates
@@ -30,9 +31,25 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
     unused: list[Sheet] = []
     remarks: list[tuple[str, str]] = []
     empty: list[NoRows] = []
-    sources = list_sources(paths)
+    ship, sources = as_ship(ship), list_sources(paths)
     files = [str(source) for source in sources if isinstance(source, Path)]
     by_folder = [name for name, own in ship.log.columns.items() if not any(is_meant(own, file) for file in files)]
+    untimed: dict[Sheet, tuple[Any, bool]] = {}  # these wait, as their times may be in a later file
+
+    def take(source: Any, sheet: Sheet, alone: bool) -> None:
+        remarks.extend((sheet.source, note) for note in sheet.notes)
+        matches = match_columns(ship, sheet, by_folder)
+        loose = loose_operands(ship, sheet, matches, by_folder)
+        offers = matches.keys() - {"t"} or loose
+        # Waypoints have an x and a y too, but no time.
+        if len(sheet) and offers and matches.keys() & {"t", *ship.channel_names * alone}:
+            tables.append(read_table(ship, source, sheet, matches, loose))
+            return
+        unused.append(sheet.excerpt(HEADER_ROWS))
+        lack = f"{len(sheet):,} rows of {', '.join(matches)}, but no time of that length"
+        passed = f"passed over {Path(sheet.source).name}{' in part' * (not alone)}, which holds "
+        remarks.extend([(sheet.source, passed + (lack if offers else "no channel over time"))] * (not sheet.topic))
+
     for number, source in enumerate(sources, 1):
         try:
             sheets = open_sheets(source, ship.log, f"DataFrame {number}")
@@ -41,26 +58,14 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
             remarks.append((str(source), f"passed over {Path(str(source)).name}, which has no rows of numbers"))
             continue
         for sheet in sheets:
-            remarks += [(sheet.source, note) for note in sheet.notes]
-            matches = match_columns(ship, sheet, by_folder)
-            # Waypoints have an x and a y too, but no time.
-            offers = matches.keys() - {"t"} or tested_columns(ship, sheet)
-            if len(sheet) and offers and matches.keys() & {"t", *ship.channel_names * (len(sheets) == 1)}:
-                tables.append(read_table(ship, source, sheet, matches))
-                continue
-            unused.append(sheet.excerpt(HEADER_ROWS))
-            if not sheet.topic:
-                lack = (
-                    f"{len(sheet):,} rows of {', '.join(matches)}, but no time of that length"
-                    if offers
-                    else "no channel over time"
-                )
-                remarks.append(
-                    (
-                        sheet.source,
-                        f"passed over {Path(sheet.source).name}{' in part' * (len(sheets) > 1)}, which holds {lack}",
-                    )
-                )
+            if sheet.width > 1 and "t" in match_columns(ship, sheet, by_folder):
+                take(source, sheet, len(sheets) == 1)
+            else:
+                untimed[sheet] = source, len(sheets) == 1
+    timed = with_times(list(untimed), getattr(ship.log.columns.get("t"), "column", None))
+    for sheet, (source, alone) in untimed.items():
+        if (own := timed.get(sheet, sheet)) is not None:
+            take(source, own, alone)
     if not tables:
         told = [note for _, note in remarks]
         raise missing_column(ship, unused, ship.channel_names[0], "", told) if unused or not empty else empty[0]
@@ -86,7 +91,10 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
     notes = notes + [note for table in run for note in table.notes]
     channels = run[0].channels if len(run) == 1 else joined(ship, run, notes)
     sheets = [*(table.excerpt.sheet for table in run), *unused]
-    warnings = _check_complete(ship, sheets, channels, notes) + untested(ship, channels, sheets)
+    channels, lacking = with_formulas(ship, channels, sheets)
+    warnings = _check_complete(ship, sheets, channels, notes) + lacking
+    columns = {name: entry.formula for name, entry in ship.log.columns.items() if entry.formula and name in channels}
+    columns |= {name: place for table in run for name, place in table.columns.items() if name in quantities(ship)}
     tick = 1.0
     if all(table.bare_clock for table in run) and (unit := implied_speed.tick_of(ship, channels)):
         tick = implied_speed.TICKS[unit]
@@ -105,7 +113,7 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
         sources=tuple({id(table.source): table.source for table in run}.values()),
         parts=tuple(parts),
         origin=origin,
-        columns={name: place for table in run for name, place in table.columns.items()},
+        columns=columns,
         reading_notes=tuple(notes),
         warnings=tuple(warnings),
         synthetic=any(table.synthetic for table in run),

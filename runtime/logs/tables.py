@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.syntax import Operand
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.log import Excerpt
 from shipgen.logs.mapping.columns import Channels, Match, is_dated, label_of, quantities, read_channels, unit_of
-from shipgen.logs.mapping.keeping import read_tests
+from shipgen.logs.mapping.formulas import read_operand
 
 SYNTHETIC_COLUMN = "synthetic"
 EXCERPT_ROWS, EXCERPT_THINNING = 3_000, 4  # enough to tell which column is which, and small beside the channels
@@ -30,17 +31,21 @@ class Table:
     bare_clock: bool  # numbers without a unit
 
 
-def read_table(ship: Ship, source: Any, sheet: Sheet, matches: dict[str, Match]) -> Table:
+def read_table(
+    ship: Ship, source: Any, sheet: Sheet, matches: dict[str, Match], loose: dict[str, tuple[int, Operand]]
+) -> Table:
     channels, notes, times = read_channels(ship, sheet, matches)
     kinds, columns = quantities(ship), {}
     for name, match in matches.items():
-        places = [sheet.headers[at] if sheet.topic else sheet.describe(at) for at in match.parts or [match.column]]
-        unit = None if match.parts else unit_of(sheet, match, kinds[name])
-        columns[name] = ", ".join(places) + f" in {unit}" * bool(unit)
+        unit = None if isinstance(match.entry.column, tuple) else unit_of(sheet, match, kinds[name])
+        place = match.entry.formula or ", ".join(map(sheet.label, match.parts or [match.column]))
+        columns[name] = place + f" in {unit}" * bool(unit)
     inputs = [channel for channel in ship.channels if channel.name in channels and channel.role != "angle"]
     labels = {own.name: label for own in inputs if (label := label_of(sheet, matches[own.name], own.role))}
     doubts = {name: matches[name].doubt for name in channels if name != "t"}
-    tests = {key: own[np.isfinite(times)] for key, own in read_tests(ship, sheet).items() if np.isfinite(own).any()}
+    for key, (column, operand) in loose.items():
+        channels[key], columns[key] = read_operand(sheet, column, operand)[np.isfinite(times)], sheet.label(column)
+        doubts[key] = int(np.isnan(channels[key]).all())
     step = min(EXCERPT_THINNING, 1 + len(times) // EXCERPT_ROWS)
     first = max(0, (len(times) - step * EXCERPT_ROWS) // 2)
     rows = slice(first, first + step * EXCERPT_ROWS, step)
@@ -48,8 +53,8 @@ def read_table(ship: Ship, source: Any, sheet: Sheet, matches: dict[str, Match])
         source=source,
         label=sheet.source,
         topic=sheet.topic,
-        channels=channels | tests,
-        doubts=doubts | dict.fromkeys(tests, 0),
+        channels=channels,
+        doubts=doubts,
         columns=columns,
         labels=labels,
         notes=notes,

@@ -28,6 +28,7 @@ def times(log):
         'mode == "AUTO"',
         'mode not in ["MANUAL", "HOLD"]',
         "ok == true",
+        "2 * armed + ok > 1",
         'column("Fix Type") >= 3 and not (mode == "HOLD" or armed < -1)',
         "column(10) != 0",
     ],
@@ -60,7 +61,7 @@ def test_a_missing_column_and_a_run_with_nothing_left_are_told():
 
 
 @pytest.mark.parametrize(
-    "keep", ["", "armed = 1", "mode == AUTO", 'mode < "B"', "1 == armed", "__import__('os').system('ls')", "a + b > 1"]
+    "keep", ["", "armed = 1", "mode == AUTO", 'mode < "B"', "__import__('os').system('ls')", "armed.real"]
 )
 def test_a_condition_that_cannot_be_read_is_refused(keep):
     with pytest.raises(shipgen.ShipgenError, match=r"log\.keep: .*Write it like"):

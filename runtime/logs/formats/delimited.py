@@ -6,7 +6,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import repeat
+from itertools import repeat, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,8 @@ import numpy as np
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import read_text
 from shipgen.generator.common.limits import MAX_LOG_BYTES
-from shipgen.generator.ship.description import LogFormat
+from shipgen.generator.ship.log_table import LogFormat
+from shipgen.generator.ship.syntax import operands
 from shipgen.logs.formats import tuples
 from shipgen.logs.formats.cells import decimal_mark, is_value, parse_column
 from shipgen.logs.formats.dates import NAMED_DATE
@@ -22,6 +23,7 @@ from shipgen.logs.formats.sheet import HEAD_ROWS, Layout, Sheet, find_layout, is
 
 SPACES = " "
 BLOCK_ROWS = 5_000  # read at once, so that one odd row slows only its own block
+_AS_A_ROW = re.compile(r"[\s,;|]*[-+.]?\d[^A-Za-z]*($|[,;|\t])")
 _WORD = re.compile(
     r'"[^"]*"|\d[-/.\d]{7,9} \d\d?:\S+|' + NAMED_DATE + r"(?!\S)"
     r"|(?:[#%] *)?[^\s\[(]+(?: ?[\[(][^\])]*[\])])?\S*|\S+"
@@ -74,7 +76,12 @@ def _of_several_kinds(lines: Sequence[str], delimiter: str) -> tuple[str, ...]:
 class TextSheet(Sheet):
     def __init__(self, path: Path, form: LogFormat) -> None:
         self.source = str(path)
-        text = read_text(path, MAX_LOG_BYTES, form.encoding, [str(entry.column) for entry in form.columns.values()])
+        text = read_text(
+            path,
+            MAX_LOG_BYTES,
+            form.encoding,
+            [str(own.name) for entry in form.columns.values() for own in operands(entry.tree())],
+        )
         lines = _join_quoted_breaks(text.split("\n")) if '"' in text else text.split("\n")
         del text
         filled = [index for index, line in enumerate(lines) if line.strip(' \t,;|"')]
@@ -86,6 +93,8 @@ class TextSheet(Sheet):
         self.delimiter = _sniff([line for line in head if not is_comment(line)][-12:])
         layout = self._layout(head)
         self.headers, self.width = layout.headers, layout.width
+        above = takewhile(lambda index: _AS_A_ROW.match(lines[index]), reversed(filled[: layout.first_row]))
+        self.passed_over = [index + 1 for index in above]
         del filled[: layout.first_row]
         body = [index for index in filled if lines[index][0].isdigit() or not is_comment(lines[index])]
         self.empty_rows = len(lines) - filled[0] - len(body) - (lines[-1] == "")
@@ -93,6 +102,7 @@ class TextSheet(Sheet):
         self.notes = _of_several_kinds(self.lines, self.delimiter)
         self._align_headers(self.lines)
         self.line_numbers = np.array(body[: len(self.lines)], int) + 1
+        self.passed_over += [index + 1 for index in body[len(self.lines) :]]
         self.decimal = form.decimal or self._decimal()
         if packed:
             self._spread_tuples()
@@ -132,7 +142,6 @@ class TextSheet(Sheet):
         ending = [len(row) for row in split_lines(body[-4:], self.delimiter)]
         if len(ending) == 4 and ending[-1] < ending[0] == ending[1] == ending[2]:
             body.pop()
-            self.empty_rows += 1
 
     def _decimal(self) -> str:
         spread = self.lines[:: max(1, len(self.lines) // 40)]

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shipgen.generator.ship.channels import LOG_CHANNELS
-from shipgen.generator.ship.conditions import evaluate
-from shipgen.generator.ship.row_filter import parse_row_filter
+from shipgen.generator.ship.syntax import operands, parse
 from shipgen.logs.formats import units
 from shipgen.logs.formats.sheet import NoRows, Sheet
 from shipgen.logs.formats.topics import Columns, Topic
+from shipgen.numerics.formulas import computed
 from shipgen.numerics.signals import wrap, yaw_of
 
 ACTUATORS = {"rudder": "angle", "revolutions": "rev", "thruster": "rev", "pitch": "pitch"}
@@ -63,7 +63,15 @@ def sheets_of(
             channel += f" {1 + sum(key.startswith(channel) for key in alike)}"
         if channel != "variation" and np.isfinite(values).any():
             standard[topic].setdefault(channel, values)
-    return [one.sheet(path, standard[one], ranks[one], notes if one is topics[0] else ()) for one in topics]
+    for topic in (one for one in topics if one.later and any(key.split()[0] in ACTUATORS for key in standard[one])):
+        notes.append(
+            f"{topic.kind} and {topic.name} come from two senders with one number. If they are twins, which is port? "
+            "Map each in [log.columns]"
+        )
+    zeros = {topic.name for topic in topics if topic.instrument in ("", "0")}
+    return [
+        one.sheet(path, standard[one], ranks[one], notes * (one is topics[0]), one.name not in zeros) for one in topics
+    ]
 
 
 def _readings(topic: Topic, meanings: Sequence[Meaning], filled: bool, notes: list[str]) -> Iterator[_Reading]:
@@ -97,11 +105,15 @@ def _passing(condition: str, fields: Columns) -> tuple[np.ndarray, str]:
     rows = np.ones(len(next(iter(fields.values()))), bool)
     if not condition:
         return rows, ""
-    tree, tests = parse_row_filter(condition)
-    flags = {key: own.test(fields[own.column], own.value) for key, own in tests.items() if own.column in fields}
-    shown = dict.fromkeys(str(own.column) for key, own in tests.items() if key in flags and not flags[key].any())
-    found = " and ".join(f"{name} is {np.median(fields[name]):g}" for name in shown if name[0] != "_")
-    return evaluate(tree, flags) if len(flags) == len(tests) else rows, found
+    tree = parse(condition, "")
+    tests = tree[1:] if isinstance(tree, tuple) and tree[0] == "and" else [tree]
+    known = [test for test in tests if all(own.name in fields for own in operands(test))]
+    flags = [np.nan_to_num(computed(test, lambda own: fields[str(own.name)])) != 0 for test in known]
+    failed = [
+        str(own.name) for test, flag in zip(known, flags, strict=True) if not flag.any() for own in operands(test)
+    ]
+    found = " and ".join(f"{name} is {np.median(fields[name]):g}" for name in failed if name[0] != "_")
+    return np.all([rows, *flags], axis=0), found
 
 
 def _turn_to_true_north(readings: list[_Reading], ranks: dict[Topic, int], notes: list[str]) -> None:

@@ -1,6 +1,8 @@
-"""A MOOS .alog: each line has the time, a variable, its sender and its value."""
+"""A MOOS .alog: each line has the time, a variable, its sender and its value. The last value posted counts, whoever
+sent it, as in the MOOSDB."""
 
-import contextlib
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from shipgen.logs.formats.meanings import sheets_of, table
@@ -19,13 +21,27 @@ DESIRED_THRUST | revolutions | value | %   |
 """)
 
 
+HELM = "DESIRED_RUDDER is read as a percentage of the rudder's range, or as degrees if the ship file gives none"
+
+
 def read_moos(path: Path) -> list[Sheet]:
-    recorder, line = Recorder(path), "\n"
+    posted, by_sender, unread, line = Recorder(path), Recorder(path), Counter[str](), "\n"
     with path.open(encoding="latin-1") as lines:
         for line in lines:
-            with contextlib.suppress(ValueError):  # comments, and variables of text
+            try:
                 time, variable, sender, value = line.split()
                 numbers = float(time), {"value": float(value)}
-                if line.endswith("\n"):  # half a number would pass for a whole one
-                    recorder.add(variable, *numbers, sender.partition(":")[0])
-    return sheets_of(path, recorder.topics(), MEANINGS, [TRUNCATED.format(path.name)] * (not line.endswith("\n")))
+            except ValueError:  # also comments, and variables of text
+                unread.update(line.split()[1:2])
+                continue
+            if line.endswith("\n"):  # half a number would pass for a whole one
+                posted.add(variable, *numbers)
+                by_sender.add(variable, *numbers, sender.partition(":")[0])
+    topics, notes = posted.topics(), [TRUNCATED.format(path.name)] * (not line.endswith("\n"))
+    notes += [f"dropped {unread[one.name]:,} damaged lines of {one.name}" for one in topics if unread[one.name]]
+    notes += [HELM for one in topics if one.name == "DESIRED_RUDDER"]
+    topics += [replace(one, side=None) for one in by_sender.topics() if one.later]
+    sheets = sheets_of(path, topics, MEANINGS, notes)
+    for sheet in sheets:
+        sheet.helm_in_percent = sheet.topic == "DESIRED_RUDDER"
+    return sheets

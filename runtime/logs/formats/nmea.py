@@ -88,8 +88,8 @@ def read_nmea(path: Path) -> list[Sheet]:
                 dropped[sentence, kind] += 1
                 continue
             instrument, numbers, seconds, midnight = sentence
-            if numbers:  # each engine may have its own talker, and its number tells it from the others
-                recorder.add(kind, len(moments), numbers, "" if kind == "RPM" else talker, instrument)
+            if numbers:
+                recorder.add(kind, len(moments), numbers, talker, instrument)
             moments.append((prefix_time(line.partition("$")[0]), seconds, midnight, int(talker + kind, 36)))
     topics = recorder.topics("{sender}{kind}")
     for topic, t in zip(topics, times_of(path, np.array(moments), [own.t for own in topics]), strict=True):

@@ -1,5 +1,6 @@
 """An NMEA 2000 log as canboat, candump, Actisense or Yacht Devices write it."""
 
+import logging
 import re
 from collections import Counter
 from pathlib import Path
@@ -10,7 +11,7 @@ from shipgen.generator.common.errors import ShipgenError, import_extra
 from shipgen.logs.formats.dates import parse_moment
 from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.sheet import Sheet
-from shipgen.logs.formats.topics import Recorder
+from shipgen.logs.formats.topics import Recorder, Topic
 from shipgen.logs.formats.units import DAY
 
 MEANINGS = table("""
@@ -24,8 +25,7 @@ vesselHeading                  | psi                 | heading+deviation  | rad 
 vesselHeading magneticVariation| variation           | variation          | rad          |
 rateOfTurn                     | r                   | rate               | rad/s        |
 rudder                         | rudder              | position           | rad          |
-engineParametersRapidUpdate    | revolutions         | _geared            | rpm          |
-electricDriveStatusRapidUpdate | revolutions         | rotationalShaftSpeed | rpm        |
+engineParametersRapidUpdate electricDriveStatusRapidUpdate | revolutions | _geared | rpm |
 windData                       | wind_speed          | windSpeed          | m/s          | reference in [0, 1, 3]
 windData                       | wind_from           | windAngle          | rad          | reference == 0
 windData                       | wind_from           | windAngle          | rad magnetic | reference == 1
@@ -33,17 +33,21 @@ windData                       | wind_from           | windAngle          | rad 
 windData                       | apparent_wind_speed | windSpeed          | m/s          | reference == 2
 windData                       | apparent_wind_from  | windAngle          | rad          | reference == 2
 """)
-ENGINE, GEARBOX = "engineParametersRapidUpdate", "transmissionParametersDynamic"
+DRIVES = {"engineParametersRapidUpdate": "speed", "electricDriveStatusRapidUpdate": "rotationalShaftSpeed"}
+GEARBOX, GEAR = "transmissionParametersDynamic", "transmissionGear"
 GEARS = {0: 1.0, 1: 0.0, 2: -1.0}  # forward, neutral and reverse
 _INSTRUMENTS = ("instance", "identifier", "inverterMotorController")  # 0 is the only one, or that to port
 _UNRELATED = re.compile(r"ais|iso|0x|gnssSats|product|config|pgnList")
 # The time is read here, since the library takes most forms' from the computer's clock.
 _LINE = re.compile(r"\s*(?:\(([^)]+)\)\s+|A(\d\d)(\d\d)(\d\d(?:\.\d+)?)\s+|([\d:.]+)\s+[RT]\s+|([^,]+),)(.*)")
+_DIRECTION = re.compile(r"\s+[RT]\s*$")  # python-can ends each line with it
 
 
 def read_nmea2000(path: Path) -> list[Sheet]:
     library, recorder, dropped = import_extra("nmea2000", "n2k"), Recorder(path), Counter[str]()
     decoder = library.NMEA2000Decoder()
+    if not (logger := logging.getLogger("nmea2000")).handlers:  # or Python prints each message that it does not know
+        logger.addHandler(logging.NullHandler())
     with path.open(encoding="latin-1") as lines:
         for line in (line for line in lines if line.strip() and not line.startswith("#")):
             try:
@@ -55,29 +59,32 @@ def read_nmea2000(path: Path) -> list[Sheet]:
             if message and not _UNRELATED.match(message.id):
                 numbers = {f.id: f.raw_value for f in message.fields if isinstance(f.raw_value, int | float)}
                 unit = next((str(numbers.pop(name)) for name in _INSTRUMENTS if name in numbers), "")
-                sender = "" if message.id in (ENGINE, GEARBOX) else str(message.source)
-                recorder.add(message.id, time, numbers, sender, unit)
+                recorder.add(message.id, time, numbers, str(message.source), unit)
     notes = [f"dropped {count:,} line{'s' * (count > 1)} that are {why}" for why, count in dropped.items()]
     if not (topics := recorder.topics()):
         raise ShipgenError(f"{path}: no NMEA 2000 message with a time could be read. Record with candump -l or -ta.")
     for topic in topics:
         topic.t = np.unwrap(topic.t, period=DAY) if topic.t.max() <= DAY else topic.t
         topic.side = float(topic.instrument or 0)
-    for engine in (topic for topic in topics if topic.kind == ENGINE and "speed" in topic.fields):
-        boxes = [
-            one for one in topics if (one.kind, one.side) == (GEARBOX, engine.side) and "transmissionGear" in one.fields
-        ]
-        signs = np.ones(1)
-        for box in boxes:
-            gears = box.fields["transmissionGear"][np.maximum(np.searchsorted(box.t, engine.t, "right") - 1, 0)]
-            signs = np.array([GEARS.get(gear, np.nan) for gear in gears.tolist()])
-        notes += [f"engine {engine.instrument} has no gear logged, so it is taken as always ahead"] * (not boxes)
-        engine.fields["_geared"] = engine.fields["speed"] * signs
+    boxes = [one for one in topics if one.kind == GEARBOX and np.isin(one.fields.get(GEAR, []), list(GEARS)).any()]
+    for drive in (topic for topic in topics if DRIVES.get(topic.kind) in topic.fields):
+        drive.fields["_geared"] = drive.fields[DRIVES[drive.kind]] * _signs(drive, boxes, notes)
     return sheets_of(path, topics, MEANINGS, notes)
 
 
+def _signs(drive: Topic, boxes: list[Topic], notes: list[str]) -> np.ndarray:
+    """From the gearbox of its number, and where there are several from that of its sender."""
+    own = [box for box in boxes if box.side == drive.side]
+    if not (box := min(own, key=lambda box: (box.sender != drive.sender, box.later != drive.later), default=None)):
+        notes.append(f"engine {drive.instrument} has no gear logged, so it is taken as always ahead")
+        return np.ones(1)
+    gears = box.fields[GEAR][np.maximum(np.searchsorted(box.t, drive.t, "right") - 1, 0)]
+    return np.array([GEARS.get(gear, np.nan) for gear in gears.tolist()])
+
+
 def _timed(line: str) -> tuple[float, str]:
-    if not (found := _LINE.match(line)) or not line.endswith("\n"):  # half a payload would pass for a whole one
+    found = _LINE.match(_DIRECTION.sub("", line))
+    if not found or not line.endswith("\n"):  # half a payload would pass for a whole one
         raise ValueError("it has no time, or no end")
     candump, hours, minutes, seconds, gateway, canboat, frame = found.groups()
     if hours:

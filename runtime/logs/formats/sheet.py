@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -37,7 +38,9 @@ class Sheet(ABC):
     line_numbers: range | np.ndarray  # of each data row in its file
     decimal = "."
     topic = ""  # in a recording of several, whose headers are "t" and then "TOPIC:field.path"
-    instrument = ""  # with a dot, before the fields of one of a topic's several
+    instrument = ""  # with a dot, before the fields of the instrument that a topic's plain names mean
+    helm_in_percent = False  # the degrees of its standard rudder are a percentage of her range, if she has one
+    passed_over: Sequence[int] = ()  # the lines beside its rows that begin as they do, but were not read
     notes: tuple[str, ...] = ()
     # The columns that a standard message gives, already in shipgen's frames and units. Beside the log channels, the
     # keys "rudder 1", "rudder 2", "revolutions 1", "pitch 1" and so on count from port.
@@ -66,6 +69,9 @@ class Sheet(ABC):
 
     def describe(self, column: int) -> str:
         return f"column {column + 1}" + (f" ({self.headers[column]!r})" if self.headers else "")
+
+    def label(self, column: int) -> str:
+        return self.headers[column] if self.topic else self.describe(column)
 
     def _number(self, line: int, cells: Sequence[Any], column: int, lenient: bool) -> float:
         cell = cells[column] if column < len(cells) else None
@@ -107,6 +113,12 @@ def find_layout(source: str, head: Sequence[Sequence[str]]) -> Layout:
     rows = [trimmed(cells) for cells in head]
     counts = [0 if not row or is_comment(row[0]) else sum(map(is_value, row)) for row in rows]
     data = [index for index, count in enumerate(counts) if count >= 2]
+    if not data and max(map(len, rows), default=0) == 1 and 1 in counts and counts.index(1) < 2 < sum(counts):
+        return Layout(
+            rows[0] if counts.index(1) else [Path(source).stem], counts.index(1), 1
+        )  # a channel, or the times
+    if not data and counts[:1] == [0] and all(len(row) == len(rows[0]) > 1 for row in rows):  # such as a gear over time
+        data = [index for index, count in enumerate(counts) if count]
     if not data:
         raise NoRows(
             f"{source}: no rows of numbers in its first {len(head)} lines. A log needs a time and several channels "

@@ -1,7 +1,6 @@
 """Open any log as sheets: text, a workbook, a Parquet file, a recording, an archive or a DataFrame."""
 
 import importlib
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from shipgen.generator.common.errors import ShipgenError, import_extra
 from shipgen.generator.common.files import check_size
 from shipgen.generator.common.limits import MAX_LOG_BYTES
-from shipgen.generator.ship.description import LogFormat
+from shipgen.generator.ship.log_table import LogFormat
 from shipgen.logs.formats.archives import ARCHIVES, CHUNK_BYTES, Allowance, check_zip_size, read_archive
 from shipgen.logs.formats.column_sheet import ColumnSheet
 from shipgen.logs.formats.delimited import TextSheet
@@ -62,9 +61,9 @@ def _read_file(path: Path, kind: str, form: LogFormat) -> list[Sheet]:
         return list(getattr(importlib.import_module(f"{__package__}.{kind}"), f"read_{kind}")(path))
     try:
         return [_from_workbook(path) if kind == "workbook" else _from_parquet(path)]
-    except ShipgenError:
+    except (ShipgenError, MemoryError):
         raise
-    except (OSError, ValueError, KeyError, SyntaxError, zipfile.BadZipFile) as error:
+    except Exception as error:  # on damaged files the libraries raise nearly any kind
         raise ShipgenError(f"{path}: not a readable {kind} file ({error}). Save it again, or as CSV.") from None
 
 

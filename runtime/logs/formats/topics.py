@@ -1,4 +1,9 @@
-"""The messages of a recording, gathered into a table for each kind, sender and instrument, and put on one clock."""
+"""The messages of a recording, gathered into streams and put on one clock.
+
+A message belongs to its sender: an address, a talker or a component. A sender may have several instruments: instances,
+ports or numbered engines. No two of either share a stream. `KIND:field` means instrument 0, or the only one, from the
+sender that gives most of it. Others are `KIND:1.field` and `KIND[sender]:field`.
+"""
 
 from array import array
 from collections import Counter
@@ -29,15 +34,17 @@ class Topic:
     instrument: str = ""  # which of a sender's several, such as an engine's number
     side: float | None = 0.0  # orders actuators from port; None for a topic that is to give no channel
     stamps: np.ndarray | None = None  # the sender's own times
+    sender: str = ""
 
-    def sheet(self, path: Path, standard: Columns, rank: int, notes: Sequence[str]) -> Sheet:
-        """`standard` are in shipgen's frames and units."""
+    def sheet(self, path: Path, standard: Columns, rank: int, notes: Sequence[str], plain: bool) -> Sheet:
+        """`standard` are in shipgen's frames and units. `plain`: its name has no instrument 0."""
         prefix = f"{self.instrument}." * bool(self.instrument)
         shown = {prefix + name: values for name, values in self.fields.items() if not name.startswith("_")}
         names = [*shown, *(f"@{name}" for name in standard)]
         columns = [self.t, *shown.values(), *standard.values()]
         sheet = ColumnSheet(str(path), ["t", *(f"{self.name}:{name}" for name in names)], columns)
-        sheet.topic, sheet.instrument, sheet.rank, sheet.notes = self.name, prefix, rank, tuple(notes)
+        sheet.topic, sheet.rank, sheet.notes = self.name, rank, tuple(notes)
+        sheet.instrument = prefix * (plain or self.instrument == "0")
         sheet.standard = {name: column for column, name in enumerate(standard, 1 + len(shown))}
         return sheet
 
@@ -66,17 +73,14 @@ class Recorder:
             )
 
     def topics(self, naming: str = "{kind}[{sender}]") -> list[Topic]:
-        """Two senders never share a topic. The one that sends the most has the plain name."""
-        counts: Counter[tuple[str, str]] = Counter()
-        for key, (times, _) in self.tables.items():
-            counts[key[:2]] += len(times)
-        found = []
-        for (kind, sender, instrument), (times, columns) in sorted(self.tables.items()):
-            later = [own for (other, own), _ in counts.most_common() if other == kind].index(sender)
+        found, ahead = {}, Counter[tuple[str, str]]()
+        for key in sorted(self.tables, key=lambda key: -len(self.tables[key][0])):
+            (kind, sender, instrument), (times, columns) = key, self.tables[key]
+            later, fields = ahead[kind, instrument], {field: np.asarray(column) for field, column in columns.items()}
             name = naming.format(kind=kind, sender=sender) if later else kind
-            fields = {field: np.asarray(column) for field, column in columns.items()}
-            found.append(Topic(kind, name, np.asarray(times), fields, later, instrument))
-        return found
+            found[key] = Topic(kind, name, np.asarray(times), fields, later, instrument, sender=sender)
+            ahead[kind, instrument] += 1
+        return [found[key] for key in sorted(found)]
 
 
 def rises(stamps: np.ndarray) -> bool:

@@ -11,25 +11,16 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.ship.channels import LOG_CHANNELS, SHOWN
-from shipgen.generator.ship.description import LABEL, Column, Ship
+from shipgen.generator.ship.description import LABEL, Ship
+from shipgen.generator.ship.log_table import Column
+from shipgen.generator.ship.syntax import operands
 from shipgen.logs.formats import units
 from shipgen.logs.formats.sheet import Sheet
-from shipgen.logs.mapping import clock, composites, coordinates
+from shipgen.logs.mapping import clock, coordinates, formulas
 
-TIME_NAMES = (
-    "time",
-    "timestamp",
-    "__time",
-    "stamp",
-    "datetime",
-    "utc",
-    "uptime",
-    "time_boot",
-    "timeus",
-    "timems",
-    "millis",
-    "micros",
-)
+TIME_NAMES = ["time", "timestamp", "__time", "stamp", "datetime", "utc", "uptime", "time_boot"]
+TIME_NAMES += ["timeus", "timems", "millis", "micros"]
+_QUATERNION = re.compile(r"(.*(?:quat\w*?|orientation|attitude|(?<![a-z])q))[._ ]?([xyzw])")
 _PATTERN = re.compile(r"(?i)(yyyymmdd)?hh:?mm:?ss(\.s+)?|d?ddmm(\.m+)?|utc")
 BY_NAME, BY_MESSAGE, BY_QUATERNION = 1, 2, 1000  # doubts; an entry in the ship file has none
 MOST_CAUSES = 8
@@ -44,7 +35,7 @@ class Match:
     column: int
     entry: Column
     doubt: int = 0  # where the tables of one run offer the same channel, the least doubted counts
-    parts: tuple[int, ...] = ()  # all the columns of a channel that is made of several
+    parts: tuple[int, ...] = ()  # of a formula: a column for each operand
 
 
 def quantities(ship: Ship) -> dict[str, str]:
@@ -58,20 +49,29 @@ def match_columns(ship: Ship, sheet: Sheet, by_folder: Collection[str] = ()) -> 
     if sheet.topic:
         return _match_topic(ship, sheet, entries)
     mapped = {name: match for name, entry in entries.items() if (match := _match(sheet, entry, kinds[name]))}
-    if _uses_channel_names(ship, sheet, entries, mapped):
-        mapped = {}
-    matches = dict(mapped)
+    own_form = _uses_channel_names(ship, sheet, entries, mapped)
+    matches = {} if own_form else mapped
     for name, quantity in kinds.items():
-        if name in matches or (name in ship.log.columns and name not in entries and name != "t"):
+        elsewhere = name in ship.log.columns and name not in entries and name != "t"
+        if name in matches or elsewhere or (name in (ship.log.ignore or ()) and not own_form):
             continue
         for spelling in (name, *TIME_NAMES) if name == "t" else (name,):
-            column = find_column(sheet, spelling, quantity, {match.column for match in matches.values()})
-            if column is not None:
+            taken = {match.column for match in matches.values() if not match.parts}
+            if (column := find_column(sheet, spelling, quantity, taken)) is not None:
                 matches[name] = Match(column, Column(column=spelling), BY_NAME)
                 break
-    if "psi" not in {*matches, *ship.log.columns} and (parts := composites.only_quaternion(sheet)):
-        matches["psi"] = Match(parts[0], Column(column=parts[0] + 1), BY_QUATERNION, parts)
+    if "psi" not in {*matches, *ship.log.columns, *(ship.log.ignore or ())} and (parts := _only_quaternion(sheet)):
+        matches["psi"] = Match(parts[0], Column(column=tuple(at + 1 for at in parts)), BY_QUATERNION, parts)
     return matches
+
+
+def _only_quaternion(sheet: Sheet) -> tuple[int, ...] | None:
+    groups: dict[str, dict[str, int]] = {}
+    for column, header in enumerate(sheet.headers):
+        if part := _QUATERNION.fullmatch(header.strip().lower()):
+            groups.setdefault(part[1], {})[part[2]] = column
+    whole = [tuple(group[axis] for axis in "xyzw") for group in groups.values() if len(group) == 4]
+    return whole[0] if len(whole) == 1 else None
 
 
 def is_meant(entry: Column, source: str, by_folder: bool = False) -> bool:
@@ -81,34 +81,38 @@ def is_meant(entry: Column, source: str, by_folder: bool = False) -> bool:
     return fnmatch.fnmatchcase("/".join(parts).lower(), f"*{pattern}*")
 
 
+def locate(sheet: Sheet, wanted: str | int, quantity: str, loosely: bool = False) -> int | None:
+    """A recording has so many columns that an entry must spell its own exactly."""
+    for name in (str(wanted), str(wanted).replace(":", f":{sheet.instrument}", 1)) if sheet.topic else ():
+        if name in sheet.headers:
+            return sheet.headers.index(name)
+    return None if sheet.topic and not loosely else find_column(sheet, wanted, quantity)
+
+
 def _match(sheet: Sheet, entry: Column, quantity: str) -> Match | None:
-    several = isinstance(entry.column, tuple)
-    wanted = entry.column if isinstance(entry.column, tuple) else (entry.column,)
-    if sheet.topic:
-        # Where a topic has one instrument, its name may be left out.
-        names = [
-            str(one) if one in sheet.headers else str(one).replace(":", f":{sheet.instrument}", 1) for one in wanted
-        ]
-        columns = tuple(sheet.headers.index(name) for name in names if name in sheet.headers)
-    else:
-        columns = tuple(column for one in wanted if (column := find_column(sheet, one, quantity)) is not None)
-    return Match(columns[0], entry, 0, columns * several) if len(columns) == len(wanted) else None
+    found = [locate(sheet, operand.name, quantity) for operand in operands(entry.tree(quantity))]
+    if None in found:
+        return None
+    columns = tuple(column for column in found if column is not None)
+    return Match(columns[0], entry, 0, () if isinstance(entry.column, str | int) else columns)
 
 
 def _match_topic(ship: Ship, sheet: Sheet, entries: dict[str, Column]) -> dict[str, Match]:
     """A standard message needs no entry. Choosing one of its channels chooses its others too."""
     kinds = quantities(ship)
     matches = {name: match for name, entry in entries.items() if (match := _match(sheet, entry, kinds[name]))}
-    chosen = any(match.column in sheet.standard.values() for match in matches.values())
+    chosen = {match.column for match in matches.values()} & {*sheet.standard.values()}
     names: dict[str, str] = {}
     for role, own in _from_port(ship).items():
         # A single rudder is given as the starboard one, whatever stands for the other.
         first = 1 + (role == "rudder" and len(own) == 1 and {f"{role} 1", f"{role} 2"} <= sheet.standard.keys())
         names |= {f"{role} {number}": name for number, name in enumerate(own, first)}
     for key, column in sheet.standard.items():
-        if (name := names.get(key, key)) in kinds and name not in matches:
+        if (name := names.get(key, key)) in kinds and name not in matches and column not in chosen:
             # An entry for other files, such as the same ship's CSV logs, must not stop a message from counting.
-            matches[name] = Match(column, Column(column=column + 1), BY_NAME if chosen else BY_MESSAGE + sheet.rank)
+            stops = next((own.range for own in ship.channels if own.name == name and sheet.helm_in_percent), None)
+            entry = Column(column=column + 1, scale=max(map(abs, stops)) / math.radians(100) if stops else 1.0)
+            matches[name] = Match(column, entry, BY_NAME if chosen else BY_MESSAGE + sheet.rank)
     return {"t": Match(0, Column(column="t"))} | matches
 
 
@@ -132,14 +136,12 @@ def _uses_channel_names(ship: Ship, sheet: Sheet, entries: dict[str, Column], ma
     if not {"t", *ship.channel_names} <= own.keys():
         return False
     elsewhere = [name for name, match in mapped.items() if own.get(name) != match.column]
-    if any(isinstance(entries[name].column, str) for name in elsewhere):
+    if any(isinstance(entries[name].formula or entries[name].column, str) for name in elsewhere):
         return False
     return any(name in own and (name in elsewhere or name not in mapped) for name in entries)
 
 
-def find_column(
-    sheet: Sheet, wanted: str | int, quantity: str, taken: frozenset[int] | set[int] = frozenset()
-) -> int | None:
+def find_column(sheet: Sheet, wanted: str | int, quantity: str, taken: Collection[int] = ()) -> int | None:
     if isinstance(wanted, int):
         return wanted - 1 if wanted <= sheet.width else None
 
@@ -162,6 +164,8 @@ def find_column(
 
 
 def unit_of(sheet: Sheet, match: Match, quantity: str) -> str | None:
+    if match.entry.formula:
+        return match.entry.unit
     if match.parts or (sheet.topic and match.column in (0, *sheet.standard.values())):
         return SI.get(quantity) or match.entry.unit
     headers = [*sheet.headers[match.column : match.column + 1], str(match.entry.column)]
@@ -198,7 +202,7 @@ def read_channels(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> tuple[
     timed = np.isfinite(channels["t"])
     if not timed.any():
         raise ShipgenError(f"{sheet.source}: {sheet.describe(matches['t'].column)} holds no times. Map t to another.")
-    if dropped := int((~timed).sum()) + getattr(sheet, "empty_rows", 0):
+    if dropped := int((~timed).sum()) + getattr(sheet, "empty_rows", 0) + len(sheet.passed_over):
         notes.append(f"dropped {dropped} rows that are empty, cut short or have no time")
     empty = [name for name, values in channels.items() if np.isnan(values[timed]).all()]
     notes += [f"{name}: {sheet.describe(matches[name].column)} is empty" for name in empty]
@@ -206,38 +210,36 @@ def read_channels(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> tuple[
     return kept, notes, channels["t"]
 
 
+def _plain(matches: dict[str, Match]) -> dict[str, int]:
+    return {name: match.column for name, match in matches.items() if not match.parts}
+
+
 def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: list[str]) -> Channels:
     kinds, dated = quantities(ship), is_dated(ship, sheet, matches)
-    places = [name for name in coordinates.LIMITS if name in matches]
+    places, plain = [name for name in coordinates.LIMITS if name in matches], _plain(matches)
     sample = coordinates.sample_of(sheet)
-    spelled = [name for name in places if coordinates.is_spelled(sample, matches[name].column)]
-    numeric = [name for name in matches if not (dated and name == "t") and name not in spelled]
-    table = sheet.numbers([matches[name].column for name in numeric]) if numeric else np.empty((0, 0))
+    spelled = [name for name in places if name in plain and coordinates.is_spelled(sample, plain[name])]
+    numeric = [name for name in plain if not (dated and name == "t") and name not in spelled]
+    table = sheet.numbers([plain[name] for name in numeric]) if numeric else np.empty((0, 0))
     table[~(np.abs(table) < 1e20)] = np.nan
     channels = dict(zip(numeric, table.T, strict=True))
-    for name in (name for name in numeric if matches[name].parts):
-        channels[name] = composites.combined(sheet.numbers(matches[name].parts), kinds[name])
-    channels |= {name: coordinates.read_spelled(sheet, matches[name].column, name) for name in spelled}
+    channels |= {name: coordinates.read_spelled(sheet, plain[name], name) for name in spelled}
+    for name, match in ((name, match) for name, match in matches.items() if match.parts):
+        formula = match.entry.tree(kinds[name])
+        columns = zip(operands(formula), match.parts, strict=True)
+        channels[name] = formulas.result_of(
+            formula, {own: formulas.read_operand(sheet, at, own) for own, at in columns}
+        )
     for name, values in channels.items():
         match, unit = matches[name], unit_of(sheet, matches[name], kinds[name])
-        if name == "t":
+        if name == "t" and name in plain:
             values = clock.read_counts(sheet, match.column, values, notes)
-        elif name in places and match.entry.scale > 0:  # a negative scale already gives the hemisphere
+        elif name in places and name in plain and match.entry.scale > 0:  # a negative scale gives the hemisphere
             values = coordinates.with_hemisphere(sheet, sample, match.column, name, values, notes)
-        elif (
-            name in ship.channel_names
-            and 0 in values
-            and 0 not in (values := without_idle_pulses(values, match.entry.offset))
-        ):
+        elif name in ship.channel_names and 0 in values and 0 not in without_idle_pulses(values, match.entry.offset):
             notes.append(f"{name} has rows without pulses, as when disarmed; they count as neutral")
-        values = (values + match.entry.offset) * match.entry.scale
-        if any(name == channel.name for channel in ship.inputs):
-            values = np.where(values > 0, values, np.nan)  # loggers write 0 or -1 for no reading
-        if unit:
-            values = values * _factor(sheet, name, match, unit, kinds[name])
-        elif name == "t":
-            values = clock.counts_in_seconds(values, notes)
-        channels[name] = values
+        values = converted(ship, name, values, match.entry, unit, f"{sheet.source}, {sheet.describe(match.column)}")
+        channels[name] = clock.counts_in_seconds(values, notes) if name == "t" and not unit else values
     if dated:
         channels["t"] = clock.read_moments(sheet, matches["t"].column, ship.log.time_format, notes)
     if len(places) == 2:
@@ -254,25 +256,30 @@ def without_idle_pulses(values: np.ndarray, offset: float) -> np.ndarray:
     return np.where(values == 0, -offset, values) if PULSE_WIDTHS[0] <= -offset <= PULSE_WIDTHS[1] else values
 
 
-def _factor(sheet: Sheet, name: str, match: Match, unit: str, quantity: str) -> float:
-    factor = units.factor(unit, quantity)
+def converted(ship: Ship, name: str, values: np.ndarray, entry: Column, unit: str | None, place: str) -> np.ndarray:
+    quantity = quantities(ship)[name]
+    values = without_idle_pulses(values, entry.offset) if name in ship.channel_names else values
+    values = (values + entry.offset) * entry.scale
+    if any(name == channel.name for channel in ship.inputs):
+        values = np.where(values > 0, values, np.nan)  # loggers write 0 or -1 for no reading
+    factor = units.factor(unit, quantity) if unit else 1.0
     # A throttle may be in any unit, and a scale in the ship file converts from whatever the header says.
-    if factor is None and (match.entry.unit or (quantity in LOG_CHANNELS.values() and match.entry.scale == 1)):
+    if factor is None and (entry.unit or (quantity in LOG_CHANNELS.values() and entry.scale == 1)):
         raise ShipgenError(
-            f"{sheet.source}, {sheet.describe(match.column)}: {unit!r} is no unit that {name} can have. "
-            f"{suggest(unit, units.UNITS[quantity])} Set it in [log.columns] as "
-            f'{name} = {{ column = ..., unit = "..." }}.'
+            f"{place}: {unit!r} is no unit that {name} can have. {suggest(str(unit), units.UNITS[quantity])} "
+            f'Set it in [log.columns] as {name} = {{ column = ..., unit = "..." }}.'
         )
-    return factor or 1.0
+    return values * (factor or 1.0)
 
 
 def missing_column(
     ship: Ship, sheets: list[Sheet], name: str, need: str = "", notes: Sequence[str] = ()
 ) -> ShipgenError:
-    entry = ship.log.columns.get(name, Column(column=name))
-    wanted = entry.column[0] if isinstance(entry.column, tuple) else entry.column
+    entry, quantity = ship.log.columns.get(name, Column(column=name)), quantities(ship)[name]
+    names = [operand.name for operand in operands(entry.tree())]
+    wanted = next((own for own in names if all(locate(one, own, quantity) is None for one in sheets)), names[0])
     headers = [header for sheet in sheets for header in sheet.headers if header]
-    holders = [sheet for sheet in sheets if _match(sheet, entry, quantities(ship)[name])]
+    holders = [sheet for sheet in sheets if _match(sheet, entry, quantity)]
     example = '"its header"' if headers else "{ column = 1 }"
     cure = f" Map it in the ship file's [log.columns] as {name} = {example}."
     if holders and not any(is_meant(entry, sheet.source, True) for sheet in holders):

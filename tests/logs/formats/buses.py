@@ -14,7 +14,8 @@ def rows_of(frame):
         yield row, way, 60 + row.x / 111_412, 5 + row.y / 55_800
 
 
-def ulog(frame):
+def ulog(frame, reset_at=np.inf):
+    """From `reset_at` on, the estimator has moved her by 5 m and turned her by 0.26 rad."""
     formats = {
         "vehicle_local_position": "float x;float y;float vx;float vy;bool xy_valid;bool v_xy_valid;",
         "vehicle_attitude": "float[4] q;",
@@ -22,6 +23,9 @@ def ulog(frame):
         "actuator_motors": "float[2] control;",
         "actuator_servos": "float[2] control;",
     }
+    if resetting := np.isfinite(reset_at):
+        formats["vehicle_local_position"] += "float[2] delta_xy;uint8_t xy_reset_counter;"
+        formats["vehicle_attitude"] += "float[4] delta_q_reset;uint8_t quat_reset_counter;"
 
     def message(kind, body):
         return struct.pack("<Hc", len(body), kind) + body
@@ -31,9 +35,13 @@ def ulog(frame):
     out += [message(b"A", struct.pack("<BH", 0, number) + name.encode()) for number, name in enumerate(formats)]
     for row, way, _, _ in rows_of(frame):
         time = 5_000_000 + round(row.t * 1e6)
+        resets = int(row.t >= reset_at)
+        north, turn = 5.0 * resets, 0.26 * resets
+        halves = [[np.cos(angle / 2), 0, 0, np.sin(angle / 2)] for angle in (row.psi + turn, turn)]
         bodies = (
-            struct.pack("<Q4f??", time, row.x, row.y, way.real, way.imag, True, True),
-            struct.pack("<Q4f", time, np.cos(row.psi / 2), 0, 0, np.sin(row.psi / 2)),
+            struct.pack("<Q4f??", time, row.x + north, row.y, way.real, way.imag, True, True)
+            + struct.pack("<2fB", north, 0, resets) * int(resetting),
+            struct.pack("<Q4f", time, *halves[0]) + struct.pack("<4fB", *halves[1], resets) * int(resetting),
             struct.pack("<QQ3f", time + 3_000, time, 0, 0, row.r),
             struct.pack("<Q2f", time, row.n / 40, np.nan),
             struct.pack("<Q2f", time, row.delta, np.nan),
@@ -112,6 +120,6 @@ def alog(frame):
     lines = ["%" * 60, "%% LOG FILE:       ./run.alog", f"%% LOGSTART               {EPOCH}", "%" * 60]
     for row, _, _, _ in rows_of(frame):
         values = {"NAV_X": row.y, "NAV_Y": row.x, "NAV_HEADING": np.degrees(row.psi) % 360}
-        values |= {"DESIRED_THRUST": 100 * row.n, "DESIRED_RUDDER": np.degrees(row.delta), "MODE": "a b"}
+        values |= {"DESIRED_THRUST": 100 * row.n, "DESIRED_RUDDER": np.degrees(row.delta) / 0.35, "MODE": "a b"}
         lines += [f"{row.t:<15.5f} {name:<20} pHelm {value} " for name, value in values.items()]
     return "\n".join([*lines, ""]).encode()

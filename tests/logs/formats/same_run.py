@@ -6,7 +6,7 @@ import numpy as np
 from support import SMALL_FORCES, hand_model, make_ship, sail
 
 import shipgen
-from shipgen.generator.ship.description import LogFormat
+from shipgen.generator.ship.log_table import LogFormat
 from shipgen.logs.formats.tables import open_sheets
 
 

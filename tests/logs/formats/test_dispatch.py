@@ -65,7 +65,7 @@ def test_a_folder_of_unread_files_names_their_format(tmp_path):
         list_sources(tmp_path)
 
 
-@pytest.mark.parametrize("content", [b"", b"\n\n", b"t,u\n", b"t,event\n1.5,armed\n2.5,manual\n"])
+@pytest.mark.parametrize("content", [b"", b"\n\n", b"t,u\n", b"t,u\nnone,yet\n"])
 def test_no_rows(tmp_path, content):
     with pytest.raises(NoRows):
         sheets(write(tmp_path / "events.csv", content))
