@@ -1,4 +1,4 @@
-"""`init` on synthetic fleet logs with random units, frames, signs, column orders and names."""
+"""`init` on synthetic fleet logs with random units, frames, signs, column orders and names, and distracting columns."""
 
 import contextlib
 import functools
@@ -11,6 +11,7 @@ import fleet
 import numpy as np
 import pandas
 from common import print_table, scratch
+from distractors import distractors
 from fleet.helms import by_hand
 from fleet.sailing import sail
 
@@ -18,7 +19,7 @@ import shipgen
 from shipgen.logs.init.guess import guess_ship, ship_file
 
 LENGTHS = 120
-HELD_OUT = range(800, 1200)  # the tests have the first seeds
+HELD_OUT = range(2000, 2400)  # the tests have the first seeds
 NAMINGS = ("helpful", "useless", "misleading")
 NAMES = {
     "t": ("time", "timestamp", "t"),
@@ -107,7 +108,8 @@ def disguised(seed: int) -> Disguised:
                 throttle[0] + np.round(sign * values / channel.top * throttle[1], 3 * (not throttle[0])),
                 throttle[2],
             )
-    columns["spare"], names["spare"] = (24 + np.cumsum(random.normal(0, 0.02, len(x))), "V"), "voltage"
+    for name, own in distractors(vessel, truth, random).items():
+        columns[name], names[name] = own, name
     stated, order = random.random() < 0.4, [str(name) for name in random.permutation(list(columns))]
     headers = {name: names[name] + f" [{columns[name][1]}]" * bool(stated and columns[name][1]) for name in order}
     if naming == "useless":
@@ -135,7 +137,9 @@ def outcome(case: Disguised, folder: Path) -> Outcome:
     text = ship_file(guess_ship([log], case.vessel.length), "boat", case.vessel.length, case.vessel.mass)
     (folder / "ship.toml").write_text(text)
     document, checked = tomllib.loads(text), {line.split()[0] for line in text.splitlines() if "# CHECK" in line}
-    entries = {name: own if isinstance(own, str) else own["column"] for name, own in document["log"]["columns"].items()}
+    entries = {
+        name: own if isinstance(own, str) else own.get("column") for name, own in document["log"]["columns"].items()
+    }
     wrong, mirrored = {"motion"}, False
     with contextlib.suppress(shipgen.ShipgenError, ValueError):
         (stretch,) = shipgen.read_logs(ship := shipgen.load_ship(folder / "ship.toml"), log)[0].stretches

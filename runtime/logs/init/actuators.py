@@ -7,18 +7,18 @@ from itertools import combinations
 import numpy as np
 
 from shipgen.generator.forces import KINDS
-from shipgen.logs.cleaning.motion import motion_channels
 from shipgen.logs.init.drives import is_anonymous, is_order, place_of
-from shipgen.logs.init.driving import driving, is_thrown, unit_of
-from shipgen.logs.init.named import named_actuators
+from shipgen.logs.init.driving import best_named, driving
 from shipgen.logs.judge.drive import Drive
 from shipgen.logs.judge.kinematics import Candidate
+from shipgen.logs.judge.offers import with_formulas
 from shipgen.logs.judge.proposals import MISNAMED, name_cost
 from shipgen.logs.judge.segments import Segments
 from shipgen.logs.judge.series import Guess, Series
 
 STEMS = {
     "azimuth": "pod",
+    "voith": "vsp",
     "waterjet": "jet",
     "cpp": "cpp",
     "propeller": "n",
@@ -27,6 +27,8 @@ STEMS = {
     "thruster": "thruster",
 }
 GUESSED = f"guessed from how the ship answers it; the kinds are {', '.join(KINDS)}"
+UNANSWERED = "the logs do not show clearly that she answers it; is it the right column?"
+STEADY = "its column never changes; remove it if it is no actuator"
 UNSIGNED = "it is never negative, although she gathers way astern. Has it lost its sign?"
 MOST_RIVALS = 24
 SLUGGISH_SWAY = 2.0  # a force abeam moves a hull so many times less than one ahead
@@ -42,13 +44,15 @@ class Actuator:
     name: str = ""
     mirror: str = ""
     mirror_doubt: str = ""
+    side: int = 0
     angle: int | None = None
     helm: str = ""
 
     @property
     def channels(self) -> dict[str, Guess]:
         names = {role: f"{self.name}_{role}" if len(self.guesses) > 1 else self.name for role in self.guesses}
-        return {self.helm if self.helm and role == "angle" else names[role]: own for role, own in self.guesses.items()}
+        names |= {"angle": self.helm} if self.helm else {}
+        return {names[role]: replace(own, doubt=own.doubt or self.doubt) for role, own in self.guesses.items()}
 
     @property
     def series(self) -> Series:
@@ -63,11 +67,11 @@ def guess_actuators(
     columns: list[Series], segments: Segments, motions: list[Candidate]
 ) -> tuple[list[Actuator], list[Candidate]]:
     """`columns` are those that are left over. The motions are ranked again, by whether the screws drive her rightly."""
-    named = [unit_of(kind, own, columns) for kind, own in named_actuators(columns)]
     misnamed = {name: own.series for name, own in motions[0].guesses.items() if name_cost(own.series, name) >= MISNAMED}
     trusted = not any(one.channel or one.of_an_actuator for one in misnamed.values())
     trusted &= not any(one.channel in misnamed for one in columns)
-    answered = driving(Drive(segments, motions[0].guesses), named, columns, trusted)
+    named = best_named(drive := Drive(segments, motions[0].guesses), columns)
+    answered = driving(drive, named, columns, trusted)
     trusted &= answered.keys() <= set(named)
     units = sorted(answered, key=lambda unit: (list(STEMS).index(unit.kind), [*named, unit].index(unit)))
     motions = [
@@ -75,26 +79,19 @@ def guess_actuators(
     ]
     motions.sort(key=lambda motion: motion.cost)
     drive, found = Drive(segments, motions[0].guesses), []
-    senses = drive.senses(units)
-    for unit, effect, clear in zip(units, *drive.effects(units), strict=True):
-        series, guesses = (
-            unit.series[0],
-            dict[str, Guess](zip((control.part for control in unit.force.controls), unit.levers, strict=True)),
-        )
-        found.append(one := Actuator(unit.kind, guesses, effect * [clear[0], clear.any(), clear.any()]))
-        if series.standard:
-            continue
-        if is_anonymous(series) or not trusted:
-            one.doubt = GUESSED
-        elif series.parts:
-            one.doubt = "taken as one unit's force forward and to starboard"
-        elif not series.moves:
-            one.doubt = "its column never changes; remove it if it is no actuator"
-        elif not (is_thrown(series) or unit.levers[0].offset or unit.force.has_race):
-            one.doubt = "its column hardly changes; is it the right one?"
-        elif not (answered[unit] or (unit in senses and senses[unit][0])) or not motion_channels(motions[0].guesses):
-            one.doubt = "the logs do not show that she answers it; is it the right column?"
-    if any(one.effect[0] for one in found):  # or else she answers too quickly for her accelerations to tell
+    plain, units = units, with_formulas(drive, units, columns)
+    for old, unit, effect, clear in zip(plain, units, *drive.effects(units), strict=True):
+        series, levers = old.series[0], dict(zip((own.part for own in unit.force.controls), unit.levers, strict=True))
+        if not series.standard and (is_anonymous(series) or not trusted):
+            doubt = GUESSED
+        elif series.standard and sum(one.series[0].standard == series.standard for one in plain) > 1:
+            doubt = "two senders use one number. Which is port? The first of the twins counts as that"
+        elif unit != old or series.formula:
+            doubt = unit.levers[0].doubt or "taken as one unit's force forward and to starboard"
+        else:
+            doubt = "" if answered[old] else UNANSWERED if series.moves else STEADY
+        found.append(Actuator(unit.kind, levers, effect * [clear[0], 1, 1], doubt, side=unit.side))
+    if any(one.effect[0] for one in found if KINDS[one.kind].drives):  # or else nothing tells ahead from abeam
         _settle_directions([one for one in found if one.kind in ("propeller", "tunnel") and one.effect.any()])
     astern, unsigned = drive.wrong_ways(units)[0], drive.lost_their_sign(units)
     for one, unit in zip(found, units, strict=True):
@@ -136,7 +133,7 @@ def _name(actuators: list[Actuator]) -> None:
             apart = place_of(one.series) ^ place_of(other.series)
             # Pods at the two ends turn her opposite ways for the same sway.
             at_ends = kind == "azimuth" and one.effect[1:].prod() * other.effect[1:].prod() < 0
-            if apart == {"port", "starboard"} or (count == 2 and one.series.standard):
+            if (one.side * other.side < 0 and apart <= {"port", "starboard"}) or (count == 2 and one.series.standard):
                 one.mirror = other.name
             elif count == 2 and not (apart & {"bow", "stern"} or at_ends):
                 one.mirror, one.mirror_doubt = other.name, "taken as its twin on the other side"

@@ -59,6 +59,8 @@ def _by_table(columns: list[Series]) -> dict[str, list[Series]]:
 def _range(series: Series) -> str:
     if not len(series.values):
         return "no numbers"
+    if series.levels:
+        return ", ".join(series.levels)
     if not series.moves:
         return f"always {series.values[0]:.5g}"
     return f"{series.values.min():.5g} to {series.values.max():.5g}"

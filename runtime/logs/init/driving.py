@@ -1,6 +1,6 @@
 """Of the actuators that names propose, and those that any other column could be, the set that drives her best."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import permutations
@@ -8,124 +8,148 @@ from itertools import permutations
 import numpy as np
 
 from shipgen.generator.forces import KINDS
-from shipgen.logs.init.drives import is_anonymous, part_of, place_of
+from shipgen.logs.init.drives import FOREIGN, TELLING, is_output, part_of, place_of, standing
 from shipgen.logs.init.levers import read_lever
+from shipgen.logs.init.named import named_actuators
 from shipgen.logs.judge.drive import Drive, Unit
 from shipgen.logs.judge.series import Guess, Series
-from shipgen.logs.judge.vocabulary import UNRELATED
 
-# The cost of a column that is used as its name says, or of a numbered output. Then of any other: where names give a
-# ship already, and where they do not.
-NAMED, NUMBERED, BESIDE_NAMES, WITHOUT_NAMES = -0.5, -0.3, 0.7, 0.05
-MISLEADING = 0.4  # the share of its worth that a name keeps where others have proved wrong
-POD, LONE_TUNNEL = 0.24, 1.5  # either can mimic a rudder, which is more usual
-MOST_COLUMNS, FLAG_LEVELS, FEWEST_STEPS = 12, 4, 2
+NAMES = (0.5, 0.5, 0.15, 0.0)  # what a column earns that is used as its name says, by the name's standing
+LIKELY, UNLIKELY = 0.15, 0.7  # the cost of a column that is named or shaped as an order, and of any other
+MISLEADING = 0.4  # the share of its worth that a name keeps where those of the motion have proved wrong
+POD, LONE_TUNNEL = 0.25, 1.5  # either can mimic a rudder, which is more usual
+MOST_COLUMNS, FLAG_LEVELS, FEWEST_STEPS = 16, 4, 2
 LEAST_THROW, HELD = 0.2, 0.03  # of a column's size; of its travel, in the quieter half of its rows
 HELMS = (0.12, 1.4)  # rad: the least and the most that a rudder is put over
-ANSWERED = 0.15  # the least that an actuator explains, if she really answers it
+ANSWERED = 0.4  # the least that each column of an actuator explains, if she clearly answers it
 
 
-def unit_of(kind: str, own: tuple[Series, ...], columns: list[Series]) -> Unit:
-    parts, place = (
-        ("rudder",) if kind == "rudder" else [control.role for control in KINDS[kind].controls],
-        place_of(own[0]),
-    )
+def _unit(kind: str, own: tuple[Series, ...], columns: list[Series]) -> Unit:
+    parts = ["rudder"] if kind == "rudder" else [control.role for control in KINDS[kind].controls]
     levers = (Guess(one) if one.parts else read_lever(one, part, columns) for one, part in zip(own, parts, strict=True))
-    return Unit(kind, tuple(levers), ("starboard" in place) - ("port" in place))
+    return Unit(kind, tuple(levers), ("starboard" in place_of(own[0])) - ("port" in place_of(own[0])))
+
+
+def best_named(drive: Drive, columns: list[Series]) -> list[Unit]:
+    """With the doubtful names or without them, whichever drives her better."""
+
+    def proposed(left_out: set[Series]) -> list[Unit]:
+        usable = [one for one in columns if one not in left_out]
+        return [_unit(kind, own, columns) for kind, own in named_actuators(usable)]
+
+    def cost(left_out: set[Series]) -> float:
+        priors = {one: LIKELY * len(one.levers) + POD * one.force.vectored - _earned(one) for one in proposed(left_out)}
+        return drive.cost(list(priors)) + sum(priors.values())
+
+    doubtful = [one for one in columns if part_of(one) and standing(one) > TELLING and not is_output(one)]
+    doubtful.sort(key=standing)
+    left_out = {one for one in doubtful if standing(one) == FOREIGN}
+    if not drive.usable or not any(one.moves for one in _columns(proposed(left_out))):
+        return proposed(left_out)
+    left_out = min(left_out, set(), {one for one in doubtful if one.moves}, key=cost)
+    for one in [one for one in doubtful if one.moves][:MOST_COLUMNS]:
+        left_out = min(left_out, left_out ^ {one}, key=cost)
+    best = proposed(left_out)
+    # A weak name is better than none, where she has no other drive, or no other rudder.
+    roles, weak = {one.force.drives for one in best}, proposed({one for one in doubtful if standing(one) == FOREIGN})
+    return best + [one for one in weak if one.force.drives not in roles and not _columns(best) & set(one.series)]
 
 
 def driving(drive: Drive, named: list[Unit], columns: list[Series], trusted: bool) -> dict[Unit, bool]:
-    """With whether her motion bears each out. One at a time is added, removed or exchanged, from several starts."""
-    own = [one for unit in named for one in unit.series]
-    # Forces in two parts, shared helms and waterjets are known only by their names.
-    if len(set(own)) < len(own) or any(unit.kind == "waterjet" for unit in named) or not drive.usable:
-        return dict.fromkeys(named, True)
+    """With whether she clearly answers each. One at a time is added, removed or exchanged, from several starts."""
+    if not drive.usable:
+        return dict.fromkeys(named, False)
+    own = list(dict.fromkeys(one for unit in named for one in unit.series))
     steers = trusted and len(own) > 1 and any(unit.force.drives for unit in named)
-    free = [one for one in own if one.moves and not one.standard] + _other_levers(columns, own, trusted, steers)
+    steers = steers and all(_answers(drive, named, one) > ANSWERED and not is_output(one) for one in own if one.moves)
+    free = [one for one in own if one.moves and not (one.standard or one.parts)]
+    free += _other_levers(columns, own, trusted, steers)
+    free = [one for one in free if is_output(one) or _is_held(one) or not drive.follows(one)]
     revs = [one for one in free if not one.stated_factor("angle")]
     angles = [one for one in free if one.stated_factor("angle") or not one.states_a_unit]
-    singles = [unit_of("propeller", (one,), columns) for one in revs]
-    singles += filter(_is_helm, (unit_of("rudder", (one,), columns) for one in angles))
-    pods = [
-        unit_of("azimuth", pair, columns) for pair in permutations(free, 2) if pair[0] in revs and pair[1] in angles
-    ]
-    cost = _with_priors(drive, named, trusted, steers)
+    singles = [_unit("propeller", (one,), columns) for one in revs]
+    singles += filter(_is_helm, (_unit("rudder", (one,), columns) for one in angles))
+    pods = [_unit("azimuth", pair, columns) for pair in permutations(free, 2) if pair[0] in revs and pair[1] in angles]
+    untested = [unit for unit in named if not set(unit.series) <= set(free)]
+    cost = _with_priors(drive, own, steers)
 
     def descended(units: list[Unit], options: list[Unit]) -> list[Unit]:
-        best = min(_moves(units, named + options), key=cost, default=units)
+        best = min(_moves(units, options), key=cost, default=units)
         return descended(best, options) if cost(best) < cost(units) - 1e-9 else units
 
-    kept = [unit for unit in named if not set(unit.series) <= set(free)]
-    starts = named, kept, descended(kept + singles[: len(revs)], singles), descended(kept, singles)
-    found = min((descended(start, singles + pods) for start in starts), key=cost)
-    # Names are not dropped for want of evidence.
-    used = _columns(found)
-    found += [unit for unit in named if (trusted or unit in kept) and not used & set(unit.series)]
-    if not set(found) <= set(named):  # unless they have proved wrong
-        found = [
-            one for one in found if one in kept or drive.cost([own for own in found if own != one]) > drive.cost(found)
-        ]
-    return _borne_out(drive, found, [one for one in singles + pods if used >= {*one.series}])
+    def answer(unit: Unit, units: list[Unit]) -> float:
+        return min(_answers(drive, units, one) for one in unit.series)
+
+    starts = named, untested, descended(untested + singles[: len(revs)], singles), descended(untested, singles)
+    best = min((descended(start, named + singles + pods) for start in starts), key=cost)
+    best = [unit for unit in best if set(unit.series) <= set(own) or answer(unit, best) > ANSWERED / 2]
+    # A name is not dropped for want of evidence, but only for a use of the columns that drives her better.
+    proven = descended(named, [])
+    lost = cost(proven) - cost(best)
+    displaced = [use for use in _uses(named) - _uses(best) if use[0] in _columns(proven + best)]
+    at_stake = sum(not is_output(one) for one, *_ in displaced) * NAMES[TELLING] * (1 if trusted else MISLEADING)
+    kept = [unit for unit in untested if not _columns(best) & {*unit.series}]
+    found = best + kept if lost > at_stake + 1e-9 else named
+    return {unit: (unit in best or lost < ANSWERED) and answer(unit, found) > ANSWERED for unit in found}
+
+
+def _earned(unit: Unit) -> float:
+    return sum(NAMES[standing(one)] for one in unit.series)
+
+
+def _answers(drive: Drive, units: list[Unit], column: Series) -> float:
+    """By how much she would be explained worse if this column stood still."""
+    still = replace(column, values=np.full_like(column.values, np.median(column.values)))
+    without = [
+        unit._replace(levers=tuple(replace(one, series=still) if one.series is column else one for one in unit.levers))
+        for unit in units
+    ]
+    return drive.cost(without) - drive.cost(units)
 
 
 def _other_levers(columns: list[Series], named: list[Series], trusted: bool, steers: bool) -> list[Series]:
-    """`steers`: the names are trusted, and give a ship already."""
-    others = [one for one in columns if one.varies and not (one in named or one.standard or one.converted or one.parts)]
-    others = [one for one in others if is_thrown(one)]
+    """`steers`: the names give a ship already, and she answers each."""
+    taken = {part for one in named for part in (one, *one.parts)}
+    others = [one for one in columns if one.varies and not (one in taken or one.standard or one.converted or one.parts)]
+    others = [one for one in others if np.ptp(one.values) > LEAST_THROW * one.size]
     others = [one for one in others if not one.states_a_unit or any(map(one.stated_factor, ("rev", "angle")))]
-    if trusted:  # a column that is named for anything else is no candidate
-        others = [one for one in others if not (one.channel or (one.all_words & UNRELATED and not _is_held(one)))]
-        others = [one for one in others if not (steers and (part_of(one) or one.table))]
-    return [one for one in others if not one.header.startswith(f"{one.table}:")][:MOST_COLUMNS]  # a bag has hundreds
+    others = [one for one in others if _is_held(one) or not (trusted and one.channel)]
+    if steers:  # a column that is named for anything else is no candidate
+        others = [one for one in others if not (one.channel or part_of(one) or one.table)]
+    return [one for one in others if not one.recorded][:MOST_COLUMNS]  # a bag has hundreds
 
 
-def is_thrown(series: Series) -> bool:
-    return series.moves and bool(np.ptp(series.values) > LEAST_THROW * series.size)
-
-
-def _with_priors(drive: Drive, named: list[Unit], trusted: bool, steers: bool) -> Callable[[list[Unit]], float]:
-    own = _columns(named)
+def _with_priors(drive: Drive, own: list[Series], steers: bool) -> Callable[[list[Unit]], float]:
+    """These take no notice of what a name says, but for whether it is some actuator's."""
 
     @cache
-    def prior(unit: Unit, series: Series) -> float:
-        rare = POD * (unit.force.vectored)
-        if series in own and is_anonymous(series):
-            return NUMBERED + POD * (unit not in named) + rare
-        if unit in named:
-            return NAMED * (1 if trusted else MISLEADING)
+    def prior(series: Series) -> float:
         if series in own:
-            return (BESIDE_NAMES / 2 if steers else WITHOUT_NAMES) + rare / 2
-        return (BESIDE_NAMES if steers or not _is_held(series) else WITHOUT_NAMES) + rare / 2
+            return -2 * LIKELY if is_output(series) else LIKELY  # an output that moves does drive something
+        return LIKELY if _is_held(series) and not steers else UNLIKELY
 
-    def cost(units: list[Unit]) -> float:
-        priors = sum(prior(unit, one) for unit in units for one in unit.series)
-        rudders = [unit for unit in units if unit.force.in_race]
-        priors += BESIDE_NAMES * (len(rudders) > 1 and not set(rudders) <= set(named))  # few ships steer two apart
-        if len(units) < 3 and all(unit.kind == "propeller" for unit in units):
-            priors += LONE_TUNNEL * sum(
-                unit not in named or is_anonymous(unit.series[0])
-                for unit, signs in drive.senses(units).items()
-                if not signs[0]
-            )
-        return drive.cost(units) + priors
+    @cache
+    def cost(units: frozenset[Unit]) -> float:
+        pods = [unit for unit in units if unit.force.vectored]
+        priors = sum(map(prior, _columns(units))) + POD * bool(pods)
+        priors += POD * any(is_output(pod.series[0]) for pod in pods)  # its throw is unknown
+        # Few ships steer two rudders apart, or have one beside a pod.
+        priors += UNLIKELY * (sum(unit.force.in_race for unit in units) + bool(pods) > 1 and not steers)
+        if len(units) < 3 and all(unit.kind == "propeller" for unit in units) and not steers:
+            ahead = [signs[0] for signs in drive.senses(list(units)).values()]
+            pushes = np.abs(drive.effects(list(units))[0][:, 0] * ahead)
+            priors += LONE_TUNNEL * np.sum(pushes <= pushes.max(initial=0) / 4)
+        return drive.cost(list(units)) + priors
 
-    return cost
-
-
-def _borne_out(drive: Drive, found: list[Unit], options: list[Unit]) -> dict[Unit, bool]:
-    """Without the names, would she be explained as well without it, or far better by another use of its columns?"""
-    rivals, now = {tuple(move): drive.cost(move) for move in _moves(found, options)}, drive.cost(found)
-    return {
-        unit: not any(
-            unit not in move and own < now + (ANSWERED if _columns(move) < _columns(found) else -BESIDE_NAMES / 2)
-            for move, own in rivals.items()
-        )
-        for unit in found
-    }
+    return lambda units: cost(frozenset(units))
 
 
-def _columns(units: Sequence[Unit]) -> set[Series]:
+def _columns(units: Iterable[Unit]) -> set[Series]:
     return {one for unit in units for one in unit.series}
+
+
+def _uses(units: list[Unit]) -> set[tuple[Series, str, int]]:
+    return {(one, unit.kind, place) for unit in units for place, one in enumerate(unit.series)}
 
 
 def _is_helm(rudder: Unit) -> bool:

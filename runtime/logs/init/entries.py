@@ -17,17 +17,21 @@ def one_line(text: str) -> str:
 
 
 def needs_entry(channel: str, guess: Guess, columns: list[Series]) -> bool:
-    """Not for a standard column that outranks all others of its channel."""
+    """Not for an undoubted standard column that outranks all others of its channel."""
     series = guess.series
     rivals = (one for one in columns if one is not series and one.standard == series.standard)
     # Standard revolutions go to plain propellers only.
-    return not series.standard or channel.endswith("_rev") or any(one.rank <= series.rank for one in rivals)
+    plain = series.standard and not (guess.doubt or channel.endswith("_rev"))
+    return not plain or any(one.rank <= series.rank for one in rivals)
 
 
 def entry(guess: Guess) -> str:
     series = guess.series
     names = [_reference(part) for part in series.parts]
     keys = {"column": f"[{', '.join(names)}]" if names else _reference(series)}
+    if series.formula:
+        literal = '"' in series.formula and "'" not in series.formula and series.formula.isprintable()
+        keys = {"formula": f"'{series.formula}'" if literal else quoted(series.formula)}
     if series.shared:
         keys["file"] = quoted(re.sub(r"[*?\[]", r"[\g<0>]", series.table))
     if guess.offset:

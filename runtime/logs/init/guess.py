@@ -1,15 +1,21 @@
 """A first ship file, from the headers and values of a few runs."""
 
 import re
+import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.rendering import render
+from shipgen.generator.common.schema import validate
 from shipgen.generator.forces import KINDS
-from shipgen.generator.ship.description import SHIP_FORMAT
+from shipgen.generator.ship.channels import LOG_CHANNELS
+from shipgen.generator.ship.description import SHIP_FORMAT, Ship
+from shipgen.logs.checks.mismatches import find_mismatches
+from shipgen.logs.formats import units
 from shipgen.logs.init import contents
 from shipgen.logs.init.actuators import Actuator, guess_actuators
 from shipgen.logs.init.entries import entry, needs_entry, one_line
@@ -17,11 +23,14 @@ from shipgen.logs.init.joining import joined_columns
 from shipgen.logs.init.runs import read_runs
 from shipgen.logs.init.timing import guess_timing
 from shipgen.logs.init.wind import estimate_areas, guess_wind
+from shipgen.logs.judge.kinematics import USUAL_LENGTH
 from shipgen.logs.judge.search import with_doubts
 from shipgen.logs.judge.series import Guess, Series
 from shipgen.logs.judge.vocabulary import SUPPLY
+from shipgen.logs.reading import read_logs
 
 LONGEST_NAME = 35
+USUAL_DENSITY = 10.0  # a hull's mass over the cube of her length, in kg/m³
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,8 @@ class Draft:
     windy: bool
     columns: list[Series]
     notes: list[str]
+    sources: list[Path]  # of the runs that were read
+    refusal: str = ""  # what `inspect` would say against it
 
     @property
     def missing(self) -> list[str]:
@@ -39,7 +50,9 @@ class Draft:
     @property
     def doubtful(self) -> bool:
         doubts = [guess.doubt for guess in self.guesses.values()]
-        return any(doubts + [actuator.doubt or actuator.mirror_doubt for actuator in self.actuators])
+        return bool(self.refusal) or any(
+            doubts + [actuator.doubt or actuator.mirror_doubt for actuator in self.actuators]
+        )
 
     @property
     def supply(self) -> Series | None:
@@ -49,13 +62,21 @@ class Draft:
         return next((one for one in named if np.median(one.values) > 0 and one.values.min() >= -1), None)
 
     @property
+    def ignored(self) -> list[str]:
+        """The channels that a column would give by its name alone, although it is something else."""
+        plain = [one for one in self.columns if not one.recorded]
+        names = {"psi" if one.parts else "_".join(one.words) for one in plain}
+        stems = {units.split_suffix(name, quantity)[0] for name in names for quantity in set(LOG_CHANNELS.values())}
+        return [name for name in LOG_CHANNELS if name in stems - {"t", *self.guesses}]
+
+    @property
     def unused(self) -> list[Series]:
         return _left_over(self.columns, self.guesses)
 
 
 def guess_ship(paths: Sequence[Path], length: float | None = None) -> Draft:
     notes: list[str] = []
-    runs = read_runs(paths, notes)
+    runs, sources = read_runs(paths, notes)
     with np.errstate(all="ignore"):  # columns are tried as what they are not
         columns = joined_columns(runs)
         clock, segments, motions = guess_timing(runs[0], columns, length)
@@ -64,7 +85,25 @@ def guess_ship(paths: Sequence[Path], length: float | None = None) -> Draft:
         actuators, motions = guess_actuators(_left_over(columns, motions[0].guesses | wind), segments, motions)
     guesses |= with_doubts(motions) | wind
     guesses |= {name: guess for one in actuators for name, guess in one.channels.items()}
-    return Draft(guesses, actuators, bool(wind), columns, notes)
+    return _tried(Draft(guesses, actuators, bool(wind), columns, notes, sources), length)
+
+
+def _tried(draft: Draft, length: float | None) -> Draft:
+    """With a mark on each line that `inspect` would blame. Without a length, the logs can only be read."""
+    if draft.missing:
+        return draft
+    try:
+        hull = (length or USUAL_LENGTH), USUAL_DENSITY * (length or USUAL_LENGTH) ** 3
+        ship = validate(Ship, tomllib.loads(ship_file(draft, "ship", *hull)), "the ship file")
+        logs = read_logs(ship, draft.sources)
+        refusals = [mismatch.message for mismatch in find_mismatches(logs)] if length else []
+    except ShipgenError as error:
+        refusals = [str(error)]
+    if not refusals:
+        return draft
+    blamed = draft.guesses.keys() & re.findall(r"\w+", refusals[0]) or draft.guesses.keys() & LOG_CHANNELS
+    marked = {name: replace(draft.guesses[name], doubt="'shipgen inspect' objects, as below") for name in blamed}
+    return replace(draft, guesses=draft.guesses | marked, refusal=refusals[0])
 
 
 def ship_file(draft: Draft, name: str, length: float | None = None, mass: float | None = None) -> str:
@@ -83,9 +122,11 @@ def ship_file(draft: Draft, name: str, length: float | None = None, mass: float 
         supply=draft.supply and entry(Guess(draft.supply)),
         entries=[(channel, entry(guess), guess.doubt) for channel, guess in written.items()],
         standard={key: one_line(guess.series.label) for key, guess in draft.guesses.items() if key not in written},
+        ignored=draft.ignored,
+        refusal=one_line(draft.refusal),
         missing=draft.missing,
-        incomplete=any(one.doubt for one in draft.actuators)
-        and any(one.varies and not one.table for one in draft.unused),
+        incomplete=any(one.varies and not one.table for one in draft.unused)
+        and any(one.doubt for one in draft.actuators),
         unused=[one_line(line) for line in contents.unused_lines(draft.unused)],
     )
 

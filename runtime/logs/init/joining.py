@@ -17,6 +17,7 @@ from shipgen.numerics.signals import yaw_of
 
 QUATERNION_ORDERS = ("xyzw", "1230", "2341")  # the last letters of x, y, z and w; numbered ones begin with w
 NORM_TOLERANCE = 0.02
+MOST_LEVELS = 3
 
 
 def joined_columns(runs: list[Run]) -> list[Series]:
@@ -29,6 +30,10 @@ def joined_columns(runs: list[Run]) -> list[Series]:
             for series in _series_of(table, name, holders):
                 series.t = series.t - spans.min() + start
                 if earlier := joined.get((name, series.column)):
+                    if series.levels:
+                        levels = tuple(dict.fromkeys(earlier.levels + series.levels))
+                        places = np.array([levels.index(level) for level in series.levels], float)
+                        series.levels, series.values = levels, places[series.values.astype(int)]
                     series.t, series.values = np.r_[earlier.t, series.t], np.r_[earlier.values, series.values]
                 joined[name, series.column] = series
         start += 2 * float(np.ptp(spans))  # a gap, so that nothing is compared across runs
@@ -64,6 +69,11 @@ def _series_of(table: Table, name: str, holders: Counter[str]) -> list[Series]:
         ):
             continue
         header = sheet.headers[column] if sheet.headers else ""
+        levels: tuple[str, ...] = ()
+        if np.isnan(values).all() and not sheet.topic:
+            texts = [text.strip("\"' ") for text in sheet.texts(column)]
+            if len(words := sorted(set(texts) - {"", "nan"})) <= MOST_LEVELS:
+                levels, values = tuple(words), np.array([words.index(own) if own in words else np.nan for own in texts])
         kept = np.isfinite(values) & (np.isfinite(times) | (clock is None))
         found.append(
             Series(
@@ -77,7 +87,9 @@ def _series_of(table: Table, name: str, holders: Counter[str]) -> list[Series]:
                 shared=bool(name) and not sheet.topic and (holders[header] > 1 or not header),
                 standard=standard.get(column, ""),
                 rank=sheet.rank,
-                converted=bool(standard) and column not in standard,
+                converted=bool(levels) or (bool(standard) and column not in standard),
+                in_percent=sheet.helm_in_percent,
+                levels=levels,
             )
         )
     return found

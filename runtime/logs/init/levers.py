@@ -36,6 +36,9 @@ def read_lever(series: Series, part: str, columns: list[Series]) -> Guess:
             return Guess(series, None, -neutral, 1 / THROW, doubt=doubt)
         throw = f"{THROW:g} microseconds are taken as {FULL_RUDDER:g} degrees"
         return Guess(series, "deg", -neutral, FULL_RUDDER / THROW, doubt="; ".join(filter(None, (doubt, throw))))
+    if part in LARGEST_ANGLES and (series.in_percent or units.split_header(series.header)[1] in ("%", "percent")):
+        unit = None if series.standard else "deg"
+        return Guess(series, unit, 0, FULL_RUDDER / 100, doubt=f"100% is taken as {FULL_RUDDER:g} degrees")
     if series.stated_factor("angle" if part == "rudder" else part) or part in ("pitch", "bucket"):
         return Guess(series)
     if part == "rev":
@@ -44,8 +47,6 @@ def read_lever(series: Series, part: str, columns: list[Series]) -> Guess:
         if series.size > MOST_RPS and series.all_words & (REVOLUTIONS - {"rps"} | {"speed"}):
             return Guess(series, "rpm", doubt="taken as rpm from its size")
         return Guess(series)  # any signed throttle will do
-    if units.split_header(series.header)[1] in ("%", "percent"):
-        return Guess(series, "deg", 0, FULL_RUDDER / 100, doubt=f"100% is taken as {FULL_RUDDER:g} degrees")
     if series.all_words & {"servo", "servos"} and series.size <= 1:
         return Guess(series, "deg", 0, FULL_RUDDER, doubt=f"a full throw is taken as {FULL_RUDDER:g} degrees")
     if series.size > LARGEST_ANGLES[part]:

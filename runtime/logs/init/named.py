@@ -1,12 +1,12 @@
 """The actuators that the columns' names propose."""
 
 import re
-from dataclasses import replace
 
-from shipgen.logs.init.drives import is_anonymous, is_output, part_of, place_of, remoteness
+from shipgen.logs.init.drives import is_anonymous, is_output, part_of, place_of, remoteness, standing, without_place
 from shipgen.logs.init.levers import NEUTRAL, is_pwm
+from shipgen.logs.judge.offers import derived, spelled
 from shipgen.logs.judge.series import Series
-from shipgen.logs.judge.vocabulary import AZIMUTH, FORCES, MACHINES, TUNNEL, UNRELATED
+from shipgen.logs.judge.vocabulary import AZIMUTH, FORCES, MACHINES, TUNNEL, VOITH
 
 PARTS = ("rudder", "angle", "pitch", "bucket")
 
@@ -18,7 +18,7 @@ def named_actuators(columns: list[Series]) -> list[tuple[str, tuple[Series, ...]
         # An autopilot logs each step on the way to its outputs too, which only the outputs and a tachometer follow.
         usable = [one for one in usable if one.standard or is_output(one) or "rpm" in one.all_words]
     forces = _force_pairs(usable)
-    usable = [one for one in usable if not any(one in force.parts for force in forces)]
+    usable = [one for one in usable if not any(one in pair for pair in forces)]
     parts = {part: _best([one for one in usable if part_of(one) == part]) for part in PARTS}
     revs = [one for one in usable if part_of(one) == "rev"]
     tunnels = _best([one for one in revs if _is_tunnel(one, parts["angle"])])
@@ -33,7 +33,7 @@ def named_actuators(columns: list[Series]) -> list[tuple[str, tuple[Series, ...]
         revs = [one for one in revs if all(one is not own[0] for _, own in found)]
     found += [(kind, (one,)) for kind, group in (("propeller", revs), ("rudder", parts["rudder"])) for one in group]
     taken = {place_of(own[0]) for _, own in found}
-    found += [("azimuth", (one, one)) for one in forces if not taken or (place_of(one) and place_of(one) not in taken)]
+    found += [_vectored(x, y) for x, y in forces if not taken or (place_of(x) and place_of(x) not in taken)]
     return found + [("tunnel", (one,)) for one in tunnels]
 
 
@@ -59,19 +59,16 @@ def _best(group: list[Series]) -> list[Series]:
     steady = [one for one in group if one not in moving and one.size and not is_pwm(one)]
     if moving:
         least = min(map(remoteness, moving))
-        twins = {_without_place(one) for one in moving if place_of(one)}
-        chosen = [one for one in group if one in moving or (one in steady and _without_place(one) in twins)]
+        twins = {without_place(one) for one in moving if place_of(one)}
+        chosen = [one for one in group if one in moving or (one in steady and without_place(one) in twins)]
         chosen = [one for one in chosen if remoteness(one) == least]
     else:
         chosen = [one for one in steady if part_of(one) == "rev" and not remoteness(one)[2]]
     places: dict[object, Series] = {}
-    for one in sorted(chosen, key=lambda one: one.rank):
-        places.setdefault(one.standard or (place_of(one), is_anonymous(one)), one)
+    for one in sorted(chosen, key=lambda one: (standing(one), one.rank)):
+        sender = one.table * ("[" in one.table)
+        places.setdefault((one.standard, sender) if one.standard else (place_of(one), is_anonymous(one)), one)
     return sorted(places.values(), key=lambda one: one.standard)
-
-
-def _without_place(series: Series) -> frozenset[str]:
-    return frozenset(word for word in series.all_words if not place_of(replace(series, words=(word,), context=())))
 
 
 def _is_tunnel(series: Series, angles: list[Series]) -> bool:
@@ -90,13 +87,19 @@ def _partner(series: Series, revs: list[Series], as_many: bool) -> Series | None
     return same[0] if same else revs[0] if as_many and len(revs) == 1 and not place_of(series) else None
 
 
-def _force_pairs(columns: list[Series]) -> list[Series]:
+def _force_pairs(columns: list[Series]) -> list[tuple[Series, Series]]:
     groups: dict[tuple[str, str], dict[str, Series]] = {}
     for series in columns:
-        match = re.fullmatch(r"(.*_|)f?(x|y|surge|sway)(_.*|)", "_".join(series.words))
-        fits = series.all_words & (FORCES | AZIMUTH | MACHINES | {"f", "vsp"})
-        if match and fits and not series.converted and not series.channel and not set(series.words) & UNRELATED:
-            axis = "x" if match[2] in ("x", "surge") else "y"
+        match = re.fullmatch(r"(.*_|)f?(x|y|surge|sway|ahead|abeam)(_.*|)", "_".join(series.words))
+        fits = series.all_words & (FORCES | AZIMUTH | MACHINES | VOITH | {"f"})
+        if match and fits and series.moves and not (series.converted or series.channel):
+            axis = "x" if match[2] in ("x", "surge", "ahead") else "y"
             groups.setdefault((series.table, match[1] + match[3]), {})[axis] = series
-    pairs = [(group["x"], group["y"]) for group in groups.values() if len(group) == 2]
-    return [replace(x, parts=(x, y), shared=x.shared or y.shared) for x, y in pairs if x.moves and y.moves]
+    return [(group["x"], group["y"]) for group in groups.values() if len(group) == 2]
+
+
+def _vectored(ahead: Series, abeam: Series) -> tuple[str, tuple[Series, ...]]:
+    if ahead.all_words & VOITH:
+        return "voith", (ahead, abeam)
+    formulas = f"hypot({spelled(ahead)}, {spelled(abeam)})", f"atan2({spelled(abeam)}, {spelled(ahead)})"
+    return "azimuth", tuple(derived(formula, ahead, abeam) for formula in formulas)

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -26,10 +27,20 @@ class Clock:
     named: bool
 
 
+def _oddness(steps: np.ndarray) -> int:
+    """A logger's step is a round number. Other things rise steadily too, and a count of rows by one."""
+    step = float(np.median(steps))
+    return int((steps == 1).all()) + 2 * (not np.isclose(step, float(f"{step:.2g}"), rtol=1e-4, atol=0))
+
+
 @dataclass(eq=False)
 class Table:
     sheet: Sheet
-    path: str
+    source: Path  # the file that was opened
+
+    @property
+    def path(self) -> str:
+        return self.sheet.source
 
     @cached_property
     def words(self) -> list[Words]:
@@ -81,7 +92,7 @@ class Table:
                         if columns is others
                         else np.mean(steps <= 0)
                     )
-                    faults[found] = -round(len(times) / len(found.times), 1), round(uneven, 1), (steps == 1).all()
+                    faults[found] = -round(len(times) / len(found.times), 1), round(uneven, 1), _oddness(steps)
             if faults:
                 return min(faults, key=faults.__getitem__)
         return None

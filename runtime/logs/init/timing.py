@@ -8,7 +8,7 @@ import numpy as np
 
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.logs.init.runs import Run
-from shipgen.logs.judge.kinematics import Candidate
+from shipgen.logs.judge.kinematics import MOVING, TURNING, Candidate
 from shipgen.logs.judge.search import ABOUT_AS_GOOD, AGREES, search
 from shipgen.logs.judge.segments import Segments
 from shipgen.logs.judge.series import Guess, Series
@@ -42,7 +42,7 @@ def guess_timing(run: Run, columns: list[Series], length: float | None) -> Timin
     doubt = ""
     if others and costs[others[0]] < costs[unit] + ABOUT_AS_GOOD:
         doubt = f"taken as {unit}, which puts its rows {step * TICKS[unit]:.3g} s apart"
-    elif not clock.named and min(motions[unit][0].misfits.values(), default=1.0) > AGREES:
+    elif not clock.named and min(motions[unit][0].misfits.get(own, 1.0) for own in (TURNING, MOVING)) > AGREES:
         doubt = "is this the time, in seconds?"
     header, standard = column if isinstance(column, str) else "", "t" if table.sheet.topic else ""
     series = Series(header, column, "", (), (), np.empty(0), np.empty(0), standard=standard)

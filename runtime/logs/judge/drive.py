@@ -1,6 +1,7 @@
 """The score of a mapping's actuators: how much of her accelerations they explain, and which way each one pushes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -14,10 +15,12 @@ from shipgen.logs.judge.segments import STEPS, Segments
 from shipgen.logs.judge.series import Guess, Series
 
 BLOCKS, FEWEST_ROWS = 4, 50  # of a segment; of all the segments
-STEADY = 0.4  # the weight of the speeds reached, which tell more than accelerations where she answers quickly
-LAG = 1  # steps into a segment at which the first orders count; their middle is then a little early, as actuators lag
+# How much each step of two blocks counts for the change between them. The peak is a little early, as actuators lag.
+SHARES = np.interp(np.arange(2 * STEPS // BLOCKS), [-1, 7, 16], [0, 1 / 8, 0])
+SLEWING = 3  # steps by which an angle may act later than a throttle
 FLOOR = 0.02  # of the variance; no mapping explains more
-PER_TERM = 1.0  # over the number of segments: what a term explains by chance
+PER_TERM = 0.8  # over the number of segments: what a term explains by chance
+ALIKE = 0.97  # a correlation
 CLEAR = 3.0  # standard errors
 WRONG_WAY = 0.9  # the cost of a screw that drives her astern, or of twins that turn her the wrong way
 ASTERN, BRISK, SOME_ROWS = 0.08, 0.2, 0.01  # shares of the top speed, the top thrust and the rows
@@ -58,47 +61,56 @@ class Drive:
         self.reached, (self.u, v, r) = velocities[:, 1:][self.known], (before := velocities[:, :-1][self.known]).T
         self.change, u = self.reached - before, self.u
         self.hull = [1 + 0 * u, u, v, r, u * abs(u), v * abs(v), r * abs(r), u * v, u * r, v * r]
+        # Wind and current move her by her heading, which a bearing or a setpoint would otherwise explain.
+        ahead = np.nan_to_num(kinematics.ahead(motion.get("psi"))[:, STEPS // BLOCKS :: STEPS // BLOCKS][self.known])
+        self.hull += [ahead.real, ahead.imag, r * ahead.real, r * ahead.imag]
         self.arm = float(v.std() / r.std()) if r.std() else 1.0  # makes yaw comparable with sway
         self._lever, self._plain = cache(self._read), cache(self._terms)
-        self._fits = (self.hull, self.change), (self.hull[:1], self.reached)
-        self._unexplained = [_residuals(*fit) for fit in self._fits]
+        self._unexplained = _residuals(self.hull, self.change)
 
-    def _read(self, guess: Guess, quantity: str) -> np.ndarray:
+    def _read(self, guess: Guess, quantity: str, slewing: bool = False) -> np.ndarray:
         """Around each change. Throttles count in their usual size."""
-        values = self.segments.held(guess, quantity)[:, LAG : LAG + STEPS - STEPS // BLOCKS]
-        values = np.nan_to_num(values.reshape(len(values), BLOCKS - 1, -1)[self.known])
+        if slewing and quantity == "angle":
+            late = SLEWING * np.median(np.diff(self.segments.t))
+            guess = replace(guess, series=replace(guess.series, t=guess.series.t + late))
+        steps = np.arange(BLOCKS - 1)[:, None] * STEPS // BLOCKS + np.arange(len(SHARES))
+        values = np.nan_to_num(self.segments.held(guess, quantity)[:, steps][self.known])
         size = float(np.quantile(np.abs(values), 0.99)) or 1.0
         return values if quantity == "angle" else np.clip(values / size, -2, 2)
 
-    def _terms(self, unit: Unit, race: np.ndarray | float = 1.0, steady: bool = False) -> list[list[np.ndarray]]:
+    def _terms(self, unit: Unit, race: np.ndarray | float = 1.0, slewing: bool = False) -> list[list[np.ndarray]]:
         """Those in surge, and those in sway and yaw. The first of each is its main effect."""
-        orders = [
-            self._lever(lever, control.role) for lever, control in zip(unit.levers, unit.force.controls, strict=True)
-        ]
-        terms = unit.force.signature(orders, 1.0 if steady else self.u[:, None], race)  # a speed cannot explain itself
-        return [[term.mean(axis=1) for term in own] for own in terms]
+        levers = zip(unit.levers, unit.force.controls, strict=True)
+        orders = [self._lever(lever, control.role, slewing) for lever, control in levers]
+        terms = unit.force.signature(orders, self.u[:, None], race)
+        return [[term @ SHARES for term in own] for own in terms]
 
     def cost(self, units: Sequence[Unit]) -> float:
         """Below zero where they explain more than chance would."""
         if not self.usable:
             return 0.0
         screws = [self._lever(unit.levers[0], "rev") for unit in units if is_screw(unit.kind)]
-        pushes = [self._unexplained[0][:, 0] @ own.mean(axis=1) for own in screws]  # a tunnel has no race
+        pushes = [self._unexplained[:, 0] @ own.mean(axis=1) for own in screws]  # a tunnel has no race
         race = sum(np.maximum(own * push, 0) ** 2 for own, push in zip(screws, pushes, strict=True))
         race = race / (np.max(race) or 1)
         race += not any(unit.force.drives for unit in units)  # then a screw that is not logged runs steadily
-        cost = 0.0
-        for (others, wanted), before, steady in zip(self._fits, self._unexplained, (False, True), strict=True):
-            terms = [
-                self._terms(one, race, steady) if one.force.in_race else self._plain(one, 1.0, steady) for one in units
-            ]
-            floor = FLOOR * wanted.var(axis=0) + 1e-30
-            for side, axes in enumerate(([0], [1, 2])):
-                own = [term for each in terms for term in each[side]]
-                left = (_residuals(others + own, wanted).var(axis=0) + floor) / (before.var(axis=0) + floor)
-                chance = PER_TERM * len(own) / max(self.segments.count, 1)
-                cost += (STEADY if steady else 1) * np.sum(np.log(left[axes]) + chance)
+        steered = any(control.role == "angle" for unit in units for control in unit.force.controls)
+        return min(self._cost(units, race, slewing) for slewing in {False, steered})
+
+    def _cost(self, units: Sequence[Unit], race: np.ndarray | float, late: bool) -> float:
+        terms = [self._terms(one, race, late) if one.force.in_race else self._plain(one, 1.0, late) for one in units]
+        cost, floor = 0.0, FLOOR * self.change.var(axis=0) + 1e-30
+        before = self._unexplained.var(axis=0) + floor
+        for side, axes in enumerate(([0], [1, 2])):
+            own = [term for each in terms for term in each[side]]
+            left = (_residuals(self.hull + own, self.change).var(axis=0) + floor) / before
+            cost += np.sum(np.log(left[axes]) + PER_TERM * len(own) / max(self.segments.count, 1))
         return float(cost)
+
+    def follows(self, series: Series) -> bool:
+        """Whether a column only repeats one of her velocities. It would explain them better than any order."""
+        values, velocities = self._lever(Guess(series), "rev") @ SHARES, self.reached - self.change / 2
+        return bool((np.abs(np.corrcoef(values, velocities.T)[0, 1:]) > ALIKE).any())
 
     def effects(self, units: Sequence[Unit]) -> tuple[np.ndarray, np.ndarray]:
         """Each one's push in surge, sway and yaw, in comparable units, and whether it is clear.
@@ -131,7 +143,7 @@ class Drive:
         if not (self.usable and units):
             return {}
         mains = [self._plain(unit)[1][0] for unit in units]
-        fits = [self._regressed(mains, *fit) for fit in self._fits]
+        fits = [self._regressed(mains, *fit) for fit in ((self.hull, self.change), (self.hull[:1], self.reached))]
         scores = np.sum([np.clip(own, -2 * CLEAR, 2 * CLEAR) for _, own in fits], axis=0)
         signs = np.sign(scores) * (np.abs(scores) > 1.5 * CLEAR)
         return {unit: own for unit, own in zip(units, signs, strict=True) if is_screw(unit.kind)}

@@ -24,7 +24,7 @@ WEIGHT, FLOOR, CHANCE = 3.0, 0.05, 0.5  # of the log of a misfit; the least that
 FAILED = 0.4  # the cost of a comparison that does not close; noise can cause that too
 USUAL_DRIFT, ANY_DRIFT = 0.15, 0.6  # sideways shares of her way
 AHEAD, ABEAM = 0.4, 1.0  # what going ahead earns, and the most that going sideways costs
-NO_HEADING, NO_WAY = 0.8, 1.6
+NO_HEADING, NO_WAY = 0.8, 2.1
 FROUDE_NUMBERS, USUAL_LENGTH = (0.002, 2.5), 15.0
 UNEARNED = 0.7  # of the misfit without any sway: what a nameless column must stay below
 MOST_EARNED = -WEIGHT * math.log(FLOOR / CHANCE * USUAL_DRIFT / ANY_DRIFT)  # by the velocities and the hull
@@ -63,7 +63,7 @@ class Kinematics:
         self.read = cache(lambda guess, channel: segments.read(guess, LOG_CHANNELS[channel]))
         self._total = cache(lambda guess, quantity: segments.changes(segments.read(guess, quantity)).sum(axis=1))
         self._totals = cache(lambda name: np.array([self._total(one, LOG_CHANNELS[name]) for one in options[name]]))
-        self._ahead = cache(lambda angle: middles(np.exp(1j * self.read(angle, "psi"))) if angle else self.unknown)
+        self.ahead = cache(lambda angle: middles(np.exp(1j * self.read(angle, "psi"))) if angle else self.unknown)
         self._over_ground = cache(self._earth_velocities)
         self.track, self.rates = cache(self._track), cache(self._rates)
 
@@ -84,7 +84,7 @@ class Kinematics:
 
     def way(self, guesses: Mapping, in_body_axes: bool = True) -> np.ndarray:
         """Each step's, from the velocities or else the track. In body axes it is forward plus i times starboard."""
-        ahead, pair = self._ahead(guesses.get("psi")), first_pair(guesses, VELOCITY_PAIRS)
+        ahead, pair = self.ahead(guesses.get("psi")), first_pair(guesses, VELOCITY_PAIRS)
         if pair:
             first, second = (self.read(guesses[name], name) for name in pair)
             way = self.segments.changes(first * np.exp(1j * second) if "sog" in pair else first + 1j * second)
@@ -106,13 +106,13 @@ class Kinematics:
         return [closed(TURNING, misfit, {"r": guess}) for guess, misfit in self._fitting("r", turned, turned)]
 
     def velocities(self, psi: Guess | None, track: Sequence[Guess]) -> list[Candidate]:
-        way = (self.track(*track) * self._ahead(psi).conj()).sum(axis=1)
+        way = (self.track(*track) * self.ahead(psi).conj()).sum(axis=1)
         return [*self._pairs(("u", "v"), way), *self._over_ground(*track)]
 
     def _earth_velocities(self, *track: Guess) -> list[Candidate]:
         found = list(self._pairs(("x_dot", "y_dot"), self.track(*track).sum(axis=1)))
         for cog in self.options["cog"]:
-            way = (self.track(*track) * self._ahead(cog).conj()).sum(axis=1)
+            way = (self.track(*track) * self.ahead(cog).conj()).sum(axis=1)
             off = float(misfits(way.imag, 0 * way.imag, way))
             if cog.cost < 0 or off < CHANCE:
                 speeds = self._fitting("sog", way.real, way)

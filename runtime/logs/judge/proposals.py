@@ -17,7 +17,7 @@ NAMED, RELATED, NAMELESS, MISNAMED = -0.5, -0.3, 1.0, 1.3
 UNUSUAL, AGAINST_NAME, AGAINST_UNIT, NEXT_MESSAGE = 0.1, 0.7, 1.5, 2.0
 WRAPPED = -0.5  # values that span a full circle are as good as half a name
 FAMILIES = ({"x", "y"}, {"u", "v", "x_dot", "y_dot"})
-MOST_CANDIDATES, MOST_PLACES = 24, 6
+MOST_CANDIDATES, MOST_PLACES = 24, 8
 # Each unit's cost, and the largest value that a ship has in it. Headings that are not wrapped can be larger.
 UNITS = {
     "angle": {None: (0.0, 7.0), "deg": (0.5, 3600.0), "cdeg": (1.0, 36000.0)},

@@ -18,6 +18,7 @@ from shipgen.logs.judge.series import Guess, Series
 RATES = ("r", "u", "v", "x_dot", "y_dot", "sog")
 MOST_HEADINGS, MOST_REFINED, MOST_POSES, MOST_RIVALS = 6, 3, 48, 5
 ABOUT_AS_GOOD = 0.6
+CLOSER = 0.02  # in the sum of the misfits
 LEADS = 0.8  # what a heading earns if the hull really follows it
 AGREES = 0.3  # a misfit that noise and current can cause, and a wrong unit cannot
 
@@ -99,7 +100,7 @@ def _completed(kinematics: Kinematics, pose: Candidate, count: int) -> list[Cand
 def with_doubts(ranked: Sequence[Candidate]) -> Mapping:
     """The best mapping, where each line says what speaks against it."""
     best, marked = ranked[0], {}
-    rivals = [one.guesses for one in ranked[1:] if one.cost < best.cost + ABOUT_AS_GOOD]
+    rivals = [one.guesses for one in ranked[1:] if one.cost < best.cost + ABOUT_AS_GOOD or _fits_better(one, best)]
     for name, guess in best.guesses.items():
         aspect, partner = (TURNING, "heading") if name == "r" else (MOVING, "position and the heading")
         # A rival may read the same column as another channel, or the same channel otherwise.
@@ -116,8 +117,8 @@ def with_doubts(ranked: Sequence[Candidate]) -> Mapping:
             guess.cost > 0 or (name in RATES and not guess.series.stated_factor(LOG_CHANNELS[name]))
         ):
             doubt = "nothing else confirms this column and its unit"
-        elif name == "psi" and not _is_confirmed(best, name) and best.misfits.get(SIDEWAYS, 0.0) > AGREES:
-            doubt = "she often moves across it, and nothing else confirms it"
+        elif name == "psi" and best.misfits.get(MOVING, 1.0) > AGREES and best.misfits.get(SIDEWAYS, 0.0) > AGREES:
+            doubt = "she often moves across it, and no velocity confirms the track"
         else:
             against = guess.cost >= proposals.MISNAMED and proposals.name_cost(guess.series, name) != proposals.NAMELESS
             doubt = "its values say so, against its name or its stated unit" * against
@@ -125,6 +126,12 @@ def with_doubts(ranked: Sequence[Candidate]) -> Mapping:
     if "psi" in marked and any(marked[name].doubt for name in first_pair(marked, POSITION_PAIRS)):
         marked["psi"] = replace(marked["psi"], doubt=marked["psi"].doubt or "its zero and sign rest on the position")
     return {name: marked[name] for name in LOG_CHANNELS if name in marked}
+
+
+def _fits_better(rival: Candidate, best: Candidate) -> bool:
+    """With the same columns, whatever their names say."""
+    gains = [own - rival.misfits.get(aspect, 1.0) for aspect, own in best.misfits.items()]
+    return set(rival.series) == set(best.series) and sum(gains) > CLOSER
 
 
 def _is_confirmed(best: Candidate, name: str) -> bool:

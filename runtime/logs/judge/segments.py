@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from shipgen.generator.ship.description import GRAVITY
+from shipgen.logs.cleaning.resampling import STALL
 from shipgen.logs.judge.series import Guess, Series
 from shipgen.logs.mapping.clock import usual_step
 from shipgen.numerics.signals import wrap
@@ -28,13 +29,17 @@ class Segments:
         if length and len(t) > 1:
             rows = min(DURATION * math.sqrt(length / GRAVITY) / tick / usual_step(t), len(t) * SHARES[1])
         rows = max(round(rows), FEWEST_ROWS)
-        gaps = np.cumsum(np.diff(t, prepend=t[:1]) > _longest_step(t))
+        self._stall = usual_step(t) * rows * STALL / DURATION
+        gaps = np.cumsum(np.diff(t, prepend=t[:1]) > self._longest_step(t))
         starts = np.flatnonzero(gaps[rows:] == gaps[:-rows])
         self.count = min(len(starts) / rows, SEGMENTS)  # of those that do not overlap
         starts = starts[np.linspace(0, len(starts) - 1, SEGMENTS * (self.count >= FEWEST_SEGMENTS / 2), dtype=int)]
         self.t = t[starts[:, None] + np.linspace(0, rows, STEPS + 1).round().astype(int)]
         self.steps, self.length = np.diff(self.t) * tick, length
         self._around = cache(self._neighbours)
+
+    def _longest_step(self, t: np.ndarray) -> float:
+        return max(GAP * float(np.quantile(np.diff(t), 0.9)) if len(t) > 1 else 0.0, self._stall)
 
     def _neighbours(self, series: Series) -> tuple[np.ndarray, ...]:
         """The values before and after each time, and how far it lies between them."""
@@ -43,7 +48,7 @@ class Segments:
             return (self.t * np.nan,) * 3
         after = np.searchsorted(t, self.t).clip(1, len(t) - 1)
         share = (self.t - t[after - 1]) / (span := t[after] - t[after - 1])
-        bridged = (np.abs(share - 0.5) <= 0.5) & (span <= _longest_step(t))
+        bridged = (np.abs(share - 0.5) <= 0.5) & (span <= self._longest_step(t))
         return series.values[rows[after - 1]], series.values[rows[after]], np.where(bridged, share, np.nan)
 
     def read(self, guess: Guess, quantity: str) -> np.ndarray:
@@ -63,10 +68,6 @@ class Segments:
 
 def middles(values: np.ndarray) -> np.ndarray:
     return np.asarray((values[:, 1:] + values[:, :-1]) / 2)
-
-
-def _longest_step(t: np.ndarray) -> float:
-    return GAP * float(np.quantile(np.diff(t), 0.9)) if len(t) > 1 else 0.0
 
 
 def weights(totals: np.ndarray) -> tuple[np.ndarray, float]:

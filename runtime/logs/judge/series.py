@@ -27,13 +27,21 @@ class Series:
     shared: bool = False  # other files of the run have such a column too
     standard: str = ""  # the channel that its message defines it as
     rank: int = 0
-    converted: bool = False  # a raw field of a message that also gives standard columns
-    parts: tuple["Series", ...] = ()  # the components of a quaternion or a force
+    converted: bool = False  # text, or a raw field of a message that also gives standard columns
+    parts: tuple["Series", ...] = ()  # the components of a quaternion, or a formula's operands
+    in_percent: bool = False  # its standard degrees are a percentage of her range
+    formula: str = ""
+    levels: tuple[str, ...] = ()  # of a column of a few words, such as a gear; its values are places in these
 
     @property
     def label(self) -> str:
-        own = ", ".join(part.header for part in self.parts) or self.header or f"column {self.column}"
+        own = self.formula or ", ".join(part.header for part in self.parts) or self.header or f"column {self.column}"
         return f"{self.table}: {own}" if self.table and not own.startswith(self.table) else own
+
+    @property
+    def recorded(self) -> bool:
+        """It is a field of a recording's topic."""
+        return self.header.startswith(f"{self.table}:")
 
     @property
     def all_words(self) -> frozenset[str]:
@@ -58,7 +66,7 @@ class Series:
 
     @cached_property
     def channel(self) -> str:
-        return self.standard or ("psi" if self.parts else channel_named(self.naming))
+        return self.standard or ("psi" if len(self.parts) == 4 else channel_named(self.naming))
 
     @cached_property
     def size(self) -> float:

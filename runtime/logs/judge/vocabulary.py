@@ -30,6 +30,7 @@ RUDDER = vocabulary(
 )
 AZIMUTH = vocabulary("azi azimuth azim pod azipod alpha outboard outboards nozzle nozzles")
 BUCKET = vocabulary("bucket buckets deflector reverser scoop")
+VOITH = vocabulary("vsp voith")
 SUPPLY = vocabulary("volt volts voltage vbat vbatt")
 TUNNEL = vocabulary("tunnel bowthruster sternthruster bt")
 MACHINES = vocabulary(
@@ -39,11 +40,7 @@ REVOLUTIONS = vocabulary("rpm rps rev revs revolutions n")
 THROTTLES = vocabulary("throttle pwm thr rcou servo servos duty lever")
 FORCES = vocabulary("thrust force tau fx fy stick effort power")
 ANGLES = vocabulary("angle ang direction dir deg rad")
-UNRELATED = ASIDES | vocabulary(
-    "torque battery charge fuel pressure load hours amps curr energy rcin t time stamp dt depth wind satellites "
-    "sats enable enabled"
-)
-ACTUATORS = RUDDER | BUCKET | AZIMUTH | TUNNEL | MACHINES | REVOLUTIONS | THROTTLES | FORCES
+ACTUATORS = RUDDER | BUCKET | AZIMUTH | VOITH | TUNNEL | MACHINES | REVOLUTIONS | THROTTLES | FORCES
 _WIND = r"(?=(.*_)?wind)"
 _APPARENT = r"(?=(.*_)?(app|apparent|rel|relative)(_|$))"
 _DIRECTION = r"(?=(.*_)?(wind)?(dir|direction|from|ang|angle)(_|$))"
@@ -76,7 +73,7 @@ def words_of(text: str) -> Words:
 
 
 def names_an_actuator(words: Words) -> bool:
-    return bool(ACTUATORS.intersection(words)) and not UNRELATED.intersection(words)
+    return bool(ACTUATORS.intersection(words)) and not ASIDES.intersection(words)
 
 
 def channel_named(words: Words) -> str:

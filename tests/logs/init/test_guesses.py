@@ -6,6 +6,7 @@ import pandas
 import pytest
 
 import shipgen
+from shipgen.logs.init.actuators import STEADY, UNANSWERED
 from shipgen.logs.init.guess import guess_ship, ship_file
 
 T = np.arange(1200) / 10
@@ -45,9 +46,8 @@ def init(tmp_path):
 
 
 def doubts(draft):
-    return [guess.doubt for guess in draft.guesses.values() if guess.doubt] + [
-        one.doubt for one in draft.actuators if one.doubt
-    ]
+    """Of columns, units and signs. Whether she answers is left out, as this boat has no accelerations of her own."""
+    return [guess.doubt for guess in draft.guesses.values() if guess.doubt not in ("", UNANSWERED)]
 
 
 def headers(draft):
@@ -100,7 +100,7 @@ def test_a_tree_of_topics_with_an_east_north_up_quaternion(init, tmp_path):
     for name, columns in topics.items():
         write(tmp_path / f"logs/{name}.csv", {"time": 1.7e9 + T} | columns)
     (tmp_path / "logs/events.csv").touch()
-    assert not any(guess.doubt for guess in init().guesses.values())
+    assert not doubts(init())
     assert read_back(tmp_path) == pytest.approx(np.c_[10 * U, -np.pi / 2 * R], abs=1e-3)
 
 
@@ -154,7 +154,7 @@ def test_a_poor_log_still_gives_a_file(init, columns):
     assert init(columns).missing
 
 
-def test_nmea_needs_no_entries(init, tmp_path):
+def test_nmea_needs_no_entries_but_for_what_never_moved(init, tmp_path):
     pytest.importorskip("pynmeagps")
     sentences = [
         sentence
@@ -172,7 +172,7 @@ def test_nmea_needs_no_entries(init, tmp_path):
     (tmp_path / "logs/run.nmea").write_text("".join(lines))
     draft = init()
     ship = shipgen.load_ship(tmp_path / "ship.toml")
-    assert not draft.missing and not doubts(draft) and not ship.log.columns
+    assert not draft.missing and doubts(draft) == [STEADY] * 2 and list(ship.log.columns) == ["n", "delta"]
     controls = shipgen.read_logs(ship, tmp_path / "logs")[0].stretches[0].controls
     assert np.abs(controls[-1]) == pytest.approx([10, np.radians(5)])
 
