@@ -8,6 +8,8 @@ QUALITY = (
     "accuracy",
     "vessels",
     "craft",
+    "smoothing",
+    "damage",
     "signs",
     "turning",
     "behaviour",

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
+from shipgen.fit.options import Options
 from shipgen.fit.outcome import Outcome
+from shipgen.logs.checks.agreement import agreement
 from shipgen.logs.checks.coverage import coverage_warnings
+from shipgen.logs.checks.mismatches import Judgement
 from shipgen.logs.log import Log
 from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
@@ -13,15 +16,16 @@ from shipgen.scores.spells import described
 from shipgen.scores.tuning import with_live_levels
 from shipgen.scores.windows import POOR, holding, score, trace_stretch
 from shipgen.verdict.checks import behaviour_checks, likely_causes
+from shipgen.verdict.doubts import disagreement
 from shipgen.verdict.findings import finding_warnings
 from shipgen.verdict.judging import judge
 from shipgen.verdict.weather import with_weather
 
 
-def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str], threads: int | None) -> Model:
+def assess(outcome: Outcome, logs: Sequence[Log], judgement: Judgement, options: Options) -> Model:
     """Held-out windows are scored as a new log would be: by a fit that never saw them, and with no current known."""
     model, data, without, record = outcome
-    split = data.split
+    split, threads, compared = data.split, options.threads, agreement(judgement.runs)
     model = with_live_levels(model, split.stretches, data.scales, threads)
     held_out = {fold: split.stretches_in(fold) for fold in split.held_out}
     window = min(data.scales.window, max(s.duration for stretches in held_out.values() for _, s in stretches))
@@ -44,10 +48,12 @@ def assess(outcome: Outcome, logs: Sequence[Log], doubts: Sequence[str], threads
         scores["bands"] = calibrate_bands(model, validation, threads)
 
     checks = behaviour_checks(model, record["stress"]["diverged"])
-    scores["verdict"] = judge(model, validation, checks)
+    scores["verdict"] = judge(model, validation, checks, unchecked=compared.unchecked)
 
-    record = record | {"spells": described(logs)}
-    warnings = [*doubts, *likely_causes(checks), *finding_warnings(data.ship, record)]
+    lags = {name: lag._asdict() for name, lag in logs[0].lags.items()}
+    record = record | {"spells": described(logs), "sensor_lags": lags}
+    warnings = [*judgement.warnings(options.force), *compared.warnings, *likely_causes(checks)]
+    warnings += finding_warnings(data.ship, record) + disagreement(validation)
     warnings += coverage_warnings(data.ship, split.stretches)
     warnings += [
         f"{warning} ({sum(warning in log.all_warnings for log in logs)} of {len(logs)} logs)."

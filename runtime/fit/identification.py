@@ -21,7 +21,7 @@ from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.helper import helping
 from shipgen.generator.common.progress import with_progress
-from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.description import Ship, as_ship
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
@@ -30,6 +30,7 @@ from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import Scales, find_scales, stretches_of
 from shipgen.model.calibration import Calibration
 from shipgen.model.model import Model
+from shipgen.scores.lags import with_lags
 from shipgen.scores.spells import without_spells
 
 MOST_PILOTS = 3
@@ -48,7 +49,7 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
 
     Without `validation` logs, choices are cross-validated and the model is fitted to everything.
     """
-    chosen, logs, validation = Options(**options), as_logs(logs), as_logs(validation)
+    ship, chosen, logs, validation = as_ship(ship), Options(**options), as_logs(logs), as_logs(validation)
     chosen.progress("Checking the logs")
     require_feasible(ship, chosen)
     stretches_of(logs)  # logs with nothing to use are refused before they are judged
@@ -71,7 +72,7 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
             pilot, data, everything = _sailing_freely(structure, logs, validation, chosen)
             outcome = fit_default(structure, data, chosen, pilot)
         chosen.progress("Assessing the model")
-        return assess(outcome, everything, judgement.warnings(chosen.force), chosen.threads)
+        return assess(outcome, everything, judgement, chosen)
 
 
 def _split(runs: list[Run], held_out: list[Run], scales: Scales, logs: Sequence[Log], paper: bool) -> splits.Split:
@@ -105,7 +106,7 @@ def _sailing_freely(
         split = _split(runs, find_runs(own[len(logs) :], overlaps[1]) if validation else [], scales, own, paper=False)
         return Dataset(ship, split, scales, Calibration.declared(ship), load_extension("filter", structure.core_alone))
 
-    whole = kept = [*logs, *validation]
+    whole = kept = with_lags([*logs, *validation])
     data = dataset(whole)
     for _ in range(MOST_PILOTS):
         pilot, before = fit_pilot(structure, data, options), kept

@@ -1,7 +1,7 @@
 """One run as it was logged, and its stretches as fitting and scoring need them."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -20,7 +20,7 @@ from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping.columns import Channels
 from shipgen.logs.preparation import SHORTEST_STRETCH, Preparation
 from shipgen.logs.stretch import SERIES, Stretch
-from shipgen.numerics.signals import bad_headings
+from shipgen.numerics.signals import Lag, bad_headings
 
 MOST_NAMED = 3
 
@@ -54,6 +54,7 @@ class Log(Shown):
     excerpt: Excerpt | None = None  # of a log in one file, so that a check can point to another column
     as_logged: bool = False  # take every cell as a reading, and all time as free motion
     spells: tuple[Span, ...] = ()  # in which a fit found that she was not sailing on her orders
+    lags: Mapping[str, Lag] = field(default_factory=dict)  # of sensors, which its stretches are freed of
 
     @property
     def channel_names(self) -> list[str]:
@@ -121,7 +122,7 @@ class Log(Shown):
             empty = sum(int(np.isnan(self.parts[index][name]).sum()) for name in needed)
             repairs["empty cells"] += empty * (self.excerpt is not None)
             resampler = Resampler(self.ship, part)
-            preparation = Preparation(self.ship, self.name, resampler, index, self.as_logged, repairs)
+            preparation = Preparation(self.ship, self.name, resampler, index, self.as_logged, self.lags, repairs)
             whole = resampler.spans(tuple(needed))
             spans += _judged(faults, whole)
             for span in whole:

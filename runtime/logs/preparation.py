@@ -1,7 +1,7 @@
 """From one part's streams to stretches of free motion on an even grid."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from shipgen.logs.cleaning.spans import Span
 from shipgen.logs.mapping.columns import Channels
 from shipgen.logs.stillness import still_rows
 from shipgen.logs.stretch import Stretch
-from shipgen.numerics.signals import rotate, runs_of, without_spikes
+from shipgen.numerics.signals import Lag, rotate, runs_of, without_spikes
 
 SHORTEST_STRETCH = 5  # samples
 SLOWER = 1.5  # a stream with this many times fewer samples than the grid is differentiated on its own
@@ -28,6 +28,7 @@ class Preparation:
     resampler: Resampler
     number: int
     as_logged: bool
+    lags: Mapping[str, Lag]
     repairs: Counter[str]
 
     def stretch(self, times: np.ndarray, needed: list[str]) -> Stretch:
@@ -37,6 +38,7 @@ class Preparation:
         derived = [("psi",)] * ("r" not in part and "psi" in part) + [tuple(fixes)] * (bool(fixes) and not reckoned)
         curved = () if self.as_logged else sum(derived, ())
         channels = {name: self.resampler.values_at(name, times, name in curved) for name in {*needed, *fixes}}
+        channels |= {name: lag.undone(channels[name], dt) for name, lag in self.lags.items() if name in channels}
         plain = dict(channels)
         for names in derived:
             channels |= self._slow_rates(names, times, channels.get("psi"))

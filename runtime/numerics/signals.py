@@ -1,6 +1,7 @@
 """Filters for uniformly sampled signals. Plain numpy, because importing scipy.signal takes longer than a simulation."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -67,6 +68,18 @@ def differentiate(values: np.ndarray, dt: float, longest: float, tolerance: floa
     while (half + 1) * dt < longest and noise / dt * np.sqrt(9.4 / half**3) > tolerance:
         half += 1 + half // 8
     return smooth(values, half, derivative=1) / dt
+
+
+class Lag(NamedTuple):
+    """A sensor's, in seconds. Smoothing that is not late has a delay of minus its time constant."""
+
+    delay: float
+    constant: float
+
+    def undone(self, values: np.ndarray, dt: float) -> np.ndarray:
+        rows, half = np.arange(len(values)), max(2, round(self.constant / dt / 2))
+        sharp = values + self.constant * smooth(values, half, derivative=1) / dt
+        return np.interp(rows + self.delay / dt, rows, sharp)
 
 
 def without_spikes(values: np.ndarray, half: int = 3, floor: float = 0.0) -> tuple[np.ndarray, int]:

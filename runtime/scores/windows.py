@@ -13,9 +13,11 @@ from shipgen.logs.log import Log, Stretch, as_logs
 from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model import phrases
 from shipgen.model.frames import to_midship, to_sensor
+from shipgen.model.loading import as_model
 from shipgen.model.model import Model
 from shipgen.model.trace import NO_SPREAD, Trace
 from shipgen.numerics.least_squares import Squares, solve
+from shipgen.scores.lags import with_lags
 
 Current = tuple[float, float]  # speed, and where it goes
 STILL_WATER: Current = (0.0, 0.0)
@@ -102,7 +104,7 @@ def trace_logs(
     model: Model, logs: Sequence[Log], window: float | None = None, current: Current | str = STILL_WATER
 ) -> list[Trace]:
     """`current` is a speed and direction, or "estimate" for a steady one fitted to each stretch."""
-    return [trace for own in _traces_by_log(model, as_logs(logs), window, current) for trace in own]
+    return [trace for own in _traces_by_log(model, with_lags(as_logs(logs)), window, current) for trace in own]
 
 
 def estimate_current(model: Model, stretch: Stretch) -> Current:
@@ -189,7 +191,7 @@ def _score_log(model: Model, log: Log, traces: list[Trace], current: Current | s
 def traces_and_scores(
     model: Model, logs: Sequence[Log], window: float | None, current: Current | str
 ) -> tuple[list[Trace], Scores]:
-    by_log = _traces_by_log(model, logs, window, current)
+    by_log = _traces_by_log(model, logs := with_lags(logs), window, current)
     traces = [trace for own in by_log for trace in own]
     each = tuple(_score_log(model, log, own, current) for log, own in zip(logs, by_log, strict=True))
     return traces, replace(score(traces), logs=each)
@@ -198,4 +200,4 @@ def traces_and_scores(
 def evaluate(
     model: Model, logs: Sequence[Log], window: float | None = None, current: Current | str = STILL_WATER
 ) -> Scores:
-    return traces_and_scores(model, as_logs(logs), window, current)[1]
+    return traces_and_scores(as_model(model), as_logs(logs), window, current)[1]

@@ -13,6 +13,7 @@ FEWEST_WINDOWS = 5
 HARDLY = 0.15  # of an actuator's size: the span of its middle 80% of values, below which it hardly moved
 USUAL_HELM = math.radians(35)
 CARRIED = 1.5  # how much worse the score may be without its liveliest window and the next
+UNLIKE = 0.05  # of her speed: by more than this, runs do not show one ship
 TOO_SMALL_TO_CARRY = 0.15  # a relative error that is praised with or without those
 
 
@@ -45,3 +46,28 @@ def doubts(ship: Ship, traces: Sequence[Trace]) -> list[str]:
     rest = score([trace for index, trace in enumerate(traces) if not 0 <= index - liveliest <= 1]).relative_error
     carried = not rest <= max(CARRIED * score(traces).relative_error, TOO_SMALL_TO_CARRY)
     return ["one transient carries the score"] * carried
+
+
+def disagreement(traces: Sequence[Trace]) -> list[str]:
+    """A warning where she is clearly faster in one run than in another, for the same orders."""
+    shares = {}
+    for name in dict.fromkeys(trace.name for trace in traces):
+        own = [(trace.measured.state[:, 3], _in_its_weather(trace)[:, 3]) for trace in traces if trace.name == name]
+        products, squares = np.array([[logged @ predicted, predicted @ predicted] for logged, predicted in own]).T
+        if len(own) >= FEWEST_WINDOWS and squares.sum() > 0:
+            share = products.sum() / squares.sum()
+            shares[name] = share, np.linalg.norm(products - share * squares) / squares.sum()
+    if not shares:
+        return []
+    slow, fast = (end(shares, key=shares.__getitem__) for end in (min, max))
+    apart, error = shares[fast][0] - shares[slow][0], math.hypot(shares[fast][1], shares[slow][1])
+    if not apart > UNLIKE + 3 * error:
+        return []
+    return [
+        f"The runs disagree: for like orders she is about {apart:.0%} faster in {fast} than in {slow}. The model is "
+        "their average. Was she loaded differently, or in other water? Fit such runs apart."
+    ]
+
+
+def _in_its_weather(trace: Trace) -> np.ndarray:
+    return trace.in_weather.forecast if trace.in_weather else trace.simulated

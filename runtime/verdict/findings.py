@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shipgen.generator.common.text import first_few, with_error
+from shipgen.generator.common.text import first_few, listed, with_error
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.surroundings import timing_kind
 
@@ -18,6 +18,15 @@ def spell_sentence(spells: Sequence[Mapping[str, Any]]) -> str:
     times = [f"{spell['start']:.0f} to {spell['end']:.0f} s" + f" of {spell['log']}" * several for spell in spells]
     where = first_few(times, MOST_NAMED) + ("" if several else f" of {spells[0]['log']}")
     return f"She was not sailing on her orders from {where}: no weather explains the load on her."
+
+
+def lag_sentence(lags: Mapping[str, Mapping[str, float]]) -> str:
+    def words(delay: float, constant: float) -> str:
+        if constant < delay:
+            return f"{delay + constant:.2g} s late"
+        return f"smoothed over about {constant:.2g} s"
+
+    return f"By her heading and track, {listed(f'{name} is {words(**own)}' for name, own in lags.items())}."
 
 
 def finding_warnings(ship: Ship, record: Mapping[str, Any]) -> list[str]:
@@ -38,6 +47,8 @@ def finding_warnings(ship: Ship, record: Mapping[str, Any]) -> list[str]:
             f"{'late' if clock['value'] > 0 else 'early'}. The fit allowed for that, but the model does not keep a "
             "logger's fault: mend the clock before you simulate or evaluate such logs."
         )
+    if lags := record.get("sensor_lags"):
+        warnings.append(f"{lag_sentence(lags)} The fit allowed for that, and the model and its exports do not keep it.")
     if places := [_place(axis, found[f"antenna_{axis}"]) for axis in "xy" if f"antenna_{axis}" in found]:
         warnings.append(
             f"The antenna lies {' and '.join(places)}. The model allows for that. If it is right, add [sensor] "

@@ -23,7 +23,13 @@ def grade(relative_error: float | None) -> str:
     return next((words for limit, words in GRADES if relative_error is not None and relative_error < limit), "poorly")
 
 
-def judge(model: Model, traces: Sequence[Trace], checks: Mapping[str, bool], held_out: bool = True) -> Verdict:
+def judge(
+    model: Model,
+    traces: Sequence[Trace],
+    checks: Mapping[str, bool],
+    held_out: bool = True,
+    unchecked: Sequence[str] = (),
+) -> Verdict:
     """`checks` says which behaviour checks pass. What its own logs leave untested rests on the model's prior."""
     physical = held_out and model.provenance.get("method") != "cma"
     subject = "the held-out runs" if held_out else "these logs"
@@ -40,6 +46,7 @@ def judge(model: Model, traces: Sequence[Trace], checks: Mapping[str, bool], hel
         regimes[STOPPING]["status"] = FAILED
     error = calm.excused(calm.error)
     verdict = {"subject": subject, "worst_error": _or_worst(error), "regimes": regimes, "hardly_used": narrow}
+    verdict["unchecked"] = list(unchecked)
     verdict["weather"] = {
         "with": score(traces).relative_error,
         "without": error,
@@ -122,4 +129,6 @@ def _with_headline(verdict: Verdict) -> Verdict:
     ):
         sentences += [words.format(listed(named[status]))] if named[status] else []
     sentences += ["Sway was not measured, and is not judged."] * (not verdict.get("sway_measured", True))
+    if unchecked := verdict.get("unchecked"):
+        sentences.append(f"The logs allowed no check of {listed(unchecked)}, which may hide a wrong sign or unit.")
     return verdict | {"headline": " ".join(sentences)}

@@ -31,6 +31,7 @@ from shipgen.numerics.native import in_turn_or_together
 
 # The most and the fewest response times of the logs that each step sees.
 SEARCHED, SETTLED, FINISHED = (150, 0), (300, 150), (3000, 700)
+MISLED = 0.9  # of the errors of her simulations; no measured ship comes below 0.92
 NEAR_THE_FIT = 0.005  # of the errors; a fold that gains less has hardly left the whole fit, so one step has arrived
 
 
@@ -81,6 +82,7 @@ def fit_core(structure: Structure, data: Dataset, options: Options, pilot: Pilot
     problem = replace(_posed(sample.kernel, data, options, sample.unknowns, FINISHED), exact=True)
     stated = stated_values(data.ship)
     problem, last = _finish(problem, _with_delay_in_clock(sample.unknowns, first.guess, stated), stated, structure)
+    problem, last = _unless_misled(problem, last)
 
     unknowns, evidence = problem.unknowns, Evidence.of(problem, last)
     weather = find_weather(problem, last.guess, data)
@@ -134,6 +136,18 @@ def _finish(problem: Problem, guess: Guess, held: dict[str, float], structure: S
         guess, held = plainest(problem, descent)
         if not held:
             return problem, descent._replace(curve=curve)
+
+
+def _unless_misled(problem: Problem, descent: Descent) -> tuple[Problem, Descent]:
+    """Sensors that contradict each other bend the filter's ship. If plain least squares on the simulations would do
+    much better, which the last slopes tell at no cost, that is the fit."""
+    plain, among = problem.forecasts_alone(), problem.unknowns.physical
+    model = plain.normal(descent.linear, descent.guess.point, among)
+    if plain.relative([0.0, -model.gradient @ np.linalg.solve(model.matrix, model.gradient)])[1] > MISLED:
+        return problem, descent
+    better = descend(plain, descent.guess, among, 8, descent.linear)
+    gains = np.add(better.curve[1:], descent.cost - better.curve[0])
+    return plain, better._replace(curve=[*descent.curve, *gains])
 
 
 def _with_her_own_prior(problem: Problem, descent: Descent, core: Structure) -> Problem:

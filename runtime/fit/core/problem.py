@@ -70,6 +70,9 @@ class Problem:
     def filter_alone(self) -> "Problem":
         return replace(self, weights=self.weights.sum(axis=1, keepdims=True) * [1, 0])
 
+    def forecasts_alone(self) -> "Problem":
+        return replace(self, weights=self.weights.sum(axis=1, keepdims=True) * [0, 1])
+
     def records(self, candidate: np.ndarray, gains: Sequence[Record] = (), coarse: bool = False) -> list[Record]:
         """Each passage's, with the candidate's own gains or with those of other records."""
 

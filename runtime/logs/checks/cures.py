@@ -1,14 +1,18 @@
 """The difference between a log's mapping and a better one, as what to change in the ship file."""
 
+import json
 import math
 from collections.abc import Iterator
 
 from shipgen.generator.common.text import listed
 from shipgen.generator.ship.channels import LOG_CHANNELS
-from shipgen.generator.ship.description import Column
+from shipgen.generator.ship.log_table import Column
+from shipgen.generator.ship.syntax import operand_text
+from shipgen.logs.formats import units
 from shipgen.logs.judge.proposals import Mapping
 from shipgen.logs.judge.series import Guess
 from shipgen.logs.log import Log
+from shipgen.logs.mapping.columns import quantities
 
 WORDS = {"deg": "degrees", "deg/s": "degrees per second", "deg/min": "degrees per minute", "kn": "knots", "ft": "feet"}
 WORDS |= {"rad": "radians", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "min": "minutes"}
@@ -68,3 +72,14 @@ def _setting(log: Log, guess: Guess) -> str:
     entry = log.ship.log.columns.get(str(guess.series.column), Column(column=""))
     scale = [f"scale = {entry.scale * guess.scale:g}"] * (guess.scale != 1)
     return " and ".join(scale + [f"offset = {entry.offset + guess.offset / entry.scale:g}"] * bool(guess.offset))
+
+
+def clipping(log: Log, name: str, low: float, high: float) -> str:
+    """The entry that keeps a channel within limits in SI units."""
+    entry, unit = log.ship.log.columns.get(name, Column(column=name)), log.columns.get(name, "").partition(" in ")[2]
+    factor = units.factor(unit, quantities(log.ship)[name]) if unit else None
+    ends = sorted(end / (factor or 1) / entry.scale - entry.offset for end in (low, high))
+    formula = f"clip({entry.formula or operand_text(entry.column)}, {ends[0]:.6g}, {ends[1]:.6g})"
+    keys = entry.model_dump(exclude_defaults=True, exclude={"column"}) | {"formula": formula}
+    keys |= {"unit": unit} if factor else {}
+    return f"map it as {name} = {{ {', '.join(f'{key} = {json.dumps(own)}' for key, own in keys.items())} }}"

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.generator.ship.description import GRAVITY
 from shipgen.logs.checks.columns import channel_series, spare_series
+from shipgen.logs.checks.coverage import QUADRANTS, quadrant_seconds
 from shipgen.logs.checks.cures import cure_in_words
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
 from shipgen.logs.judge.kinematics import MOVING, SIDEWAYS, TURNING, Candidate, Kinematics
@@ -24,6 +26,8 @@ GROSS = {TURNING: 0.4, MOVING: 0.8}  # and above these, a run is wrong even with
 CURED = 0.4  # the share of a misfit that a cure may leave
 STRAIGHT, COMPASS_ERROR = 0.1, 0.25  # on a segment that turns less, a compass can cause such a misfit
 LEAST_ERRORS = {TURNING: math.radians(6), MOVING: 0.08}  # over a segment, in radians and ship lengths
+MOSTLY = 0.7  # of a run's time
+LAGS = np.array([1.5, 3, 6])  # in units of sqrt(L/g)
 WANDER = math.radians(1)
 TICKS = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 OTHER_TICK, MIRRORED = 1.0, 2.0  # the cost of another unit of time; by how much a mirror image may cost more
@@ -52,11 +56,14 @@ class Diagnosis:
         }
         self.segments = self._segments("")
         self.misfits = judged(self.segments, self.mapping).misfits
+        if any(self.misfits.get(aspect, 0.0) > SUSPECT[TURNING] for aspect in GROSS):
+            self._allow_for_lags()
         errors = {key: self._error(key) for key, most in GROSS.items() if self.misfits.get(key, 0.0) > most}
         suspect = any(self.misfits.get(aspect, 0.0) > least for aspect, least in SUSPECT.items())
         self.findings = (self._cures() if suspect else []) or [
             Finding(UNEXPLAINED[aspect], aspect) for aspect, error in errors.items() if error > LEAST_ERRORS[aspect]
         ]
+        self.findings = self.findings or self._backwards()
         self.remark = ""  # on an error that is too small to be a mistake
         if not self.findings and (error := errors.get(TURNING, 0.0)) > WANDER:
             self.remark = (
@@ -66,6 +73,15 @@ class Diagnosis:
     def _segments(self, tick: str) -> Segments:
         series = [guess.series for guess in self.mapping.values()]
         return Segments(series, TICKS.get(tick, 1.0), self.log.ship.hull.length)
+
+    def _allow_for_lags(self) -> None:
+        """A smoothed sensor is no mistake in the mapping, and a fit takes it out."""
+        for aspect, names in ((TURNING, ("r",)), (MOVING, first_pair(self.mapping, VELOCITY_PAIRS))):
+            rates = {name: own.series for name, own in self.mapping.items() if name in names}
+            for lag in LAGS * math.sqrt(self.log.ship.hull.length / GRAVITY) if aspect in self.misfits else ():
+                mapping = self.mapping | {name: Guess(replace(own, t=own.t - lag)) for name, own in rates.items()}
+                if (misfits := judged(self.segments, mapping).misfits).get(aspect, 1.0) < 0.8 * self.misfits[aspect]:
+                    self.mapping, self.misfits = mapping, misfits
 
     def _error(self, aspect: str) -> float:
         """Over a lively segment, beyond what noise explains."""
@@ -98,6 +114,17 @@ class Diagnosis:
                 words += cure_in_words(self.log, self.mapping, one.guesses, tick)
                 break
         return [Finding(words, aspect, best.guesses, tick, self.misfits[aspect] > SUSPECT[TURNING])]
+
+    def _backwards(self) -> list[Finding]:
+        """Her way alone fits a heading that is 180° off just as well, but not her orders."""
+        if "psi" not in self.mapping or "u" in self.mapping or not self.log.stretches:
+            return []
+        if quadrant_seconds(self.log.ship, self.log.stretches)[QUADRANTS[2]] < MOSTLY * self.log.duration:
+            return []
+        psi = self.mapping["psi"]
+        cure = self.mapping | {"psi": replace(psi, offset=round(math.pi / psi.factor("angle"), 6))}
+        cause = "She goes astern with thrust ahead for most of the time. Unless her orders have the wrong sign, "
+        return [Finding(cause + cure_in_words(self.log, self.mapping, cure, ""), SIDEWAYS)]
 
     def _mended(self, cured: Candidate) -> str:
         """The comparison that a cure makes right, if any."""

@@ -20,7 +20,7 @@ def inspect_logs(ship: Ship, logs: Sequence[Log]) -> dict[str, Any]:
             columns.setdefault(name, {})[place] = None
     values = logged_values(ship, stretches) if stretches else {}
     judgement = judge_set(logs)
-    agreed, uncompared, warnings = agreement(judgement.runs)
+    agreed, uncompared, warnings, _ = agreement(judgement.runs)
     coverage = coverage_warnings(ship, stretches) if stretches else ["No log has a stretch long enough to use."]
     return {
         "columns": {name: list(places) for name, places in columns.items()},

@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from shipgen.generator.ship.channels import Channel
 from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.logs.checks.cures import clipping
 from shipgen.logs.cleaning.resampling import samples_of
 from shipgen.logs.log import Log
 
@@ -35,13 +37,25 @@ def is_ordinary(log: Log, name: str) -> bool:
     return ORDINARY[0] < _size(log, name) / _limits(log.ship).get(name, LARGEST_DIRECTION) <= ORDINARY[1]
 
 
+def _outside(log: Log, channel: Channel) -> str:
+    return (
+        f"{channel.name} lies outside its range in the ship file. If her drive clips its orders, "
+        f'{clipping(log, channel.name, *channel.range or (0, 0))}. If it is in rpm, set unit = "rpm".'
+    )
+
+
+def beyond_ranges(log: Log) -> list[str]:
+    """Too little for a wrong unit."""
+    ranged = [own for own in log.ship.orders if own.range and own.role != "angle"]
+    return [_outside(log, own) for own in ranged if 1.1 < _size(log, own.name) / max(map(abs, own.range or ())) <= 2]
+
+
 def implausible_inputs(log: Log) -> dict[str, str]:
     """Messages by channel."""
     messages, limits = {}, _limits(log.ship)
     for channel in log.ship.channels:
         if _size(log, name := channel.name) > limits[name]:
-            outside = f'{name} lies far outside its range in the ship file. If it is in rpm, set unit = "rpm".'
-            messages[name] = IN_DEGREES.format(name) if channel.role == "angle" else outside
+            messages[name] = IN_DEGREES.format(name) if channel.role == "angle" else _outside(log, channel)
     for name in ("wind_from", "apparent_wind_from") if log.ship.wind else ():
         size = _size(log, name)
         if size > 30 or (size > LARGEST_DIRECTION and _size(log, name, differences=True) > 1):

@@ -15,18 +15,19 @@ from shipgen.numerics.signals import bad_headings, wrap
 DIRECTIONS = ("psi", "cog", "wind_from", "apparent_wind_from", "lon")
 NEIGHBOURS = 20  # samples
 HOLE = 1.5  # usual intervals
+STALL = 5.0  # in units of sqrt(L/g), about her time for a length: the longest stall of a logger that is bridged
 
 
 def take(channels: Channels, rows: np.ndarray | slice) -> Channels:
     return {name: values[rows] for name, values in channels.items()}
 
 
-def longest_interval(ship: Ship, times: np.ndarray) -> float:
+def longest_interval(ship: Ship, times: np.ndarray, stall: float = STALL) -> float:
     """Anything longer between two samples is a gap."""
     intervals = np.diff(times)
     intervals = intervals[intervals > 0]
     usual = float(np.quantile(intervals, 0.8, method="lower")) if len(intervals) else 0.0
-    return max(5 * usual, math.sqrt(ship.hull.length / GRAVITY))
+    return max(5 * usual, stall * math.sqrt(ship.hull.length / GRAVITY))
 
 
 def samples_of(part: Channels, name: str) -> tuple[np.ndarray, np.ndarray]:

@@ -15,7 +15,7 @@ def in_order(ship: Ship, channels: Channels, notes: list[str]) -> list[Channels]
     if (steps < 0).sum() > 2 * (steps > 0).sum():
         channels = take(channels, slice(None, None, -1))
         notes.append("the rows run backwards in time and were reversed")
-    resets = np.flatnonzero(np.diff(channels["t"]) < -2 * longest_interval(ship, channels["t"])) + 1
+    resets = np.flatnonzero(np.diff(channels["t"]) < -2 * longest_interval(ship, channels["t"], 1.0)) + 1
     if len(resets) > len(steps) / 10:
         resets = resets[:0]  # shuffled rows, not runs one after another
     elif len(resets):

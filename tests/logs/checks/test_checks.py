@@ -34,7 +34,7 @@ MISTAKES = {
     "r seems to be the wrong column": lambda f: f.assign(r=f.v / 50, gyro=np.degrees(f.r)),
     "t seems to be in minutes": lambda f: f.assign(t=f.t / 60),
     "delta_s is too large for radians": lambda f: f.assign(delta_s=np.degrees(f.delta_s)),
-    "n lies far outside its range": lambda f: f.assign(n=60 * f.n),
+    "n lies outside its range": lambda f: f.assign(n=60 * f.n),
     "wind_from is too large for radians": lambda f: f.assign(wind_from=np.degrees(f.wind_from)),
 }
 
