@@ -19,7 +19,7 @@ import shipgen
 from shipgen.logs.init.guess import guess_ship, ship_file
 
 LENGTHS = 120
-HELD_OUT = range(2000, 2400)  # the tests have the first seeds
+HELD_OUT = range(4000, 4400)  # the tests have the first seeds
 NAMINGS = ("helpful", "useless", "misleading")
 NAMES = {
     "t": ("time", "timestamp", "t"),

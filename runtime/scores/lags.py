@@ -14,10 +14,10 @@ from shipgen.numerics.signals import Lag, smooth
 
 # All in response times.
 SPREAD = 0.5  # of the prior, on the delay and on the time constant
-SPAN, LASTING = 0.6, 2.0  # each way, over which both sides are smoothed alike; errors tell as much as one in this
+SPAN, LASTING = 1.5, 2.0  # each way, over which both sides are smoothed alike; errors tell as much as one in this
 SLIGHT = 0.15  # a smaller lag harms no fit, and a logger's own steps can cause it
 POINTS, MOST_POINTS = 4, 1500  # in each response time, and in all
-CLEAR = 20.0  # what a lag must gain, in twice the log-likelihood
+CLEAR = 6.0  # what a lag must gain, in twice the log-likelihood
 
 
 class _Pair(NamedTuple):
@@ -72,11 +72,11 @@ def _pairs(log: Log, stretch: Stretch, response: float, step: float) -> Iterator
             compared["sog"] = np.abs(logged), (way * np.exp(-1j * np.angle(logged))).real
         else:
             compared |= {pair[0]: (logged.real, way.real), pair[1]: (logged.imag, way.imag)}
+    t = (stretch.t - stretch.t[0]) / response
+    others = [smooth(own, half)[rows] for own in (u, v, r, u * r, ahead.real, ahead.imag) if compared.keys() - {"r"}]
     for name, (values, wanted) in compared.items():
         values, wanted = smooth(values, half), smooth(wanted, half)
-        others = [] if name == "r" else [smooth(own, half) for own in (u, v, r, u * r, ahead.real, ahead.imag)]
-        t = (stretch.t - stretch.t[0]) / response
-        table = np.column_stack([np.ones(len(t)), values, *others])[rows]
+        table = np.column_stack([np.ones(len(rows)), values[rows], *others * (name != "r")])
         yield name, _Pair(t, values, np.gradient(values, t), rows, wanted[rows], table)
 
 
@@ -103,5 +103,5 @@ def _fitted(pairs: list[_Pair], step: float) -> tuple[float, float]:
         scale = size(point)
         blocks = [Squares(residuals, 0.01), Squares(lambda points: points / SPREAD)]
         point = solve(blocks, point, 6, bounds=(np.array([-1.5, 0.0]), 1.5), unit=1.0).point
-    clear = 2 * count * np.log(size(np.zeros(2)) / size(point)) > CLEAR
+    clear = blocks[0].cost(np.zeros(2)) - blocks[0].cost(point) > CLEAR
     return (float(point[0]), float(point[1])) if clear else (0.0, 0.0)

@@ -15,6 +15,8 @@ import shipgen
 from shipgen.logs.checks.inspection import inspect_logs
 from shipgen.logs.init.guess import guess_ship
 
+# Names are traded: lat with lon, the heading with the yaw rate or the course, and a throttle with a counter.
+TRADED = 461, 2111, 2318, 3359
 SINGLE, TWIN = (sailed(layout, 1, False) for layout in ("single_screw", "catamaran"))
 
 
@@ -38,9 +40,9 @@ def sources(draft):
 
 def test_init_is_right_in_nine_of_ten_disguises_and_marks_the_rest(tmp_path):
     """The benchmark has 400."""
-    outcomes = [outcome(disguised(seed), tmp_path) for seed in range(40)]
-    assert sum(not one.wrong for one in outcomes) >= 0.9 * len(outcomes)
-    assert not [seed for seed, one in enumerate(outcomes) if one.unmarked]
+    outcomes = [outcome(disguised(seed), tmp_path) for seed in (*range(40), *TRADED)]
+    assert sum(not one.wrong for one in outcomes[:40]) >= 36
+    assert not [one for one in outcomes if one.unmarked]
 
 
 def test_radians_and_earth_velocities_are_not_taken_for_degrees_and_body_ones(tmp_path):

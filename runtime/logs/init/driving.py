@@ -114,8 +114,8 @@ def _other_levers(columns: list[Series], named: list[Series], trusted: bool, ste
     others = [one for one in others if np.ptp(one.values) > LEAST_THROW * one.size]
     others = [one for one in others if not one.states_a_unit or any(map(one.stated_factor, ("rev", "angle")))]
     others = [one for one in others if _is_held(one) or not (trusted and one.channel)]
-    if steers:  # a column that is named for anything else is no candidate
-        others = [one for one in others if not (one.channel or part_of(one) or one.table)]
+    if steers:  # then another file is about something else, and another telling name is a named actuator's order
+        others = [one for one in others if not (one.table or (part_of(one) and standing(one) <= TELLING))]
     return [one for one in others if not one.recorded][:MOST_COLUMNS]  # a bag has hundreds
 
 

@@ -19,6 +19,7 @@ RATES = ("r", "u", "v", "x_dot", "y_dot", "sog")
 MOST_HEADINGS, MOST_REFINED, MOST_POSES, MOST_RIVALS = 6, 3, 48, 5
 ABOUT_AS_GOOD = 0.6
 CLOSER = 0.02  # in the sum of the misfits
+NO_SLIDE = 0.02  # a sideways share of her way that noise alone causes
 LEADS = 0.8  # what a heading earns if the hull really follows it
 AGREES = 0.3  # a misfit that noise and current can cause, and a wrong unit cannot
 
@@ -117,10 +118,13 @@ def with_doubts(ranked: Sequence[Candidate]) -> Mapping:
             guess.cost > 0 or (name in RATES and not guess.series.stated_factor(LOG_CHANNELS[name]))
         ):
             doubt = "nothing else confirms this column and its unit"
+        elif name == "psi" and best.misfits.get(SIDEWAYS, 1.0) < NO_SLIDE:
+            doubt = "she never slides across it, as any hull does in a turn; is it her course?"
         elif name == "psi" and best.misfits.get(MOVING, 1.0) > AGREES and best.misfits.get(SIDEWAYS, 0.0) > AGREES:
             doubt = "she often moves across it, and no velocity confirms the track"
         else:
-            against = guess.cost >= proposals.MISNAMED and proposals.name_cost(guess.series, name) != proposals.NAMELESS
+            named = proposals.name_cost(guess.series, name)
+            against = max(guess.cost, named) >= proposals.MISNAMED and named != proposals.NAMELESS
             doubt = "its values say so, against its name or its stated unit" * against
         marked[name] = replace(guess, doubt=doubt)
     if "psi" in marked and any(marked[name].doubt for name in first_pair(marked, POSITION_PAIRS)):
@@ -130,7 +134,8 @@ def with_doubts(ranked: Sequence[Candidate]) -> Mapping:
 
 def _fits_better(rival: Candidate, best: Candidate) -> bool:
     """With the same columns, whatever their names say."""
-    gains = [own - rival.misfits.get(aspect, 1.0) for aspect, own in best.misfits.items()]
+    aspects = best.misfits.keys() - ({SIDEWAYS} if MOVING in best.misfits else set())  # a course never slides
+    gains = [best.misfits[aspect] - rival.misfits.get(aspect, 1.0) for aspect in aspects]
     return set(rival.series) == set(best.series) and sum(gains) > CLOSER
 
 
