@@ -86,7 +86,7 @@ def test_twins_that_turn_her_the_wrong_way_are_told():
 
 def test_revolutions_without_their_sign_are_told(tmp_path):
     vessel, f = SINGLE
-    log = f.assign(n=f.n.abs(), tau_N=f.r)
+    log = f.assign(n=f.n.abs(), tau_N=f.delta * f.n)
     assert "lost their sign" in inspected(vessel, log)["warnings"][0]
     draft = guessed(tmp_path, vessel, log)
     assert "lost its sign" in draft.guesses["n"].doubt and "tau_N" not in sources(draft).values()

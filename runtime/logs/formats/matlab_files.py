@@ -14,7 +14,8 @@ from shipgen.generator.common.errors import ShipgenError, import_extra
 from shipgen.logs.formats.archives import CHUNK_BYTES, Allowance
 
 HEADER_BYTES = 128
-COMPRESSED = 15  # the type of a variable that is deflated
+MATRIX, COMPRESSED = 14, 15
+TYPES = {*range(1, 19)} - {8, 10, 11, COMPRESSED}  # of the elements inside a variable
 MAX_NESTING = 16
 OBJECTS = "tables, timeseries and other MATLAB objects are not read; save their columns as vectors, or use writetable"
 
@@ -60,8 +61,20 @@ def _end_of_whole_variables(path: Path, data: bytes) -> int:
             inflater, step = zlib.decompressobj(), CHUNK_BYTES // 64  # deflate packs at most about 1000 to 1
             for first in range(start + tag.size, end, step):
                 allowance.spend(len(inflater.decompress(data[first : min(first + step, end)])))
+        else:
+            _require_known_types(data[start:end], tag)
         start = end
     return start
+
+
+def _require_known_types(data: bytes, tag: struct.Struct) -> None:
+    """scipy crashes on any other. A matrix holds further elements, and a small one has its size beside its type."""
+    at = 0
+    while at + tag.size <= len(data):
+        kind, size = tag.unpack_from(data, at)
+        if kind & 0xFFFF not in TYPES:
+            raise ValueError(f"an element is of the unknown type {kind & 0xFFFF}")
+        at += tag.size + (0 if kind >> 16 or kind == MATRIX else size + -size % 8)
 
 
 def _load_hdf5(path: Path, notes: list[str]) -> dict[str, Any]:

@@ -41,10 +41,8 @@ def part_of(series: Series) -> str:
     if series.standard:
         kind = series.standard.split()[0]
         return "rev" if kind in ("revolutions", "thruster") else kind * (kind in ("rudder", "pitch"))
-    if series.converted or series.parts or own & ASIDES or {"rc", "in"} <= words or "rcin" in words:
+    if series.converted or series.parts or own & ASIDES or is_upstream(series):
         return ""
-    if "tau" in own and own & {"n", "z", "psi"}:
-        return ""  # a moment in yaw
     if is_output(series):
         return "rev" if own & {"c", "ch", "chan", "channels", "servo", "output"} and any(map(str.isdigit, own)) else ""
     if series.states_a_unit and not any(map(series.stated_factor, ("rev", "pitch"))):
@@ -80,6 +78,12 @@ def standing(series: Series) -> int:
     if not set(words.split()) <= _KNOWN:
         return FOREIGN
     return TELLING if place_of(series) or series.all_words & ACTUATORS - _AMBIGUOUS else WEAK
+
+
+def is_upstream(series: Series) -> bool:
+    """A receiver's input, or the yaw moment that a controller asks for. She answers these through her actuators."""
+    words = series.all_words
+    return {"rc", "in"} <= words or "rcin" in words or ("tau" in words and bool(words & {"n", "z", "psi"}))
 
 
 def is_output(series: Series) -> bool:

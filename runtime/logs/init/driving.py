@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from shipgen.generator.forces import KINDS
-from shipgen.logs.init.drives import FOREIGN, TELLING, is_output, part_of, place_of, standing
+from shipgen.logs.init.drives import FOREIGN, TELLING, is_output, is_upstream, part_of, place_of, standing
 from shipgen.logs.init.levers import read_lever
 from shipgen.logs.init.named import named_actuators
 from shipgen.logs.judge.drive import Drive, Unit
@@ -111,7 +111,7 @@ def _other_levers(columns: list[Series], named: list[Series], trusted: bool, ste
     """`steers`: the names give a ship already, and she answers each."""
     taken = {part for one in named for part in (one, *one.parts)}
     others = [one for one in columns if one.varies and not (one in taken or one.standard or one.converted or one.parts)]
-    others = [one for one in others if np.ptp(one.values) > LEAST_THROW * one.size]
+    others = [one for one in others if np.ptp(one.values) > LEAST_THROW * one.size and not is_upstream(one)]
     others = [one for one in others if not one.states_a_unit or any(map(one.stated_factor, ("rev", "angle")))]
     others = [one for one in others if _is_held(one) or not (trusted and one.channel)]
     if steers:  # then another file is about something else, and another telling name is a named actuator's order

@@ -15,7 +15,7 @@ def test_a_damaged_table_is_read_or_refused(tmp_path):
     (tmp_path / "whole").mkdir()
     refused = 0
     for path in (own for own in samples(tmp_path / "whole") if own.parent == tmp_path / "whole"):
-        for seed in range(12):
+        for seed in range(60 if path.name == "plain.mat" else 12):
             (copy := tmp_path / path.name).write_bytes(damaged(path.read_bytes(), seed))
             try:
                 assert any(map(len, sheets(copy)))
