@@ -32,6 +32,12 @@ def test_a_plain_name_is_the_column_and_scale_comes_after():
     assert revolutions(FRAME, {"formula": "clip(n, -2, 2)", "scale": 3}) == pytest.approx(3 * FRAME.n.clip(-2, 2))
 
 
+@pytest.mark.parametrize("mark", [-999, 65535])
+def test_a_mark_for_no_value_is_not_clipped_to_full_thrust(mark):
+    marked = FRAME.assign(n=FRAME.n.mask(FRAME.index.isin([100, 101]), mark))
+    assert revolutions(marked, {"formula": "clip(n, -20, 20)"}) == pytest.approx(FRAME.n)
+
+
 @pytest.mark.parametrize(
     ("formula", "message"),
     [

@@ -8,12 +8,11 @@ from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.generator.ship.description import GRAVITY, Ship
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS
 from shipgen.logs.cleaning.resampling import steps_of
+from shipgen.logs.formats.cells import SENTINELS
 from shipgen.logs.formats.units import DEGREE, KNOT
 from shipgen.logs.mapping.columns import Channels
 from shipgen.numerics.signals import runs_of
 
-NINES = [10.0**digits - last for digits in range(3, 10) for last in (1, 0.1, 0.01)]
-SENTINELS = np.array([*NINES, *(2.0**bits - less for bits in (15, 16, 31, 32) for less in (0, 1))])
 FACTORS = (1.0, DEGREE, DEGREE / 60, DEGREE / 100, 1 / 60, KNOT, 1 / 3.6, 0.3048, 0.1, 0.01, 0.001)
 FASTEST, QUICKEST_TURN, STRONGEST_WIND = 5.0, 4.0, 80.0  # a Froude number; r sqrt(L/g); m/s
 FAR_OUTSIDE = 0.5  # of a declared range's size

@@ -9,6 +9,8 @@ import numpy as np
 
 from shipgen.logs.formats.dates import NAMED_DATE
 
+_NINES = [10.0**digits - last for digits in range(3, 10) for last in (1, 0.1, 0.01)]
+SENTINELS = np.array([*_NINES, *(2.0**bits - less for bits in (15, 16, 31, 32) for less in (0, 1))])  # for no value
 _PLAIN = r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?"
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d[.,]?([eEdD][-+]?\d+)?")
 _MOMENT = re.compile(

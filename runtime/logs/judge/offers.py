@@ -11,6 +11,7 @@ from shipgen.generator.ship.syntax import Operand, operand_text, parse
 from shipgen.logs.formats import units
 from shipgen.logs.judge.drive import Drive, Unit, is_screw
 from shipgen.logs.judge.series import Guess, Series
+from shipgen.logs.mapping.columns import without_idle_pulses
 from shipgen.numerics.formulas import computed
 
 FAR_BETTER, BETTER = 0.7, 0.2  # the second is for a limit, which cannot mimic anything else
@@ -61,7 +62,10 @@ def _screw(lever: Guess, formula: str, doubt: str, *others: Series, side: int = 
 
 
 def _from_neutral(lever: Guess) -> str:
-    return f"({spelled(lever.series)} - {-lever.offset:g})" if lever.offset else spelled(lever.series)
+    name = spelled(lever.series)
+    if lever.offset and 0 in lever.series.values:  # a PWM output that is off
+        return f"where({name} == 0, 0, {name} - {-lever.offset:g})"
+    return f"({name} - {-lever.offset:g})" if lever.offset else name
 
 
 def _geared(found: list[Unit], columns: Sequence[Series]) -> Iterator[Change]:
@@ -84,7 +88,7 @@ def _geared(found: list[Unit], columns: Sequence[Series]) -> Iterator[Change]:
 
 def _mixed(found: list[Unit], _: Sequence[Series]) -> Iterator[Change]:
     def share(lever: Guess) -> str:
-        size = np.quantile(np.abs(lever.series.values + lever.offset), 0.99)
+        size = np.quantile(np.abs(without_idle_pulses(lever.series.values, lever.offset) + lever.offset), 0.99)
         full = FULL_ORDERS[max(0.99 * size, 400 * bool(lever.offset)) <= FULL_ORDERS][:1]
         return _from_neutral(lever) + "".join(f" / {own:g}" for own in full if own > 1)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.ship.syntax import CONSTANTS, Operand, Tree
+from shipgen.logs.formats.cells import SENTINELS
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.numerics.formulas import computed
 
@@ -14,7 +15,7 @@ def read_operand(sheet: Sheet, column: int, operand: Operand) -> np.ndarray:
     """A value for each of the sheet's rows, and NaN where its cell is empty."""
     numbers = sheet.numbers([column], lenient=True)[:, 0]
     if operand.text is None and np.isfinite(numbers).any():
-        return sheet.numbers([column])[:, 0]
+        return _without_marks(sheet.numbers([column])[:, 0])
     texts = np.array([text.strip("\"' ").casefold() for text in sheet.texts(column)], object)
     known = ~np.isin(texts, ["", "nan"])
     if operand.text is not None:
@@ -27,6 +28,13 @@ def read_operand(sheet: Sheet, column: int, operand: Operand) -> np.ndarray:
             f"such as {texts[known][0][:40]!r}. Compare it with text in quotes."
         )
     return numbers
+
+
+def _without_marks(values: np.ndarray) -> np.ndarray:
+    """Once a formula has clipped or mixed it, a logger's mark for no value would pass for a reading."""
+    marks = np.isin(np.abs(values), SENTINELS)
+    others = np.abs(values[np.isfinite(values) & ~marks])
+    return np.where(marks & (np.abs(values) > 3 * others.max()), np.nan, values) if others.any() else values
 
 
 def held(values: np.ndarray, for_ever: bool = True) -> np.ndarray:

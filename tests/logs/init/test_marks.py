@@ -111,10 +111,11 @@ def test_throttle_and_steering_are_unmixed(init, neutral, full):
     vessel, f = TWIN
     left, right = (f[name] / vessel.tops[0] for name in ("left", "right"))
     mixed = {"throttle": neutral + full * (left + right) / 2, "steering": neutral + full * (left - right) / 2}
-    found = init(vessel, f.drop(columns=["left", "right"]).assign(**mixed))
+    armed = f.index >= 5  # before that, a PWM output logs 0
+    found = init(vessel, f.drop(columns=["left", "right"]).assign(**{key: own * armed for key, own in mixed.items()}))
     controls = found.logs()[0].stretches[0].controls
     assert found.kinds == ["propeller"] * 2 and found.draft.actuators[0].mirror and found.is_marked("n_1")
-    assert controls == pytest.approx(np.c_[left, right])
+    assert controls == pytest.approx(np.c_[left * armed, right * armed])
 
 
 def test_the_winds_components_give_its_speed_and_direction(init):
