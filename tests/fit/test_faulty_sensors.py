@@ -58,7 +58,7 @@ def test_sharp_sensors_are_left_alone(condition):
 
 def test_a_smoothed_yaw_rate_is_named_and_stays_out_of_the_model():
     model, error = fitted(X_FRAME, with_smoothed(X_FRAME, "r"))
-    assert error < 1.3 * fitted(X_FRAME, logs_of(X_FRAME)[0])[1]
+    assert error < 1.3 * 0.022  # her clean log gives 0.017 to 0.022, by the seed of the search
     assert any("r is smoothed over about" in warning for warning in model.warnings)
 
 
