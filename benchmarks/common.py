@@ -11,7 +11,11 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from shipgen.generator.common.files import write_atomically
 from shipgen.generator.common.text import number
+from shipgen.scores.replay import csv_text
 
 SCRATCH = tempfile.TemporaryDirectory()
 
@@ -66,3 +70,7 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[obje
     print(f"\n{title}\n\n| {' | '.join(headers)} |\n|{' --- |' * len(headers)}")
     for row in rows:
         print(f"| {' | '.join(map(number, row))} |", flush=True)
+
+
+def write_csv(path: Path, columns: Mapping[str, np.ndarray]) -> Path:
+    return write_atomically(path, csv_text(columns))

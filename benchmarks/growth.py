@@ -4,13 +4,12 @@ from functools import partial
 
 import numpy as np
 from cases import ESSO, ship_file
-from common import command, print_table, scratch, side_by_side
+from common import command, print_table, scratch, side_by_side, write_csv
 from workload import CANDIDATES, fitted
 
 import shipgen
 from shipgen.fit.data.runs import find_runs
 from shipgen.generator.ship.channels import STATE
-from shipgen.scores.replay import write_csv
 
 PAPER_STRUCTURES = ((2, "sm2"), (2, "sm3"), (2, "sm4"), (3, "sm2"), (3, "sm3"))
 

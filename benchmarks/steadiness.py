@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 from cases import SHIPS, Case
-from common import print_table, scratch
+from common import print_table, scratch, write_csv
 
 import shipgen
-from shipgen.scores.replay import write_csv
 
 CUTS = (0.0, 0.3, 0.55, 1.0)  # shares of each file's rows
 

@@ -5,14 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 from cases import ESSO, KVLCC2, NARROW, SHIPS, Case
-from common import print_table, scratch
+from common import print_table, scratch, write_csv
 from synthetic import SYNTHETIC_SHIPS, synthetic_fit
 
 import shipgen
 from shipgen.logs.log import Log
 from shipgen.maneuvers.pilot import FULL_SCALE_RUDDER_RATE
 from shipgen.maneuvers.standard import zigzag
-from shipgen.scores.replay import write_csv
 from shipgen.scores.windows import trace_logs
 from shipgen.uncertainty import band_coverage
 from shipgen.verdict.judging import PARTLY, TESTED, judge_logs

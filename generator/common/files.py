@@ -90,7 +90,7 @@ def write_together(files: Mapping[Path, str | bytes], private: bool = False) -> 
             data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
             if path.exists() and not path.is_file():
                 raise OSError(0, os.strerror(errno.EISDIR) if path.is_dir() else "it is a device or a pipe")
-            if not private:
+            if path.exists() and not private:
                 require_own(path, kind_of(data))
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path].write_bytes(data)

@@ -2,7 +2,6 @@
 
 import io
 import re
-import zipfile
 from pathlib import Path
 
 from shipgen.generator.common.errors import ShipgenError
@@ -32,6 +31,8 @@ def guard_files(on: bool) -> None:
 
 def kind_of(content: bytes) -> object:
     if content.startswith(b"PK"):
+        import zipfile  # late, as every command loads this module
+
         try:
             description = zipfile.ZipFile(io.BytesIO(content)).read("modelDescription.xml")
         except (zipfile.BadZipFile, KeyError):

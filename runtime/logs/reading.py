@@ -17,7 +17,7 @@ from shipgen.logs.joining import Run, group_into_runs, joined, with_one_source_e
 from shipgen.logs.log import Log, Logs
 from shipgen.logs.mapping import implied_speed
 from shipgen.logs.mapping.across import kept_parts, loose_operands, with_formulas
-from shipgen.logs.mapping.columns import Channels, causes, is_meant, match_columns, missing_column, quantities
+from shipgen.logs.mapping.columns import Channels, Match, causes, is_meant, match_columns, missing_column, quantities
 from shipgen.logs.mapping.side_by_side import nearness, with_times
 from shipgen.logs.tables import Table, read_table
 
@@ -36,9 +36,8 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
     by_folder = [name for name, own in ship.log.columns.items() if not any(is_meant(own, file) for file in files)]
     untimed: dict[Sheet, tuple[Any, bool]] = {}  # these wait, as their times may be in a later file
 
-    def take(source: Any, sheet: Sheet, alone: bool) -> None:
+    def take(source: Any, sheet: Sheet, matches: dict[str, Match], alone: bool) -> None:
         remarks.extend((sheet.source, note) for note in sheet.notes)
-        matches = match_columns(ship, sheet, by_folder)
         loose = loose_operands(ship, sheet, matches, by_folder)
         offers = matches.keys() - {"t"} or loose
         # Waypoints have an x and a y too, but no time.
@@ -58,14 +57,14 @@ def read_logs(ship: Ship, paths: Any) -> list[Log]:
             remarks.append((str(source), f"passed over {Path(str(source)).name}, which has no rows of numbers"))
             continue
         for sheet in sheets:
-            if sheet.width > 1 and "t" in match_columns(ship, sheet, by_folder):
-                take(source, sheet, len(sheets) == 1)
+            if sheet.width > 1 and "t" in (matches := match_columns(ship, sheet, by_folder)):
+                take(source, sheet, matches, len(sheets) == 1)
             else:
                 untimed[sheet] = source, len(sheets) == 1
     timed = with_times(list(untimed), getattr(ship.log.columns.get("t"), "column", None))
     for sheet, (source, alone) in untimed.items():
         if (own := timed.get(sheet, sheet)) is not None:
-            take(source, own, alone)
+            take(source, own, match_columns(ship, own, by_folder), alone)
     if not tables:
         told = [note for _, note in remarks]
         raise missing_column(ship, unused, ship.channel_names[0], "", told) if unused or not empty else empty[0]

@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import write_atomically
 from shipgen.generator.ship.channels import STATE, VELOCITIES
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.resampling import Resampler, longest_interval, take
@@ -61,10 +59,6 @@ class Simulation(Shown):
             *([label, self.t[at], *self.states[at]] for label, at in (("First", 0), ("Last", -1))),
         ]
         return [ends, *(f"Warning: {warning}." for warning in self.warnings)]
-
-
-def write_csv(path: Path, columns: Mapping[str, np.ndarray]) -> Path:
-    return write_atomically(path, csv_text(columns))
 
 
 def csv_text(columns: Mapping[str, np.ndarray]) -> str:

@@ -191,7 +191,8 @@ def _score_log(model: Model, log: Log, traces: list[Trace], current: Current | s
 def traces_and_scores(
     model: Model, logs: Sequence[Log], window: float | None, current: Current | str
 ) -> tuple[list[Trace], Scores]:
-    by_log = _traces_by_log(model, logs := with_lags(logs), window, current)
+    """Of logs that have been through `with_lags`."""
+    by_log = _traces_by_log(model, logs, window, current)
     traces = [trace for own in by_log for trace in own]
     each = tuple(_score_log(model, log, own, current) for log, own in zip(logs, by_log, strict=True))
     return traces, replace(score(traces), logs=each)
@@ -200,4 +201,4 @@ def traces_and_scores(
 def evaluate(
     model: Model, logs: Sequence[Log], window: float | None = None, current: Current | str = STILL_WATER
 ) -> Scores:
-    return traces_and_scores(as_model(model), as_logs(logs), window, current)[1]
+    return traces_and_scores(as_model(model), with_lags(as_logs(logs)), window, current)[1]

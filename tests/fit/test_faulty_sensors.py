@@ -15,6 +15,7 @@ import shipgen
 from shipgen.fit import identification
 from shipgen.fit.core import fitting
 from shipgen.generator.common.schema import validate
+from shipgen.logs.checks.cures import clipping
 from shipgen.logs.checks.inspection import inspect_logs
 from shipgen.logs.scales import find_scales
 from shipgen.scores.lags import with_lags
@@ -108,6 +109,26 @@ def test_the_formula_that_clips_orders_is_named(without):
     ship = ship_of(TWIN, without, log={"columns": tomllib.loads("\n".join(set(entries)))})
     assert np.abs(beyond[TWIN.names]).max().min() > 2 * top
     assert shipgen.read_logs(ship, beyond)[0].stretches[0].controls == pytest.approx(log[TWIN.names].to_numpy())
+
+
+@pytest.mark.parametrize(
+    ("header", "entry"),
+    [
+        ("turns in port", {"column": "turns in port", "unit": "rpm"}),
+        ("turns in port [rpm]", {"column": "turns in port [rpm]"}),
+        ("turns in port", {"formula": 'column("turns in port")', "unit": "rpm"}),
+    ],
+)
+def test_the_limits_of_that_formula_are_in_the_unit_of_the_column(header, entry):
+    log, name, limit = logs_of(TWIN)[0], TWIN.names[0], TWIN.tops[0] / 2
+
+    def read(entry):
+        in_rpm = log.assign(**{header: 60 * log[name]}).drop(columns=name)
+        return shipgen.read_logs(ship_of(TWIN, log={"columns": {name: entry}}), in_rpm)[0]
+
+    cure = tomllib.loads(clipping(read(entry), name, -limit, limit).removeprefix("map it as "))
+    assert log[name].max() > limit
+    assert read(cure[name]).parts[0][name] == pytest.approx(log[name].clip(-limit, limit).to_numpy(), rel=1e-5)
 
 
 def test_runs_of_a_light_and_a_laden_ship_are_said_to_disagree():

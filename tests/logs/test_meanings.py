@@ -84,9 +84,10 @@ def test_twins_that_turn_her_the_wrong_way_are_told():
     assert "wrong way" in inspected(vessel, f.assign(left=f.right, right=f.left))["warnings"][0]
 
 
-def test_revolutions_without_their_sign_are_told(tmp_path):
+@pytest.mark.parametrize("moment", ["r", "delta * n"])
+def test_revolutions_without_their_sign_are_told(tmp_path, moment):
     vessel, f = SINGLE
-    log = f.assign(n=f.n.abs(), tau_N=f.delta * f.n)
+    log = f.assign(n=f.n.abs(), tau_N=f.eval(moment))
     assert "lost their sign" in inspected(vessel, log)["warnings"][0]
     draft = guessed(tmp_path, vessel, log)
     assert "lost its sign" in draft.guesses["n"].doubt and "tau_N" not in sources(draft).values()

@@ -12,7 +12,7 @@ from shipgen.logs.checks.plausibility import beyond_ranges
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
 from shipgen.logs.judge.drive import Drive, Unit, is_screw
 from shipgen.logs.judge.kinematics import MOVING, SIDEWAYS, TURNING
-from shipgen.logs.judge.offers import with_formulas
+from shipgen.logs.judge.offers import with_offers
 from shipgen.logs.judge.search import AGREES
 from shipgen.logs.judge.series import Guess
 
@@ -80,7 +80,7 @@ def _votes(run: Diagnosis) -> Iterator[tuple[str, str]]:
     drive = Drive(run.segments, run.mapping)
     astern, crossed = drive.wrong_ways(list(units))
     screws = [units[unit] for unit, signs in drive.senses(list(units)).items() if signs[0]]
-    for name, unit in zip(units.values(), with_formulas(drive, list(units), [], only_clipped=True), strict=True):
+    for name, unit in zip(units.values(), with_offers(drive, list(units), [], only_clipped=True), strict=True):
         if unit.series[0].formula:
             limit = float(np.abs(unit.series[0].values).max())
             yield name, f"She answers as if {name} were clipped. If so, {clipping(run.log, name, -limit, limit)}."

@@ -76,7 +76,9 @@ def _setting(log: Log, guess: Guess) -> str:
 
 def clipping(log: Log, name: str, low: float, high: float) -> str:
     """The entry that keeps a channel within limits in SI units."""
-    entry, unit = log.ship.log.columns.get(name, Column(column=name)), log.columns.get(name, "").partition(" in ")[2]
+    entry = log.ship.log.columns.get(name, Column(column=name))
+    place, _, last = log.columns.get(name, "").rpartition(" in ")  # a header may hold those words too
+    unit = entry.unit or (last if place else "")
     factor = units.factor(unit, quantities(log.ship)[name]) if unit else None
     ends = sorted(end / (factor or 1) / entry.scale - entry.offset for end in (low, high))
     formula = f"clip({entry.formula or operand_text(entry.column)}, {ends[0]:.6g}, {ends[1]:.6g})"

@@ -12,6 +12,7 @@ from shipgen.logs.log import Log
 
 FASTEST = 4.0  # a Froude number
 LARGEST_DIRECTION = 13.0  # rad: two turns
+WRONG_UNIT = 2  # times the range in the ship file
 ORDINARY = (0.05, 0.5)  # shares of the limit; less says nothing on the unit, and more is nearly too much
 IN_DEGREES = '{} is too large for radians and seems to be in degrees. Set unit = "deg".'
 
@@ -25,7 +26,7 @@ def _size(log: Log, name: str, differences: bool = False) -> float:
 def _limits(ship: Ship) -> dict[str, float]:
     limits, narrow = {}, {actuator.inputs.get("angle") for actuator in ship.actuator if not actuator.force.turns_round}
     for channel in ship.channels:
-        limit = 2 * max(map(abs, channel.range)) if channel.range else math.inf
+        limit = WRONG_UNIT * max(map(abs, channel.range)) if channel.range else math.inf
         if channel.role == "angle":
             limit = min(limit, 2.5) if channel.name in narrow else min(max(limit, 2.1 * math.pi), 4 * math.pi)
         limits[channel.name] = limit
@@ -47,7 +48,8 @@ def _outside(log: Log, channel: Channel) -> str:
 def beyond_ranges(log: Log) -> list[str]:
     """Too little for a wrong unit."""
     ranged = [own for own in log.ship.orders if own.range and own.role != "angle"]
-    return [_outside(log, own) for own in ranged if 1.1 < _size(log, own.name) / max(map(abs, own.range or ())) <= 2]
+    shares = ((own, _size(log, own.name) / max(map(abs, own.range or ()))) for own in ranged)
+    return [_outside(log, own) for own, share in shares if 1.1 < share <= WRONG_UNIT]
 
 
 def implausible_inputs(log: Log) -> dict[str, str]:

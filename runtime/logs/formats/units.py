@@ -98,3 +98,8 @@ def split_suffix(name: str, quantity: str) -> tuple[str, str | None]:
         if (factor(unit, quantity) in (1.0,) and not unit.isdigit()) or (len(unit) > 1 and factor(unit, quantity)):
             return name[: separator.start()].rstrip(" ,"), unit
     return name, None
+
+
+def stated(header: str, quantity: str) -> str | None:
+    """The unit that a header gives, in brackets or as a suffix."""
+    return split_header(header)[1] or split_suffix(header, quantity)[1]

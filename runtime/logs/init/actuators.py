@@ -11,7 +11,7 @@ from shipgen.logs.init.drives import is_anonymous, is_order, place_of
 from shipgen.logs.init.driving import best_named, driving
 from shipgen.logs.judge.drive import Drive
 from shipgen.logs.judge.kinematics import Candidate
-from shipgen.logs.judge.offers import with_formulas
+from shipgen.logs.judge.offers import with_offers
 from shipgen.logs.judge.proposals import MISNAMED, name_cost
 from shipgen.logs.judge.segments import Segments
 from shipgen.logs.judge.series import Guess, Series
@@ -79,7 +79,7 @@ def guess_actuators(
     ]
     motions.sort(key=lambda motion: motion.cost)
     drive, found = Drive(segments, motions[0].guesses), []
-    plain, units = units, with_formulas(drive, units, columns)
+    plain, units = units, with_offers(drive, units, columns)
     for old, unit, effect, clear in zip(plain, units, *drive.effects(units), strict=True):
         series, levers = old.series[0], dict(zip((own.part for own in unit.force.controls), unit.levers, strict=True))
         if not series.standard and (is_anonymous(series) or not trusted):

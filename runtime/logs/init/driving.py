@@ -43,15 +43,16 @@ def best_named(drive: Drive, columns: list[Series]) -> list[Unit]:
 
     doubtful = [one for one in columns if part_of(one) and standing(one) > TELLING and not is_output(one)]
     doubtful.sort(key=standing)
-    left_out = {one for one in doubtful if standing(one) == FOREIGN}
-    if not drive.usable or not any(one.moves for one in _columns(proposed(left_out))):
-        return proposed(left_out)
-    left_out = min(left_out, set(), {one for one in doubtful if one.moves}, key=cost)
+    foreign = {one for one in doubtful if standing(one) == FOREIGN}
+    weak = proposed(foreign)
+    if not drive.usable or not any(one.moves for one in _columns(weak)):
+        return weak
+    left_out = min(foreign, set(), {one for one in doubtful if one.moves}, key=cost)
     for one in [one for one in doubtful if one.moves][:MOST_COLUMNS]:
         left_out = min(left_out, left_out ^ {one}, key=cost)
     best = proposed(left_out)
     # A weak name is better than none, where she has no other drive, or no other rudder.
-    roles, weak = {one.force.drives for one in best}, proposed({one for one in doubtful if standing(one) == FOREIGN})
+    roles = {one.force.drives for one in best}
     return best + [one for one in weak if one.force.drives not in roles and not _columns(best) & set(one.series)]
 
 

@@ -40,7 +40,6 @@ class Draft:
     windy: bool
     columns: list[Series]
     notes: list[str]
-    sources: list[Path]  # of the runs that were read
     refusal: str = ""  # what `inspect` would say against it
 
     @property
@@ -50,9 +49,7 @@ class Draft:
     @property
     def doubtful(self) -> bool:
         doubts = [guess.doubt for guess in self.guesses.values()]
-        return bool(self.refusal) or any(
-            doubts + [actuator.doubt or actuator.mirror_doubt for actuator in self.actuators]
-        )
+        return any(doubts + [actuator.doubt or actuator.mirror_doubt for actuator in self.actuators])
 
     @property
     def supply(self) -> Series | None:
@@ -85,17 +82,17 @@ def guess_ship(paths: Sequence[Path], length: float | None = None) -> Draft:
         actuators, motions = guess_actuators(_left_over(columns, motions[0].guesses | wind), segments, motions)
     guesses |= with_doubts(motions) | wind
     guesses |= {name: guess for one in actuators for name, guess in one.channels.items()}
-    return _tried(Draft(guesses, actuators, bool(wind), columns, notes, sources), length)
+    return _tried(Draft(guesses, actuators, bool(wind), columns, notes), sources, length)
 
 
-def _tried(draft: Draft, length: float | None) -> Draft:
+def _tried(draft: Draft, sources: list[Path], length: float | None) -> Draft:
     """With a mark on each line that `inspect` would blame. Without a length, the logs can only be read."""
     if draft.missing:
         return draft
     try:
         hull = (length or USUAL_LENGTH), USUAL_DENSITY * (length or USUAL_LENGTH) ** 3
         ship = validate(Ship, tomllib.loads(ship_file(draft, "ship", *hull)), "the ship file")
-        logs = read_logs(ship, draft.sources)
+        logs = read_logs(ship, sources)
         refusals = [mismatch.message for mismatch in find_mismatches(logs)] if length else []
     except ShipgenError as error:
         refusals = [str(error)]

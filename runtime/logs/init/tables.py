@@ -110,7 +110,7 @@ class Table:
                 return None
         header = self.sheet.headers[column] if self.sheet.headers else ""
         counts = clock.read_counts(self.sheet, column, self.numbers[:, column], [])
-        unit = units.split_header(header)[1] or units.split_suffix(header, "time")[1] or clock.unit_in_name(header)
+        unit = units.stated(header, "time") or clock.unit_in_name(header)
         if unit and (factor := units.factor(unit, "time")):
             return Clock(column, counts * factor, bare=False, named=True)
         seconds = clock.counts_in_seconds(counts, [])

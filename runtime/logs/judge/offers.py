@@ -40,7 +40,7 @@ def derived(formula: str, *sources: Series) -> Series:
     return replace(sources[0], values=values, parts=tuple(parts.values()), formula=formula, standard="")
 
 
-def with_formulas(
+def with_offers(
     drive: Drive, found: Sequence[Unit], columns: Sequence[Series], only_clipped: bool = False
 ) -> list[Unit]:
     """What each unit becomes."""
@@ -49,14 +49,16 @@ def with_formulas(
         # One file counts for all the operands of a formula.
         usable = [one for one in best if len(one.levers) == 1 and not one.series[0].shared]
         tried = [[change.get(one, one) for one in best] for change in offers(usable, columns)]
-        margin = BETTER if offers is _clipped else FAR_BETTER
-        better = [own for own in tried if drive.cost(own) < drive.cost(best) - margin]
+        if not tried:
+            continue
+        to_beat = drive.cost(best) - (BETTER if offers is _clipped else FAR_BETTER)
+        better = [own for own in tried if drive.cost(own) < to_beat]
         best = min(better, key=lambda own: drive.cost(own) + drive.awry(own, True), default=best)
     return best
 
 
 def _screw(lever: Guess, formula: str, doubt: str, *others: Series, side: int = 0) -> Unit:
-    stated = units.split_header(lever.series.header)[1] or units.split_suffix(lever.series.header, "rev")[1]
+    stated = units.stated(lever.series.header, "rev")
     unit = lever.unit or (stated if stated and units.factor(stated, "rev") else None)
     return Unit("propeller", (Guess(derived(formula, lever.series, *others), unit, doubt=doubt),), side)
 

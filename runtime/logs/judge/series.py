@@ -96,7 +96,7 @@ class Series:
         """To SI units, where the mapping will know the unit without being told."""
         if self.standard or self.parts:
             return 1.0
-        unit = units.split_header(self.header)[1] or units.split_suffix(self.header, quantity)[1]
+        unit = units.stated(self.header, quantity)
         return units.factor(unit, quantity) if unit else None
 
 

@@ -169,7 +169,7 @@ def unit_of(sheet: Sheet, match: Match, quantity: str) -> str | None:
     if match.parts or (sheet.topic and match.column in (0, *sheet.standard.values())):
         return SI.get(quantity) or match.entry.unit
     headers = [*sheet.headers[match.column : match.column + 1], str(match.entry.column)]
-    stated = (units.split_header(header)[1] or units.split_suffix(header, quantity)[1] for header in headers)
+    stated = (units.stated(header, quantity) for header in headers)
     unit = match.entry.unit or next(filter(None, stated), None)
     if quantity == "time" and not unit and match.entry.scale == 1:
         return clock.unit_in_name(headers[0])
