@@ -65,6 +65,11 @@ def test_a_cut_of_a_log_is_found(frame):
     assert (overlap.longer, overlap.shorter) == (1, 0) and overlap.share > 0.99
 
 
+def test_two_cuts_that_share_only_their_ends_are_found(frame):
+    (overlap,) = find_overlaps(shipgen.read_logs(SHIP, [frame[:2200], frame[2130:]]))
+    assert (overlap.longer, overlap.shorter) == (0, 1) and overlap.share == pytest.approx(70 / 1870, abs=0.01)
+
+
 @pytest.mark.parametrize(
     ("name", "path"),
     [("esso_osaka", "esso_osaka/fit"), ("gunnerus", "gunnerus/fit.csv"), ("kvlcc2_hsva", "kvlcc2_hsva/fit")],
