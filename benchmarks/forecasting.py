@@ -1,7 +1,9 @@
 """The live estimator: how far its forecasts miss, and what an update costs."""
 
 import ctypes
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import fleet
 import numpy as np
@@ -15,7 +17,8 @@ import shipgen
 from shipgen.logs.log import Stretch
 from shipgen.logs.scales import stretches_of
 from shipgen.numerics.signals import rotate
-from shipgen.scores.forecasts import launches, miss, regular_launches
+from shipgen.scores.tuning import launch_rows, launches
+from shipgen.scores.windows import STILL_WATER, predict
 
 LENGTHS = 5
 VELOCITIES = (3, 4, 5)
@@ -33,6 +36,19 @@ void steps(long rows, double dt, const double *measured, const double *orders, i
 }"""
 
 
+def misses(
+    model: shipgen.Model, stretch: Stretch, true: np.ndarray, rows: Sequence[int], size: int, unmeasured: Sequence[int]
+) -> Iterator[list[float]]:
+    """Of each forecast, and of one from the `true` state in the present wind, as a user without an estimator has."""
+    positions = model.positions(stretch.controls, stretch.dt, start=stretch.state[0])
+    sensed = replace(stretch, state=np.where(np.isin(range(6), unmeasured), np.nan, stretch.state))
+    for row, (estimator, ahead) in zip(rows, launches(model, sensed, rows, size), strict=True):
+        wind = np.tile(ahead.wind[0], (size, 1))
+        in_calm = predict(model, true[row], positions[row : row + size], wind, ahead.dt, STILL_WATER)
+        tracks = estimator.forecast(ahead.controls, ahead.dt), in_calm
+        yield [math.dist(track[-1, :2], true[row + size - 1, :2]) for track in tracks]
+
+
 def over_calm(vessel: fleet.Vessel, model: shipgen.Model) -> float:
     """In new weather, from positions and headings alone: its miss over that from the true state in assumed calm."""
     noisy, clean = (
@@ -44,11 +60,7 @@ def over_calm(vessel: fleet.Vessel, model: shipgen.Model) -> float:
     true = np.column_stack([x, y, psi, *rotate(north, east, -psi), r])
     (stretch,), size = shipgen.read_logs(model.ship, noisy)[0].stretches, round(LENGTHS * vessel.time / vessel.dt)
     rows = range(4 * size, len(stretch) - size, size // 2)
-    misses = [
-        [miss(track, true[: row + size + 1]) for track in (launch.forecast, launch.in_calm(true[row]))]
-        for row, launch in zip(rows, launches(model, stretch, rows, size + 1, VELOCITIES), strict=True)
-    ]
-    return float(np.divide(*np.mean(misses, axis=0)))
+    return float(np.divide(*np.mean(list(misses(model, stretch, true, rows, size + 1, VELOCITIES)), axis=0)))
 
 
 def in_the_field(vessel: fleet.Vessel) -> float:
@@ -59,13 +71,14 @@ def in_the_field(vessel: fleet.Vessel) -> float:
 def real_ships() -> Iterator[list[object]]:
     for case in SHIPS:
         model, stretches, ratios = case.model, stretches_of(case.check_logs), []
+        seconds = LENGTHS * model.envelope.time
         for unmeasured in ((), VELOCITIES):
-            misses = [
-                [miss(track, own.ahead.state) for track in (own.forecast, own.in_calm(own.ahead.state[0]))]
+            found = [
+                pair
                 for stretch in stretches
-                for own in regular_launches(model, stretch, LENGTHS * model.envelope.time, unmeasured)
+                for pair in misses(model, stretch, stretch.state, *launch_rows(stretch, seconds), unmeasured)
             ]
-            ratios.append(f"{np.divide(*np.mean(misses, axis=0)):.2f}")
+            ratios.append(f"{np.divide(*np.mean(found, axis=0)):.2f}")
         yield [case.name, *ratios, *update_time(model, max(stretches, key=len))]
 
 

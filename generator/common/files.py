@@ -8,7 +8,7 @@ import os
 import signal
 import threading
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from shipgen.generator.common.errors import ShipgenError
@@ -135,16 +135,6 @@ def _uninterrupted() -> Iterator[None]:
             signal.signal(number, handler)
         for own in caught:
             signal.raise_signal(own)
-
-
-def protect_inputs(outputs: Iterable[Path | None], inputs: Iterable[object]) -> None:
-    """Links and other spellings count. A folder stands for its model.json, and for a ROS bag's files."""
-    replaced = [output for output in outputs if output and os.path.isfile(output)]
-    for source in (Path(source) for source in inputs if isinstance(source, str | os.PathLike)):
-        inside = [source / "model.json", *(source.iterdir() if os.path.isfile(source / "metadata.yaml") else ())]
-        for output, file in itertools.product(replaced, (source, *inside)):
-            if os.path.exists(file) and output.samefile(file):
-                raise ShipgenError(f"{output}: the result would replace its own input. Choose another place.")
 
 
 def require_writable(folder: Path) -> None:

@@ -1,7 +1,10 @@
 """Whether a file is one that a command could have written, and so may replace."""
 
 import io
+import itertools
+import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from shipgen.generator.common.errors import ShipgenError
@@ -21,12 +24,28 @@ BEGINNINGS = {
     "study": rb"case,structure,parameters,",
 }
 _guarding = False
+_inputs: list[object] = []  # of this command
 
 
 def guard_files(on: bool) -> None:
     """For the rest of the process. Commands do; a program knows its own files."""
     global _guarding
     _guarding = on
+
+
+def keep_inputs(paths: Iterable[object]) -> None:
+    """For the rest of the process, nothing replaces these, even by force."""
+    _inputs.extend(paths)
+
+
+def protect_inputs(outputs: Iterable[Path], inputs: Iterable[object] = ()) -> None:
+    """Links and other spellings count. A folder stands for its model.json, and for a ROS bag's files."""
+    replaced = [output for output in outputs if os.path.isfile(output)]
+    for source in (Path(source) for source in (*inputs, *_inputs) if isinstance(source, str | os.PathLike)):
+        inside = [source / "model.json", *(source.iterdir() if os.path.isfile(source / "metadata.yaml") else ())]
+        for output, file in itertools.product(replaced, (source, *inside)):
+            if os.path.exists(file) and output.samefile(file):
+                raise ShipgenError(f"{output}: the result would replace its own input. Choose another place.")
 
 
 def kind_of(content: bytes) -> object:
@@ -47,6 +66,7 @@ def kind_of(content: bytes) -> object:
 
 def require_own(path: Path, kind: object) -> None:
     """`kind` is that of what is to be written there."""
+    protect_inputs([path])
     if not (_guarding and path.is_file() and path.stat().st_size):
         return
     with path.open("rb") as file:

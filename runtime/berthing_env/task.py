@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.maneuvers.helm import Helm
+from shipgen.model.arrays import finite
 from shipgen.model.loading import as_model
 from shipgen.model.model import Model
 from shipgen.model.plant import Plant
@@ -47,7 +48,7 @@ class Task:
             raise ShipgenError(f"This model of {model.ship.name} has no refits. Identify one, or give refits=False.")
         if quay not in tuple(SIDES):
             raise ShipgenError(f"quay is {quay!r}. Give 'starboard', 'port' or None.")
-        self.berth = _numbers("berth", berth, [(3,)], "x and y in metres, and the heading in radians")
+        self.berth = finite(berth, "berth", [(3,)], "x and y in metres, and the heading in radians")
         self.wind_speed, self.current_speed, self.steps, self.refits = wind_speed, current_speed, steps, refits
         self.length, self.speed, self.side = model.ship.hull.length, Helm.of(model).speed, SIDES[quay]
         self.dt, self.plant = self.length / self.speed / 5, Plant(model, count)
@@ -120,16 +121,7 @@ class Task:
 
     def _box(self, start: ArrayLike) -> np.ndarray:
         need = "x, y and psi, or those with u, v and r; or two such rows, between which starts are drawn"
-        box = np.atleast_2d(_numbers("start", start, [(3,), (6,), (2, 3), (2, 6)], need))
+        box = np.atleast_2d(finite(start, "start", [(3,), (6,), (2, 3), (2, 6)], need))
         if np.hypot(*(box[:, :2] - self.berth[:2]).T).max() >= ARENA * self.length:
             raise ShipgenError(f"start must lie within {ARENA:g} ship lengths of the berth, where an episode ends.")
         return np.pad(box, ((0, 0), (0, 6 - box.shape[1])))
-
-
-def _numbers(name: str, given: ArrayLike, shapes: list[tuple[int, ...]], need: str) -> np.ndarray:
-    try:
-        if (values := np.array(given, float)).shape in shapes and np.isfinite(values).all():
-            return values
-    except (TypeError, ValueError):
-        pass
-    raise ShipgenError(f"{name} is {given!r}. Give {need}.")

@@ -3,12 +3,12 @@
 import contextlib
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.own_files import guard_files
+from shipgen.generator.common.own_files import guard_files, keep_inputs
 
 BUILD = Path("build")
 LAST_SHIP = BUILD / ".last-ship"
@@ -19,9 +19,26 @@ def _guard(force: bool) -> bool:
     return force
 
 
-ShipFile = Annotated[str, Argument(metavar="SHIP", help="A ship file, or an example's name such as vectwin.")]
-ModelFile = Annotated[str, Argument(metavar="MODEL", help="A model.json, or a ship file for its MMG model.")]
-Logs = Annotated[list[Path], Argument(metavar="LOG...", help="Log files, or folders of them.")]
+def kept(given: Any) -> Any:
+    """Marks an argument's files as the command's inputs."""
+    from shipgen.generator.ship.description import examples
+
+    if isinstance(given, list):
+        from shipgen.logs.formats.sources import list_sources
+
+        keep_inputs(list_sources(given))
+    else:
+        keep_inputs([given, examples().get(given)])
+    return given
+
+
+ShipFile = Annotated[
+    str, Argument(metavar="SHIP", callback=kept, help="A ship file, or an example's name such as vectwin.")
+]
+ModelFile = Annotated[
+    str, Argument(metavar="MODEL", callback=kept, help="A model.json, or a ship file for its MMG model.")
+]
+Logs = Annotated[list[Path], Argument(metavar="LOG...", callback=kept, help="Log files, or folders of them.")]
 Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
 BuildFolder = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Default: build/NAME.")]
 AsJson = Annotated[bool, Option("--json", help="Print only JSON.")]

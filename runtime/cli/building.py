@@ -67,11 +67,9 @@ def export(
 ) -> None:
     """Write a model as C, an FMU or a CasADi module."""
     from shipgen import exports
-    from shipgen.generator.common.files import protect_inputs
     from shipgen.model import phrases
     from shipgen.model.loading import load_model
 
-    protect_inputs([output], [model_file])
     model = load_model(model_file)
     for path in exports.export(model, format, output, single=single, fmi=fmi, cross=cross, smoothing=smoothing):
         say(f"Wrote {path}")

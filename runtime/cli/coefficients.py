@@ -22,13 +22,11 @@ def coefficients(
     force: Replace = False,
 ) -> None:
     """Give a model as MMG, Fossen, Nomoto or Gazebo coefficients."""
-    from shipgen.generator.common.files import protect_inputs, write_atomically
-    from shipgen.generator.ship.description import examples
+    from shipgen.generator.common.files import write_atomically
     from shipgen.model.loading import load_model
     from shipgen.model.saving import finite_json
     from shipgen.reduced import forms
 
-    protect_inputs([output], [model_file, examples().get(model_file)])
     reduction = forms.coefficients(load_model(model_file), form, speed)
     document, is_file = reduction.document, form in ("mmg", "gazebo")
     if output:

@@ -51,13 +51,14 @@ def _identify(names: list[str], validation: list[Path], output: Path | None, opt
     from shipgen.fit import identification
     from shipgen.fit.kernels import start_building
     from shipgen.fit.options import Options
-    from shipgen.generator.common.files import protect_inputs, require_writable
+    from shipgen.generator.common.files import require_writable
     from shipgen.generator.common.helper import aside
+    from shipgen.generator.common.own_files import keep_inputs
     from shipgen.generator.ship.description import load_ship
     from shipgen.logs.reading import read_logs
     from shipgen.numerics.strategy import import_lean_pycma
     from shipgen.report.page import prepare_to_draw
-    from shipgen.report.results import MODEL, REPORT, place_for_unfinished, require_room, write_results
+    from shipgen.report.results import MODEL, place_for_unfinished, require_room, write_results
     from shipgen.study.plan import StudyData, synthetic_data
     from shipgen.verdict.judging import with_test_scores
 
@@ -65,8 +66,7 @@ def _identify(names: list[str], validation: list[Path], output: Path | None, opt
     folder = output or BUILD / ship.name
     require_writable(folder)
     options["checkpoint"] = folder / "checkpoint.npz"
-    log_files = [path for path in (*map(Path, names), *validation) if path.is_file()]
-    protect_inputs([folder / MODEL, folder / REPORT, options["checkpoint"]], log_files)
+    keep_inputs(path for path in (*map(Path, names), *validation) if path.is_file())
     require_room(folder)
     chosen = Options(**options)
     unfinished = place_for_unfinished(folder) if chosen.method == "cma" else folder / MODEL

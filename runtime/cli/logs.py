@@ -64,7 +64,7 @@ def inspect(
     if report:
         from shipgen.report.inspection import write_inspection
 
-        write_inspection(ship, logs, found, report, [Path(ship_file), *paths])
+        write_inspection(ship, logs, found, report)
     if as_json:
         say_json(found)
     else:

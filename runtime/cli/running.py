@@ -17,12 +17,13 @@ from shipgen.cli.arguments import (
     Replace,
     SetCurrent,
     SetWind,
+    kept,
     log_current,
     speed_and_direction,
 )
 from shipgen.cli.output import say, say_json, table, warn
 from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.files import protect_inputs, write_together
+from shipgen.generator.common.files import write_together
 
 if TYPE_CHECKING:
     from shipgen.logs.log import Log
@@ -47,14 +48,6 @@ def load_with_logs(model_file: str, paths: list[Path]) -> tuple["Model", list["L
     return model, logs
 
 
-def inputs_of(model_file: str, paths: list[Path]) -> list[object]:
-    """With the files that an example's name and a folder stand for, also those that hold no run."""
-    from shipgen.generator.ship.description import examples
-    from shipgen.logs.formats.sources import list_sources
-
-    return [model_file, examples().get(model_file), *(list_sources(paths) if paths else ())]
-
-
 def simulate(
     model_file: ModelFile, paths: Logs, output: Folder, current: LogCurrent = None, force: Replace = False
 ) -> None:
@@ -64,7 +57,6 @@ def simulate(
     flow = log_current(current)
     model, logs = load_with_logs(model_file, paths)
     targets = [output / f"{log.name}.csv" for log in logs]
-    protect_inputs(targets, inputs_of(model_file, paths))
     for target in targets:
         if targets.count(target) > 1:
             raise ShipgenError(
@@ -90,7 +82,7 @@ def evaluate(
 ) -> None:
     """Score a model on logs."""
     from shipgen.cli.summary import summarise_evaluation
-    from shipgen.logs.checks.mass import mass_mistake
+    from shipgen.generator.ship.mass import mass_mistake
     from shipgen.logs.checks.mismatches import judge_set
     from shipgen.scores.lags import with_lags
     from shipgen.scores.spells import described, without_spells
@@ -99,8 +91,6 @@ def evaluate(
     from shipgen.verdict.judging import judge_logs
 
     flow = log_current(current)
-    if report:
-        protect_inputs([report], inputs_of(model_file, paths))
     model, logs = load_with_logs(model_file, paths)
     judgement = judge_set(logs)
     for mismatch in judgement.mismatches:
@@ -166,9 +156,7 @@ def maneuver(
         raise ShipgenError(f"{kind!r} is not a manoeuvre. {suggest(kind, MANEUVERS)}")
     if (kind == "schedule") != bool(commands):
         raise ShipgenError("The manoeuvre 'schedule' and the option --commands FILE go together. Give both.")
-    inputs = [*inputs_of(model_file, []), commands]
-    if output and commands:
-        protect_inputs(_maneuver_files(output, schedule.schedule_name(commands)), inputs)
+    kept(commands)
     model, _ = load_with_logs(model_file, [])
     env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
     if env[0] and not model.ship.wind:
@@ -187,16 +175,9 @@ def maneuver(
     elif kind == "crash-stop":
         runs = [standard.crash_stop(model, conditions)]
     else:
-        runs = [
-            {"turning": standard.turning_circle, "spiral": standard.spiral, "crabbing": standard.crabbing}[kind](
-                model, helm, conditions
-            )
-        ]
-
-    written = []
-    if output:
-        protect_inputs([path for run in runs for path in _maneuver_files(output, run.name)], inputs)
-        written = write_together({path: own for run in runs for path, own in _drawn(model, run, output).items()})
+        sailed = {"turning": standard.turning_circle, "spiral": standard.spiral, "crabbing": standard.crabbing}[kind]
+        runs = [sailed(model, helm, conditions)]
+    written = write_together({path: own for run in runs if output for path, own in _drawn(model, run, output).items()})
     for run in runs:
         if run.outside:
             warn(f"{run.name} leaves the range of the data: {'; '.join(run.outside)}")
@@ -232,18 +213,13 @@ def _settings(model: "Model", texts: list[str]) -> dict[str, float]:
     return settings
 
 
-def _maneuver_files(folder: Path, name: str) -> tuple[Path, Path]:
-    stem = re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
-    return folder / f"{stem}.csv", folder / f"{stem}.png"
-
-
 def _drawn(model: "Model", run: "Maneuver", folder: Path) -> dict[Path, str | bytes]:
     from shipgen.report import images, plots
     from shipgen.scores.replay import csv_text
 
-    table_file, picture_file = _maneuver_files(folder, run.name)
+    stem = re.sub(r"[^a-z0-9]+", "_", run.name.lower()).strip("_")
     title = f"{model.ship.name}{' (synthetic)' * model.synthetic}"
     picture = images.png_side_by_side(
         [plots.tracks(model.ship, {"track": run.states}, title), plots.maneuver_history(model.ship, run)]
     )
-    return {table_file: csv_text(run.columns(model)), picture_file: picture}
+    return {folder / f"{stem}.csv": csv_text(run.columns(model)), folder / f"{stem}.png": picture}

@@ -4,13 +4,13 @@ import math
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from shipgen.cli.arguments import AsJson, ModelFile, Replace, Seed, SetCurrent, SetWind, numbers, speed_and_direction
 from shipgen.cli.output import progress, say, say_json, table, warn
-from shipgen.cli.running import inputs_of, load_with_logs
+from shipgen.cli.running import load_with_logs
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import protect_inputs, require_writable, write_atomically, write_together
+from shipgen.generator.common.files import require_writable, write_atomically, write_together
 from shipgen.generator.common.own_files import require_own
 from shipgen.generator.common.text import wrapped
 
@@ -18,7 +18,7 @@ SIMULATED = "This is a simulation against models from the same logs. It cannot s
 
 
 def plan(
-    model_file: Annotated[str, Argument(metavar="MODEL", help="A model.json, or a ship file for the first trial.")],
+    model_file: ModelFile,
     seconds: Annotated[float, Option(metavar="S", help="How long the trial may take.")],
     radius: Annotated[float, Option(metavar="M", help="How far from the start the water is free.")],
     output: Annotated[
@@ -29,7 +29,7 @@ def plan(
     as_json: AsJson = False,
     force: Replace = False,
 ) -> None:
-    """Plan the trial that teaches the model most."""
+    """Plan the trial that teaches the model most. For her first trial, give the ship file."""
     from shipgen.generator.ship.description import load_ship
     from shipgen.model.loading import names_ship_file
     from shipgen.model.model import mmg_model
@@ -42,7 +42,6 @@ def plan(
             f"{output}: the orders are a CSV, and the plot goes beside it. Give a name such as trial.csv."
         )
     if output:
-        protect_inputs([output, picture], inputs_of(model_file, []))
         require_writable(output.parent)
     model = mmg_model(load_ship(model_file)) if names_ship_file(model_file) else load_with_logs(model_file, [])[0]
     with progress() as show:
@@ -98,7 +97,6 @@ def berth(
     env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
     model, _ = load_with_logs(model_file, [])
     output, hull = output or BUILD / model.ship.name / "berth.png", model.ship.hull
-    protect_inputs([output], inputs_of(model_file, []))
     require_writable(output.parent)
     require_own(output, "plot")
     side, edge = math.copysign(1, quay or 1), None

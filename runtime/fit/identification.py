@@ -17,11 +17,11 @@ from shipgen.fit.kernels import start_building
 from shipgen.fit.options import Options
 from shipgen.fit.outcome import Outcome
 from shipgen.fit.paper_method import fit_as_the_paper
-from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.helper import helping
 from shipgen.generator.common.progress import with_progress
 from shipgen.generator.ship.description import Ship, as_ship
+from shipgen.generator.terms.choice import choose_structure
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.checks.mismatches import judge_set, require_consistent

@@ -1,9 +1,9 @@
 """Compile a fit's kernels in the background, in the order of their use."""
 
 from shipgen.fit.options import Options
-from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.choice import choose_structure
 from shipgen.generator.toolchain.extension import Kind, build_aside
 
 

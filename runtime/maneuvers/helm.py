@@ -46,7 +46,7 @@ class Helm:
         for share in np.linspace(1, 0.3, 15):
             ahead = np.where(powers, np.clip(share * full, *logged), full)
             ahead = np.array([settings.get(name, value) for name, value in zip(ship.channel_names, ahead, strict=True)])
-            if (speed := _steady_speed(model, ahead)) <= fastest:
+            if (speed := steady_speed(model, ahead)) <= fastest:
                 break
         if speed <= 0:
             raise ShipgenError(
@@ -129,7 +129,7 @@ def full_ahead(model: Model) -> np.ndarray:
     return orders
 
 
-def _steady_speed(model: Model, controls: np.ndarray) -> float:
+def steady_speed(model: Model, controls: np.ndarray) -> float:
     top = 2 * model.envelope.tops[0] if model.envelope else 2 * math.sqrt(GRAVITY * model.ship.hull.length)
     states = np.zeros((4000, 6))
     states[:, 3] = np.linspace(0, top, len(states))

@@ -29,10 +29,6 @@ def schedule_text(ship: Ship, columns: Mapping[str, np.ndarray]) -> str:
     return csv_text({**columns, **({UNMAPPED: np.ones(len(columns["t"]), int)} if mistaken else {})})
 
 
-def schedule_name(path: str | Path) -> str:
-    return f"Schedule {Path(path).name}"
-
-
 def _require_whole_rows(sheet: Sheet, times: np.ndarray, columns: list[int]) -> None:
     """A log may lose a row, but each of a schedule's counts. An empty cell keeps the last order."""
     unread = np.isnan(times)
@@ -85,4 +81,4 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
         "heading": (math.degrees(psi), "°"),
         "speed": (math.hypot(u, v), "m/s"),
     }
-    return pilot.finish(schedule_name(path), figures)
+    return pilot.finish(f"Schedule {Path(path).name}", figures)

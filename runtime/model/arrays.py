@@ -1,4 +1,7 @@
-"""A user's lists and arrays as the tables of floats that C reads."""
+"""A user's lists and arrays as the tables of floats that C reads. C trusts their sizes, so they are checked."""
+
+import contextlib
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +16,20 @@ def numbers(values: ArrayLike, name: str) -> np.ndarray:
         raise ShipgenError(f"{name} needs numbers, in rows of one length.") from None
 
 
+def finite(values: ArrayLike, name: str, shapes: Collection[tuple[int, ...]], need: str) -> np.ndarray:
+    """A copy that has one of these shapes."""
+    with contextlib.suppress(TypeError, ValueError):
+        if (array := np.array(values, float)).shape in shapes and np.isfinite(array).all():
+            return array
+    raise ShipgenError(f"{name} is {values!r}. Give {need}.")
+
+
+def rows_of(values: ArrayLike, width: int, name: str, rows: int | None = None) -> np.ndarray:
+    if (table := numbers(values, name)).ndim != 2 or table.shape[1] != width or rows not in (None, len(table)):
+        raise ShipgenError(f"{name} needs {width} values in each row, but the rows have the shape {table.shape}.")
+    return table
+
+
 def intervals_of(dt: ArrayLike, rows: int) -> np.ndarray:
     if (intervals := numbers(dt, "dt")).shape not in ((), (1,), (rows,)):
         raise ShipgenError(f"dt needs one number, or one for each of {rows} rows, but has the shape {intervals.shape}.")
@@ -20,7 +37,7 @@ def intervals_of(dt: ArrayLike, rows: int) -> np.ndarray:
 
 
 def stacked(arguments: list[tuple[ArrayLike, int, str]]) -> tuple[tuple[int, ...], list[np.ndarray]]:
-    """Fresh tables with equally many rows. C trusts these sizes, so they are checked here."""
+    """Fresh tables with equally many rows."""
     arrays = [numbers(values, name) for values, _, name in arguments]
     for array, (_, width, name) in zip(arrays, arguments, strict=True):
         if array.shape[-1:] != (width,):

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.terms.layouts import ESTIMATED, REPORTED
+from shipgen.model.arrays import rows_of
 from shipgen.model.levels import checked_levels, estimator_setup
 from shipgen.model.loading import as_model
 from shipgen.model.model import Model
@@ -89,13 +90,10 @@ class Estimator:
         times = in_seconds(t)
         if times.ndim != 1:
             raise ShipgenError(f"t needs one time for each row, but has the shape {times.shape}.")
+        given = (measured, 6, "measured"), (orders, self._channels, "orders"), (wind, 2, "wind")
         tables = [
-            _table(np.full((len(times), width), np.nan) if values is None else values, width, name, len(times))
-            for values, width, name in (
-                (measured, 6, "measured"),
-                (orders, self._channels, "orders"),
-                (wind, 2, "wind"),
-            )
+            np.full((len(times), width), np.nan) if values is None else rows_of(values, width, name, len(times))
+            for values, width, name in given
         ]
         known, intervals = np.abs(times) < 1e18, np.full(len(times), np.nan)
         if known.any():
@@ -111,8 +109,8 @@ class Estimator:
 
         `wind` has as many rows. Without it, the present wind stays.
         """
-        table = _table(orders, self._channels, "orders")
-        inputs = len(table), table, None if wind is None else _table(wind, 2, "wind", len(table)), dt
+        table = rows_of(orders, self._channels, "orders")
+        inputs = len(table), table, None if wind is None else rows_of(wind, 2, "wind", len(table)), dt
         if not 0 < dt < 1e6 * self._filter.setup.interval:
             raise ShipgenError(f"dt is {dt}. Give the seconds for which each row of orders holds.")
         out = np.empty((len(table), 6))
@@ -163,14 +161,3 @@ def _seconds_of(time: Any) -> Any:
     if isinstance(time, datetime):
         return time.timestamp()
     return time.total_seconds() if isinstance(time, timedelta) else math.nan if time is None else time
-
-
-def _table(values: ArrayLike, width: int, name: str, rows: int | None = None) -> np.ndarray:
-    """C trusts these sizes, so they are checked here."""
-    try:
-        table = np.asarray(values, float)
-    except (TypeError, ValueError):
-        raise ShipgenError(f"{name} needs {width} numbers in each row, with NaN for what is not known.") from None
-    if table.ndim != 2 or table.shape[1] != width or rows not in (None, len(table)):
-        raise ShipgenError(f"{name} needs {width} values in each row, but the rows have the shape {table.shape}.")
-    return table

@@ -7,7 +7,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.text import wrapped
-from shipgen.maneuvers.helm import full_ahead, power_channels
+from shipgen.maneuvers.helm import full_ahead, power_channels, steady_speed
 from shipgen.model.model import Model
 from shipgen.reduced.result import Reduction, heading, rounded
 from shipgen.reduced.runs import KEPT, Runs, after_lead_in, helm_shares, random_steps, run_steps, usual_speed
@@ -89,15 +89,10 @@ def _trim(model: Model, speed: float | None) -> tuple[float, np.ndarray]:
     def surge(speed: float, share: float) -> float:
         return float(model.derivative([0, 0, 0, speed, 0, 0], idle + share * full)[3])
 
-    def top(share: float) -> float:
-        speeds = usual_speed(model) * np.geomspace(0.01, 10, 700)
-        return float(next((speed for speed in speeds if surge(speed, share) <= 0), speeds[-1]))
-
     if not full.any() or surge(0.01 * usual_speed(model), 1) <= 0:
         raise ShipgenError(f"{model.ship.name}: nothing drives her ahead, as Nomoto's form needs. Try --form fossen.")
-    chosen = speed or float(f"{min(usual_speed(model), top(1)):.3g}")
-    if chosen > top(OVERDRIVE) or not surge(chosen, 0) < 0 < surge(chosen, OVERDRIVE):
-        raise ShipgenError(
-            f"--speed: no logged command holds {chosen:g} m/s. Give another speed, up to {top(1):.3g} m/s."
-        )
+    top = steady_speed(model, ahead) or math.inf
+    chosen = speed or float(f"{min(usual_speed(model), top):.3g}")
+    if not surge(chosen, 0) < 0 < surge(chosen, OVERDRIVE):
+        raise ShipgenError(f"--speed: no logged command holds {chosen:g} m/s. Give another speed, up to {top:.3g} m/s.")
     return chosen, idle + full * brentq(lambda share: surge(chosen, share), 0, OVERDRIVE)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.files import protect_inputs, write_atomically
+from shipgen.generator.common.files import write_atomically
 from shipgen.generator.common.rendering import render
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning.spans import Span
@@ -18,11 +18,8 @@ MOST_PARTS, MOST_SPANS = 20, 30  # that are drawn, and listed, for one log
 TICKS = 5
 
 
-def write_inspection(
-    ship: Ship, logs: Sequence[Log], found: Mapping[str, Any], path: Path, inputs: Sequence[Path] = ()
-) -> Path:
-    """`found` is from `inspect_logs`. Neither the logs' files nor `inputs` are ever replaced."""
-    protect_inputs([path], [*inputs, *(source for log in logs for source in log.sources)])
+def write_inspection(ship: Ship, logs: Sequence[Log], found: Mapping[str, Any], path: Path) -> Path:
+    """`found` is from `inspect_logs`."""
     shown = [own | _drawn(log) for log, own in zip(logs, found["logs"], strict=True)]
     page = render("inspection.html", ship=ship, found=found, logs=shown, phrases=phrases, sketches=sketches)
     return write_atomically(path, page)

@@ -9,7 +9,8 @@ import numpy as np
 
 from shipgen import uncertainty
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import protect_inputs, write_atomically
+from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common.own_files import protect_inputs
 from shipgen.generator.common.rendering import render
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure
 from shipgen.logs.checks.coverage import logged_values, quadrant_seconds

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from shipgen.generator.common.errors import ShipgenError, checked_seed
 from shipgen.generator.terms.layouts import ESTIMATED
+from shipgen.model.arrays import finite
 from shipgen.model.estimator import Estimator, in_seconds
 from shipgen.model.frames import to_midship
 from shipgen.model.levels import levels_of, usual_levels
@@ -37,12 +38,7 @@ class Controller:
 
     def __init__(self, model: Model, target: ArrayLike, keep_clear: Any = None, seed: int = 0, **levels: float) -> None:
         model, seed = as_model(model), checked_seed(seed)
-        try:
-            pose = np.array(target, float)
-        except (TypeError, ValueError):
-            pose = np.empty(0)
-        if pose.shape != (3,) or not np.isfinite(pose).all():
-            raise ShipgenError(f"target is {target!r}. Give x and y in metres, and the heading in radians.")
+        pose = finite(target, "target", [(3,)], "x and y in metres, and the heading in radians")
         own, usual = levels_of(model), usual_levels(model)
         self._levels = {name: max(own[name], least * usual[name]) for name, least in LEAST_WEATHER.items()}
         self.model, self.target, self.estimator = model, pose, Estimator(model, **self._levels | levels)

@@ -1,7 +1,8 @@
 """From the fit's levels of noise and weather to those that a live estimator needs."""
 
+import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -14,7 +15,6 @@ from shipgen.model.levels import SENSED, usual_levels
 from shipgen.model.model import Model
 from shipgen.numerics.native import in_parallel
 from shipgen.numerics.signals import integrate, rotate, smooth
-from shipgen.scores.forecasts import Launch, miss, regular_launches
 
 FORECAST = 5  # ship lengths
 SAMPLE = 400  # response times of the logs
@@ -72,23 +72,38 @@ def _wander(stretches: Sequence[Stretch], response: float, noise: float) -> floa
     return math.sqrt(max(float(_deviation(np.concatenate(steps))) ** 2 - 2 * noise**2 / response, 0.0))
 
 
+def launch_rows(stretch: Stretch, seconds: float) -> tuple[range, int]:
+    """Where forecasts of so many seconds start, or of a third of a short stretch, and their rows. They overlap."""
+    size = max(2, round(min(seconds, stretch.duration / 3) / stretch.dt))
+    return range(size, len(stretch) - size, size // 2), size + 1
+
+
+def launches(model: Model, stretch: Stretch, rows: Sequence[int], size: int) -> Iterator[tuple[Estimator, Stretch]]:
+    """At each of some ascending rows: the estimator, which has seen none after it, and so many rows from there on."""
+    estimator, seen = Estimator(model), 0
+    for row in rows:
+        part, seen = stretch.cut(seen, row + 1), row + 1
+        estimator.follow(part.t, part.state, part.controls, part.wind)
+        yield copy.copy(estimator), stretch.cut(row, row + size)
+
+
 def _trust(model: Model, stretches: Sequence[Stretch], seconds: float, threads: int | None) -> dict[str, float]:
     """A model's errors pass for weather. Forecasts along the logs show how much of what is found is worth keeping."""
-    launches = [launch for stretch in stretches for launch in regular_launches(model, stretch, seconds)]
-    if not launches:
+    starts = [launch for stretch in stretches for launch in launches(model, stretch, *launch_rows(stretch, seconds))]
+    if not starts:
         return {}
-    found = [(own.estimator.current[0], math.hypot(*own.estimator.breeze)) for own in launches]
+    found = [(estimator.current[0], math.hypot(*estimator.breeze)) for estimator, _ in starts]
     current, breeze = np.sqrt(np.mean(np.square(found), axis=0)).tolist()
 
-    def misses(launch: Launch) -> list[float]:
-        return [
-            miss(launch._replace(estimator=launch.estimator.like(own)).forecast, launch.ahead.state) for own in set_up
-        ]
+    def misses(launch: tuple[Estimator, Stretch]) -> list[float]:
+        estimator, ahead = launch
+        ends = (estimator.like(other).forecast(ahead.controls, ahead.dt)[-1] for other in set_up)
+        return [math.dist(end[:2], ahead.state[-1, :2]) for end in ends]
 
     choices = [
         {"current_doubt": doubted * current, "breeze_doubt": doubted * breeze, "push_share": share}
         for doubted, share in product((DOUBTED, 0.0), PUSH_SHARES)
     ]
     set_up = [Estimator(model, **choice) for choice in choices]
-    totals = np.sum(list(in_parallel(misses, launches, threads)), axis=0).tolist()
+    totals = np.sum(list(in_parallel(misses, starts, threads)), axis=0).tolist()
     return choices[totals.index(min(totals))]

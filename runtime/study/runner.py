@@ -13,11 +13,12 @@ import numpy as np
 
 from shipgen.fit.identification import identify, require_feasible
 from shipgen.fit.options import Options
-from shipgen.fit.polynomial.structure import choose_structure
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import protect_inputs, write_together
+from shipgen.generator.common.files import write_together
+from shipgen.generator.common.own_files import protect_inputs
 from shipgen.generator.common.progress import Progress, silent, with_progress
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.choice import choose_structure
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
 from shipgen.logs.scales import stretches_of
 from shipgen.model.loading import load_model, model_from_document

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from shipgen.generator.common import units
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.logs.cleaning.resampling import samples_of
-from shipgen.logs.formats import units
 from shipgen.logs.judge.series import Series
 from shipgen.logs.judge.vocabulary import words_of
 from shipgen.logs.log import Log

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.ship.mass import mass_mistake
 from shipgen.logs.checks.diagnosis import Diagnosis, Finding
-from shipgen.logs.checks.mass import mass_mistake
 from shipgen.logs.checks.plausibility import implausible_inputs, implausible_motion, is_ordinary
 from shipgen.logs.judge.kinematics import MOVING, TURNING
 from shipgen.logs.log import Log, as_logs

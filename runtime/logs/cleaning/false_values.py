@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from shipgen.generator.common.units import DEGREE, KNOT
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.generator.ship.description import GRAVITY, Ship
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS
 from shipgen.logs.cleaning.resampling import steps_of
 from shipgen.logs.formats.cells import SENTINELS
-from shipgen.logs.formats.units import DEGREE, KNOT
 from shipgen.logs.mapping.columns import Channels
 from shipgen.numerics.signals import runs_of
 

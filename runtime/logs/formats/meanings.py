@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.generator.common import units
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.generator.ship.syntax import operands, parse
-from shipgen.logs.formats import units
 from shipgen.logs.formats.sheet import NoRows, Sheet
 from shipgen.logs.formats.topics import Columns, Topic
 from shipgen.numerics.formulas import computed

@@ -11,12 +11,12 @@ from types import ModuleType
 import numpy as np
 
 from shipgen.generator.common.errors import import_extra
+from shipgen.generator.common.units import UNITS
 from shipgen.logs.formats.dates import seconds_of
 from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.nmea_clock import prefix_time, times_of
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.topics import Recorder, Topic
-from shipgen.logs.formats.units import UNITS
 
 MEANINGS = table("""
 GGA RMC GNS GLL | lat lon             | lat lon                  | deg          |

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common.units import DAY
 from shipgen.logs.formats.dates import parse_moment
 from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.topics import Recorder, Topic
-from shipgen.logs.formats.units import DAY
 
 MEANINGS = table("""
 positionRapidUpdate            | lat lon             | latitude longitude | deg          |

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.units import DAY
 from shipgen.logs.formats.dates import parse_moment
-from shipgen.logs.formats.units import DAY
 
 MAX_LATENCY = 2.0  # s; a fix's own time that strays further from the logger's is not trusted
 _TAG = re.compile(r"[\\,]c:(\d+(?:\.\d+)?)")

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from shipgen.generator.common import units
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_LOG_ROWS
-from shipgen.logs.formats import units
 from shipgen.logs.formats.cells import is_value, parse_number
 
 _COMMENT = re.compile(r"\s*(#(?!N/A)|%|//|!)")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from shipgen.logs.formats import units
+from shipgen.generator.common import units
 from shipgen.logs.formats.sheet import is_comment
 
 MAX_ITEMS = 64  # more than any vessel has actuators; longer ones are scans and images

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from shipgen.generator.common import units
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.rendering import render
 from shipgen.generator.common.schema import validate
@@ -15,7 +16,6 @@ from shipgen.generator.forces import KINDS
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.generator.ship.description import SHIP_FORMAT, Ship
 from shipgen.logs.checks.mismatches import find_mismatches
-from shipgen.logs.formats import units
 from shipgen.logs.init import contents
 from shipgen.logs.init.actuators import Actuator, guess_actuators
 from shipgen.logs.init.entries import entry, needs_entry, one_line

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shipgen.logs.formats import units
+from shipgen.generator.common import units
 from shipgen.logs.init.drives import place_of
 from shipgen.logs.judge.series import Guess, Series
 from shipgen.logs.judge.vocabulary import REVOLUTIONS, vocabulary

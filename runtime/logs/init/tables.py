@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from shipgen.generator.common import units
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.logs.formats import units
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.judge.vocabulary import Words, channel_named, words_of
 from shipgen.logs.mapping import clock, coordinates
@@ -61,13 +61,8 @@ class Table:
         numbers[~(np.abs(numbers) < LARGEST_NUMBER)] = np.nan
         for column, name in enumerate(self.channels):
             if name in coordinates.LIMITS and not self.sheet.topic:
-                sample = coordinates.sample_of(self.sheet)
-                if coordinates.is_spelled(sample, column):
-                    with suppress(ShipgenError):
-                        numbers[:, column] = coordinates.read_spelled(self.sheet, column, name)
-                numbers[:, column] = coordinates.with_hemisphere(
-                    self.sheet, sample, column, name, numbers[:, column], []
-                )
+                with suppress(ShipgenError):
+                    numbers[:, column] = coordinates.read_coordinate(self.sheet, column, name, [])
         return numbers
 
     @cached_property

@@ -7,8 +7,8 @@ from itertools import permutations, product
 
 import numpy as np
 
+from shipgen.generator.common import units
 from shipgen.generator.ship.syntax import Operand, operand_text, parse
-from shipgen.logs.formats import units
 from shipgen.logs.judge.drive import Drive, Unit, is_screw
 from shipgen.logs.judge.series import Guess, Series
 from shipgen.logs.mapping.columns import without_idle_pulses

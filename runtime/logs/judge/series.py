@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shipgen.logs.formats import units
+from shipgen.generator.common import units
 from shipgen.logs.judge.vocabulary import ASIDES, GENERIC, ORDERS, Words, channel_named, names_an_actuator
 from shipgen.logs.mapping.columns import without_idle_pulses
 from shipgen.logs.mapping.coordinates import in_degrees

@@ -2,8 +2,8 @@
 
 import re
 
+from shipgen.generator.common import units
 from shipgen.generator.ship.channels import LOG_CHANNELS
-from shipgen.logs.formats import units
 
 Words = tuple[str, ...]
 

@@ -8,10 +8,10 @@ from itertools import islice
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.units import DAY
 from shipgen.logs.formats.cells import is_moment
 from shipgen.logs.formats.dates import parse_iso_column, parse_moment, seconds_of
 from shipgen.logs.formats.sheet import Sheet, text_of
-from shipgen.logs.formats.units import DAY
 
 TICKS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 STEPS = (5e-4, 120.0)  # the shortest and longest time between a log's rows, in seconds

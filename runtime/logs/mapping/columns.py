@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from shipgen.generator.common import units
 from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.ship.channels import LOG_CHANNELS, SHOWN
 from shipgen.generator.ship.description import LABEL, Ship
 from shipgen.generator.ship.log_table import Column
 from shipgen.generator.ship.syntax import operands
-from shipgen.logs.formats import units
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping import clock, coordinates, formulas
 
@@ -210,20 +210,16 @@ def read_channels(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> tuple[
     return kept, notes, channels["t"]
 
 
-def _plain(matches: dict[str, Match]) -> dict[str, int]:
-    return {name: match.column for name, match in matches.items() if not match.parts}
-
-
 def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: list[str]) -> Channels:
     kinds, dated = quantities(ship), is_dated(ship, sheet, matches)
-    places, plain = [name for name in coordinates.LIMITS if name in matches], _plain(matches)
-    sample = coordinates.sample_of(sheet)
-    spelled = [name for name in places if name in plain and coordinates.is_spelled(sample, plain[name])]
-    numeric = [name for name in plain if not (dated and name == "t") and name not in spelled]
+    places = [name for name in coordinates.LIMITS if name in matches]
+    plain = {name: match.column for name, match in matches.items() if not match.parts}
+    numeric = [name for name in plain if not (dated and name == "t") and name not in places]
     table = sheet.numbers([plain[name] for name in numeric]) if numeric else np.empty((0, 0))
-    table[~(np.abs(table) < 1e20)] = np.nan
     channels = dict(zip(numeric, table.T, strict=True))
-    channels |= {name: coordinates.read_spelled(sheet, plain[name], name) for name in spelled}
+    for name in (name for name in places if name in plain):  # a negative scale gives the hemisphere
+        channels[name] = coordinates.read_coordinate(sheet, plain[name], name, notes, matches[name].entry.scale > 0)
+    channels = {name: np.where(np.abs(values) < 1e20, values, np.nan) for name, values in channels.items()}
     for name, match in ((name, match) for name, match in matches.items() if match.parts):
         formula = match.entry.tree(kinds[name])
         columns = zip(operands(formula), match.parts, strict=True)
@@ -234,8 +230,6 @@ def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: lis
         match, unit = matches[name], unit_of(sheet, matches[name], kinds[name])
         if name == "t" and name in plain:
             values = clock.read_counts(sheet, match.column, values, notes)
-        elif name in places and name in plain and match.entry.scale > 0:  # a negative scale gives the hemisphere
-            values = coordinates.with_hemisphere(sheet, sample, match.column, name, values, notes)
         elif name in ship.channel_names and 0 in values and 0 not in without_idle_pulses(values, match.entry.offset):
             notes.append(f"{name} has rows without pulses, as when disarmed; they count as neutral")
         values = converted(ship, name, values, match.entry, unit, f"{sheet.source}, {sheet.describe(match.column)}")
@@ -244,7 +238,8 @@ def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: lis
         channels["t"] = clock.read_moments(sheet, matches["t"].column, ship.log.time_format, notes)
     if len(places) == 2:
         if not any(unit_of(sheet, matches[name], "angle") for name in places):
-            channels |= coordinates.in_radians(ship, sheet.source, channels, bool(spelled), notes)
+            spelled = any(coordinates.is_spelled(sheet, plain[name]) for name in places if name in plain)
+            channels |= coordinates.in_radians(ship, sheet.source, channels, spelled, notes)
         elif not coordinates.on_the_globe(channels):  # a header often says degrees above ddmm.mmmm or integers
             numbers = {name: np.round(np.degrees(channels[name]), 5) for name in places}
             channels |= coordinates.in_radians(ship, sheet.source, channels | numbers, True, notes)

@@ -24,17 +24,22 @@ _SIGNS = {"lat": {"N": 1, "S": -1, "NORTH": 1, "SOUTH": -1}, "lon": {"E": 1, "W"
 _HEMISPHERE_HEADERS = {"lat": r"lat|hemi|(^|[\W_])n[\W_]?s($|[\W_])", "lon": r"lon|lng|hemi|(^|[\W_])e[\W_]?w($|[\W_])"}
 
 
-def sample_of(sheet: Sheet) -> Sheet:
+def read_coordinate(sheet: Sheet, column: int, name: str, notes: list[str], signed: bool = True) -> np.ndarray:
+    """Degrees where the cells spell them, and otherwise their numbers, which may be in any form."""
+    values = _read_spelled(sheet, column, name) if is_spelled(sheet, column) else sheet.numbers([column])[:, 0]
+    return _with_hemisphere(sheet, column, name, values, notes) if signed else values
+
+
+def _sample(sheet: Sheet) -> Sheet:
     return sheet.excerpt(slice(None, None, max(1, len(sheet) // SAMPLE_ROWS)))
 
 
-def is_spelled(sample: Sheet, column: int) -> bool:
+def is_spelled(sheet: Sheet, column: int) -> bool:
     """Whether the cells hold more than a number, such as 6326.4N or N63°26.4'."""
-    return any(COORDINATE.fullmatch(text) for text in sample.texts(column))
+    return any(COORDINATE.fullmatch(text) for text in _sample(sheet).texts(column))
 
 
-def read_spelled(sheet: Sheet, column: int, name: str) -> np.ndarray:
-    """Degrees, or the signed number where a cell holds only one, which may still be ddmm.mmmm."""
+def _read_spelled(sheet: Sheet, column: int, name: str) -> np.ndarray:
     values: list[float] = []
     for text in sheet.texts(column):
         try:
@@ -58,14 +63,12 @@ def _spelled(text: str, name: str) -> float:
     return -size if letter in "SW" or text[0] in "-−" else size
 
 
-def with_hemisphere(
-    sheet: Sheet, sample: Sheet, column: int, name: str, values: np.ndarray, notes: list[str]
-) -> np.ndarray:
+def _with_hemisphere(sheet: Sheet, column: int, name: str, values: np.ndarray, notes: list[str]) -> np.ndarray:
     """Signs from a column of letters. It must be next or named for it, as a wind from the W is no hemisphere."""
     signs = _SIGNS[name]
     named = [i for i, header in enumerate(sheet.headers) if re.search(_HEMISPHERE_HEADERS[name], header.lower())]
     for other in sorted({column + 1, *named} - {column, sheet.width}, key=lambda i: abs(i - column - 0.6)):
-        letters = [text.upper() for text in sample.texts(other) if text.isalpha() and text.lower() != "nan"]
+        letters = [text.upper() for text in _sample(sheet).texts(other) if text.isalpha() and text.lower() != "nan"]
         windy = "wind" in "".join(sheet.headers[other : other + 1]).lower()
         if windy or sum(letter in signs for letter in letters) <= len(letters) / 2:
             continue

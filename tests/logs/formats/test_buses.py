@@ -9,8 +9,9 @@ from same_run import sheets
 from support import data_path, make_ship
 
 import shipgen
+from shipgen.generator.common import units
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.logs.formats import mavlink, meanings, nmea2000, units
+from shipgen.logs.formats import mavlink, meanings, nmea2000
 from shipgen.logs.init.guess import guess_ship
 
 PX4 = {"n": {"column": "actuator_motors:control[0]", "scale": 40}, "delta": "actuator_servos:control[0]"}
