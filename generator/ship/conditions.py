@@ -6,7 +6,7 @@ from functools import reduce
 from typing import Any
 
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.ship.syntax import Operand, Tree, evaluate, operands, parse, variable_name
+from shipgen.generator.common.syntax import Operand, Tree, evaluate, operands, parse, variable_name
 
 _EXAMPLE = "u >= 0 and abs(delta) < 35"  # angles are in degrees, as in the ship file
 Operations = dict[str, Callable[..., Any]]

@@ -6,8 +6,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, Ser
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.schema import Table
+from shipgen.generator.common.syntax import Operand, Tree, operands, parse
 from shipgen.generator.common.values import Number, Positive
-from shipgen.generator.ship.syntax import Operand, Tree, operands, parse
 
 FORMULA, KEEP = "clip(throttle + steering, -1, 1)", 'armed == 1 and mode in ["AUTO", "GUIDED"]'
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_ORDER
-from shipgen.generator.ship.syntax import parse_tree, variable_name
+from shipgen.generator.common.syntax import parse_tree, variable_name
 
 _FUNCTIONS = ("", "abs", "sin", "cos")
 _EXAMPLE = "u*abs(u)*cos(delta)"

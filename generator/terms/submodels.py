@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common.syntax import leaves
 from shipgen.generator.forces.rudder import USUAL_STALL
 from shipgen.generator.ship.conditions import is_met, parse_condition
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.ship.syntax import leaves
 
 
 def switch_conditions(ship: Ship, scheme: str | tuple[str, ...]) -> tuple[str, ...]:

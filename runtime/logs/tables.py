@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from shipgen.generator.common.syntax import Operand
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.ship.syntax import Operand
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.log import Excerpt
 from shipgen.logs.mapping.columns import Channels, Match, is_dated, label_of, quantities, read_channels, unit_of

@@ -8,9 +8,9 @@ import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.limits import MAX_LOG_ROWS
+from shipgen.generator.common.syntax import operands
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.log_table import Column, LogFormat
-from shipgen.generator.ship.syntax import operands
 from shipgen.logs.cleaning.resampling import Resampler
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.tables import open_sheets

@@ -17,11 +17,6 @@ def rotate(x: np.ndarray | float, y: np.ndarray | float, angle: np.ndarray | flo
     return x * cos - y * sin, x * sin + y * cos
 
 
-def yaw_of(x: np.ndarray, y: np.ndarray, z: np.ndarray, w: np.ndarray) -> np.ndarray:
-    """The yaw of a quaternion, which need not have unit length."""
-    return np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-
-
 def integrate(rate: np.ndarray, dt: float | np.ndarray) -> np.ndarray:
     return np.concatenate([[0.0], np.cumsum((rate[1:] + rate[:-1]) / 2 * dt)])
 

@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator
 
 from shipgen.generator.common import units
+from shipgen.generator.common.syntax import operand_text
 from shipgen.generator.common.text import listed
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.generator.ship.log_table import Column
-from shipgen.generator.ship.syntax import operand_text
 from shipgen.logs.judge.proposals import Mapping
 from shipgen.logs.judge.series import Guess
 from shipgen.logs.log import Log

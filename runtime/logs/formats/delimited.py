@@ -14,8 +14,8 @@ import numpy as np
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import read_text
 from shipgen.generator.common.limits import MAX_LOG_BYTES
+from shipgen.generator.common.syntax import operands
 from shipgen.generator.ship.log_table import LogFormat
-from shipgen.generator.ship.syntax import operands
 from shipgen.logs.formats import tuples
 from shipgen.logs.formats.cells import decimal_mark, is_value, parse_column
 from shipgen.logs.formats.dates import NAMED_DATE

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.generator.common.formulas import yaw_of
 from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.topics import Topic
-from shipgen.numerics.signals import yaw_of
 
 # Where each kind holds its pose and its twist, the preferred first.
 KINDS = {

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common.formulas import yaw_of
 from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.topics import TRUNCATED, Columns, Topic, on_one_clock
-from shipgen.numerics.signals import yaw_of
 
 MEANINGS = table("""
 vehicle_angular_velocity        | r           | xyz[2]                     | rad/s |

@@ -8,12 +8,12 @@ from pathlib import PurePath
 
 import numpy as np
 
+from shipgen.generator.common.formulas import yaw_of
 from shipgen.logs.cleaning.coarse_clock import refined
 from shipgen.logs.init.runs import Run
 from shipgen.logs.init.tables import Table
 from shipgen.logs.judge.series import Series
 from shipgen.logs.judge.vocabulary import Words, words_of
-from shipgen.numerics.signals import yaw_of
 
 QUATERNION_ORDERS = ("xyzw", "1230", "2341")  # the last letters of x, y, z and w; numbered ones begin with w
 NORM_TOLERANCE = 0.02

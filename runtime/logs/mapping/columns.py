@@ -11,10 +11,10 @@ import numpy as np
 
 from shipgen.generator.common import units
 from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common.syntax import operands
 from shipgen.generator.ship.channels import LOG_CHANNELS, SHOWN
 from shipgen.generator.ship.description import LABEL, Ship
 from shipgen.generator.ship.log_table import Column
-from shipgen.generator.ship.syntax import operands
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping import clock, coordinates, formulas
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.ship.syntax import CONSTANTS, Operand, Tree
+from shipgen.generator.common.formulas import computed
+from shipgen.generator.common.syntax import CONSTANTS, Operand, Tree
 from shipgen.logs.formats.cells import SENTINELS
 from shipgen.logs.formats.sheet import Sheet
-from shipgen.numerics.formulas import computed
 
 GAP, SELDOM = 5, 20  # usual intervals; a column with fewer values is logged when it changes
 

@@ -6,8 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.ship.syntax import Operand, Tree, evaluate
-from shipgen.numerics.signals import yaw_of
+from shipgen.generator.common.syntax import Operand, Tree, evaluate
+
+
+def yaw_of(x: np.ndarray, y: np.ndarray, z: np.ndarray, w: np.ndarray) -> np.ndarray:
+    """The yaw of a quaternion, which need not have unit length."""
+    return np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
 
 
 def _test(compare: np.ufunc) -> Callable[[Any, Any], np.ndarray]:
@@ -28,7 +32,7 @@ def _and(*tests: Any) -> np.ndarray:
 
 
 OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in ("abs", "sign", "sqrt", "exp", "tanh", "sin", "cos", "tan", "hypot")},
+    **{name: getattr(np, name) for name in ("abs", "sign", "sqrt", "exp", "log", "tanh", "sin", "cos", "tan", "hypot")},
     **{name: getattr(np, name) for name in ("clip", "negative", "radians", "degrees")},
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "cos", "tan", "tan2")},
     **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power, "%": np.mod},

@@ -16,7 +16,7 @@ MAX_NODES = 400  # keeps every walk of a tree far from Python's recursion limit
 CONSTANTS = {"pi": math.pi, "true": 1.0, "false": 0.0}
 # With the number of their arguments; None for two or more.
 FUNCTIONS: dict[str, int | None] = {
-    **dict.fromkeys(("abs", "sign", "sqrt", "exp", "tanh", "sin", "cos", "tan", "asin", "acos", "atan"), 1),
+    **dict.fromkeys(("abs", "sign", "sqrt", "exp", "log", "tanh", "sin", "cos", "tan", "asin", "acos", "atan"), 1),
     **dict.fromkeys(("radians", "degrees"), 1),
     **{"atan2": 2, "hypot": 2, "clip": 3, "where": 3, "yaw": 4, "min": None, "max": None},
 }
