@@ -8,6 +8,8 @@ QUALITY = (
     "accuracy",
     "vessels",
     "craft",
+    "inputs",
+    "wear",
     "smoothing",
     "damage",
     "signs",

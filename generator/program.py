@@ -35,6 +35,31 @@ class Step(sympy.Function):
 
     is_real = True
 
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return sympy.S.Zero
+
+
+class Power(sympy.Function):
+    """C's pow. sympy's own would be rewritten by rules that hold only for a positive base."""
+
+    is_real = True
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        base, exponent = self.args
+        return exponent * Power(base, exponent - 1) if argindex == 1 else self * sympy.log(base)
+
+
+class Declared(sympy.Function):
+    """The whole value of an assignment that a user wrote. Where it has no slope, that counts as 0."""
+
+    is_real = True
+
+
+class Finite(sympy.Function):
+    """Its argument, or 0 where that is infinite or not a number."""
+
+    is_real = True
+
 
 def symbol(name: str) -> Symbol:
     return Symbol(name, real=True)
@@ -108,6 +133,8 @@ def jacobian(program: Program, outputs: Sequence[Symbol], inputs: Sequence[Symbo
 
 @functools.lru_cache(4096)  # kernels differentiate the same core
 def _partial(value: Expr, by: Symbol) -> Expr:
+    if isinstance(value, Declared):
+        return slope if (slope := _partial(value.args[0], by)).is_Number else Finite(slope)
     # Skipping the summands without it makes long polynomials many times faster to differentiate.
     slope = sympy.Add(*(_slope(part, by) for part in sympy.Add.make_args(value) if by in part.free_symbols))
     # A jump has no slope that a solver could use.

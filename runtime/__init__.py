@@ -23,6 +23,7 @@ _HOMES = {
     "Trial": "schedules.trial",
     "simulate": "scores.replay",
     "evaluate": "scores.windows",
+    "find_changes": "fit.changes",
     "export": "exports",
     "coefficients": "reduced.forms",
     "find_mismatches": "logs.checks.mismatches",

@@ -1,13 +1,16 @@
 """A model that exercises every feature of an export, and what each export must reproduce."""
 
 import ctypes
+import tempfile
 from dataclasses import replace
 
 import numpy as np
-from support import HOSTILE, SMALL_ENVELOPE, SMALL_FORCES, hand_model, make_ship, run, sail, tool
+import pytest
+from support import HOSTILE, SMALL_ENVELOPE, SMALL_FORCES, STATE, hand_model, make_ship, run, sail, tool
 
 import shipgen
 
+WEATHER = ["wind_speed", "wind_from", "current_speed", "current_to"]
 CURRENT = (0.07, 2.0)
 SHIP = make_ship(
     description=HOSTILE,
@@ -39,3 +42,31 @@ class Library:
         called = getattr(self.library, f"{self.name}_{function}")
         called.restype = returns
         return called(*(scalar(x) if isinstance(x, float) else getattr(x, "ctypes", x) for x in arrays)), arrays
+
+
+class Instance:
+    def __init__(self, path, start, logging=True, channels=("n", "delta")):
+        fmpy, self.inputs = pytest.importorskip("fmpy"), [*channels, *WEATHER]
+        description = fmpy.read_model_description(path)
+        self.t, self.messages = 0.0, []
+        folder = fmpy.extract(path, tempfile.mkdtemp(dir=path.parent))
+        self.fmu = fmpy.instantiate_fmu(
+            folder, description, debug_logging=logging, logger=lambda *call: self.messages.append(call[-1].decode())
+        )
+        self.references = {variable.name: variable.valueReference for variable in description.modelVariables}
+        self.real = "Real" if description.fmiVersion == "2.0" else "Float64"
+        self.fmu.enterInitializationMode()
+        self.set(STATE, start)
+        self.fmu.exitInitializationMode()
+
+    def set(self, names, values):
+        getattr(self.fmu, f"set{self.real}")([self.references[name] for name in names], list(values))
+
+    def get(self, names):
+        return getattr(self.fmu, f"get{self.real}")([self.references[name] for name in names])
+
+    def step(self, inputs, dt=0.1):
+        self.set(self.inputs, inputs)
+        self.fmu.doStep(self.t, dt)
+        self.t += dt
+        return self.get(STATE)

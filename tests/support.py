@@ -16,10 +16,10 @@ from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.data.runs import find_runs
 from shipgen.fit.data.split import cross_validation
 from shipgen.generator.common.schema import validate
-from shipgen.generator.forces.core import core_beliefs
+from shipgen.generator.forces.core import core_beliefs, usual_usage
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.envelope import Envelope
-from shipgen.generator.terms.structure import parse_structure
+from shipgen.generator.terms.structure import Structure, parse_structure
 from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.calibration import Calibration
 from shipgen.model.model import Model
@@ -79,6 +79,13 @@ def hand_model(ship, forces, max_step=0.1, conditions=(), envelope=None):
     wind = [0, -0.8, 0.05, 0.03, 1, 0.1, 0.1, 0.02, 0.1, 0.01] if ship.wind else []
     parameters = np.array([*ship.hull.inertias, *values * structure.submodels, *wind], float)
     return Model(structure, parameters, max_step, Calibration.declared(ship), envelope, 20.0)
+
+
+def core_model(ship, **values):
+    """The physical core of a usual ship of this size."""
+    structure, beliefs = Structure(ship, (), (), "core", True), core_beliefs(usual_usage(ship))
+    parameters = np.array([values.get(name, beliefs[name].centre) for name in structure.parameter_names])
+    return Model(structure, parameters, 0.1, Calibration.declared(ship))
 
 
 SMALL_FORCES = {

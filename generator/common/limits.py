@@ -9,3 +9,4 @@ MAX_EXPRESSION_LENGTH = 1_000
 MAX_LOG_BYTES = 2**30
 MAX_LOG_ROWS = 5_000_000
 MAX_PENALTY_CASES = 20_000
+MAX_DECLARED = 32  # inputs, forces, and the parameters or lets of one force

@@ -44,18 +44,23 @@ def _per_time(units: dict[str, float]) -> dict[str, float]:
     return {f"{unit}/{time}": factor / seconds for unit, factor in units.items() for time, seconds in _TIME.items()}
 
 
+_SPEED = _spellings((1.0, "m/s mps"), (KNOT, "kn kt kts knot knots"), (1 / 3.6, "kmh kph"), (0.44704, "mph"))
+_SPEED |= _per_time(_LENGTH)
+# Of a plain value. Their case counts, as it tells kN from kn and Nm from nm.
+_LOADS = _spellings((1.0, "N Nm W Pa"), (1e3, "kN kNm kW kPa"), (1e6, "MN MNm MW"), (1e5, "bar"), (9806.65, "tf"))
 UNITS = {
     "time": _TIME,
     "length": _LENGTH,
     "angle": _ANGLE,
-    "speed": _spellings((1.0, "m/s mps"), (KNOT, "kn kt kts knot knots"), (1 / 3.6, "kmh kph"), (0.44704, "mph"))
-    | _per_time(_LENGTH),
+    "speed": _SPEED,
     "rate": _per_time(_ANGLE) | _spellings((DEGREE, "dps degps degs"), (1.0, "radps rads 1/s")),
     "rev": _spellings((1.0, "rps hz"), (1 / 60, "rpm"), (1 / math.tau, "rad/s"))
     | _per_time({"1": 1.0, "r": 1.0, "rev": 1.0})
     | _PERCENT,
     "pitch": _PERCENT | _ANGLE,
     "bucket": _PERCENT | _ANGLE,
+    **dict.fromkeys(("depth", "draft"), _LENGTH | _spellings((6 * 0.3048, "fathom fathoms ftm"))),
+    "value": _LENGTH | _SPEED | _ANGLE | _PERCENT | _spellings((1 / 60, "rpm")),
     "supply": _spellings((1.0, "v volt volts"), (1e-3, "mv")) | _PERCENT,
 }
 FOREIGN = _spellings((1.0, "w kw mw hp a ma n knm kg t bar pa kpa hpa c °c k l l/h g m/s2 m/s^2"))  # of no channel
@@ -75,6 +80,8 @@ def _spelled(unit: str) -> str:
 
 def factor(unit: str, quantity: str) -> float | None:
     """To SI units, radians and rps; None where this is no unit of the quantity."""
+    if quantity == "value" and unit.strip() in _LOADS:
+        return _LOADS[unit.strip()]
     return UNITS[quantity].get(_spelled(unit))
 
 

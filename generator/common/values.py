@@ -18,6 +18,8 @@ def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+LABEL = r"^[\w %°/.·^-]{0,12}$"
+Label = Annotated[str, Field(pattern=LABEL)]
 Name = Annotated[str, AfterValidator(_identifier)]
 Number = Annotated[float, Field(strict=True, ge=-1e18, le=1e18)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=1e18)]

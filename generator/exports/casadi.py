@@ -26,7 +26,7 @@ from shipgen.generator.physics.motion import (
 from shipgen.generator.physics.polynomial import SUBMODEL, coefficient, polynomial_forces
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
-from shipgen.generator.program import Program, Ramp, split, symbols, variable
+from shipgen.generator.program import Declared, Program, Ramp, split, symbols, variable
 from shipgen.generator.ship.channels import VELOCITIES
 from shipgen.generator.terms.structure import Structure, setting_names
 
@@ -65,6 +65,12 @@ class CasadiPrinter(ScalarPrinter):
     def _print_Ramp(self, expr: Expr) -> str:
         return f"_ramp({self.text(expr.args[0])}, smoothing * {self.sizes.get(expr.args[0], 0.0)!r})"
 
+    def _print_Step(self, expr: Expr) -> str:
+        return f"ca.gt({self.text(expr.args[0])}, 0)"
+
+    def _print_Power(self, expr: Expr) -> str:
+        return self.call("power", *expr.args)
+
     def _print_sign(self, expr: Expr) -> str:
         return self.call("sign", *expr.args)
 
@@ -85,7 +91,7 @@ def _sizes(model: Embedded) -> dict[Expr, float]:
     if not (isinstance(dynamics, Structure) and dynamics.core):
         return sizes
     forces, kinks = (
-        polynomial_forces(dynamics.core_alone).program + core_forces(ship, dynamics.core_version),
+        polynomial_forces(dynamics.core_alone).program + core_forces(ship, dynamics.core_version).program,
         dict[Expr, float](),
     )
     for corner in (0, 1):
@@ -93,7 +99,7 @@ def _sizes(model: Embedded) -> dict[Expr, float]:
         values |= {
             variable(name): sympy.Float(model.ranges[name][corner]) for name in (*VELOCITIES, *ship.channel_names)
         }
-        for name, value, _ in forces:
+        for name, value, _ in (line for line in forces if not isinstance(line.value, Declared)):
             values[name] = value.xreplace(values)
             for (inner,) in (kink.args for kink in value.atoms(sympy.Abs, Ramp)):
                 kinks[inner] = max(kinks.get(inner, 0.0), abs(float(inner.xreplace(values))))

@@ -62,7 +62,9 @@ def fmi_variables(model: Embedded) -> list[Variable]:
     controls = [
         Variable(c.name, "input", c.unit, f"Order for {c.name}{logged.get(c.name, '')}")
         if c.ordered
-        else Variable(c.name, "input", c.unit, f"The {c.role}{logged.get(c.name, '')}", start=model.value_of(c.usual))
+        else Variable(
+            c.name, "input", c.unit, f"The input {c.name}{logged.get(c.name, '')}", start=model.value_of(c.usual)
+        )
         for c in ship.channels
     ]
     load = [

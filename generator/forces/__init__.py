@@ -6,6 +6,10 @@ Other stages ask a force for these, and never test for its kind. Nothing here im
 from shipgen.generator.forces.actuator import ActuatorForce
 from shipgen.generator.forces.azimuth import Azimuth
 from shipgen.generator.forces.cpp import ControllablePitch
+from shipgen.generator.forces.custom import Custom
+from shipgen.generator.forces.depth import Depth
+from shipgen.generator.forces.draft import Draft
+from shipgen.generator.forces.input import AngleInput, InputForce
 from shipgen.generator.forces.propeller import Propeller
 from shipgen.generator.forces.rudder import Rudder
 from shipgen.generator.forces.thruster import Thruster
@@ -14,5 +18,7 @@ from shipgen.generator.forces.voith import Voith
 from shipgen.generator.forces.waterjet import Waterjet
 
 KINDS: dict[str, type[ActuatorForce]] = {
-    force.kind: force for force in (Propeller, Rudder, Tunnel, Azimuth, ControllablePitch, Thruster, Waterjet, Voith)
+    force.kind: force
+    for force in (Propeller, Rudder, Tunnel, Azimuth, ControllablePitch, Thruster, Waterjet, Voith, Custom)
 }
+INPUT_KINDS: dict[str, type[InputForce]] = {force.kind: force for force in (InputForce, AngleInput, Depth, Draft)}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from shipgen.generator.forces.force import Belief, Expr, Force, Forces, Parameter, Scope, Unknown, Usage
+from shipgen.generator.forces.force import Belief, Expr, Force, Forces, Parameter, Scope, Unknown, Usage, Wear
 
 if TYPE_CHECKING:
     from shipgen.generator.ship.actuator import Actuator
@@ -23,7 +23,7 @@ class Control(NamedTuple):
     """One of an actuator's channels."""
 
     part: str  # ends its name, and starts its keys
-    role: str  # what it measures: "rev", "angle", "pitch" or "bucket"
+    role: str  # what it measures: "rev", "angle", "pitch", "bucket" or "value"
     sign: str  # the parameter that is negative where it counts the other way
     steers: bool = False  # it changes sign in the mirror image
     throttle: bool = False  # the thrust grows with its size, and she coasts at zero
@@ -60,6 +60,7 @@ class ActuatorForce(Force):
     reverser: str  # the part whose sign is that of its force
     keys: dict[str, Any] = {}  # of the ship file, with their types, beyond those that every kind has
 
+    modelled = True  # it has equations, Taylor terms and a place of its own
     drives = True  # it pushes a ship at rest
     main_drive = True  # it is meant to drive her ahead
     abeam_only = False  # it has Taylor terms of its own, and none in surge
@@ -84,6 +85,10 @@ class ActuatorForce(Force):
 
     def name_of(self, key: str) -> str:
         return f"{key}_of_{self.actuator.name}"
+
+    def wear(self) -> dict[str, Wear]:
+        weakening = Wear((self.name_of(self.strength),), -1)
+        return {f"{self.actuator.name}.{self.strength}": weakening} if self.modelled else {}
 
     def check(self) -> None:
         """Raises a ValueError for a key that is missing."""

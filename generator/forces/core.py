@@ -28,7 +28,12 @@ def water_forces(ship: "Ship", version: int = CORE_VERSION) -> list[Force]:
         forces.append(Hump())
     if ship.supply:
         forces.append(SupplyFactor(ship.supply.name))
-    return [*forces, *(actuator.force for actuator in ship.actuator)]
+    return [*forces, *(actuator.force for actuator in ship.actuator), *added_forces(ship)]
+
+
+def added_forces(ship: "Ship") -> list[Force]:
+    """Her inputs and declared forces. They have the same parameters in the MMG model as in the core."""
+    return [*(table.force for table in ship.input or ()), *(table.force for table in ship.force or ())]
 
 
 def usage_of(ship: "Ship", speed: float, top_speed: float, orders: Mapping[str, float], thrust: float) -> Usage:
@@ -41,7 +46,8 @@ def usual_usage(ship: "Ship") -> Usage:
     """Without logs: the ends of her ranges drive her at a usual speed."""
     speed = DESIGN_FROUDE * math.sqrt(GRAVITY * ship.hull.length)
     orders = {channel.name: max(map(abs, channel.range or (1.0,))) for channel in ship.orders}
-    orders |= {channel.name: sum(channel.range or (1.0, 1.0)) / 2 for channel in ship.inputs}
+    for channel in ship.inputs:
+        orders[channel.name] = sum(channel.range or (1.0, 1.0)) / 2 if channel.default is None else channel.default
     thrust = usual_drag(ship) * speed**2 / (1 - USUAL_SLIP) / max(1, len(ship.main_drives))
     return usage_of(ship, speed, speed, orders, thrust)
 

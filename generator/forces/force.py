@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 if TYPE_CHECKING:
     from shipgen.generator.ship.description import Ship
 
@@ -34,6 +36,11 @@ class Parameter(NamedTuple):
     belief: Belief
     in_twin: int = 1  # its sign in the mirror image; 0 where twins' values are unrelated
     like: str = ""  # another of this force's parameters, which it is near
+
+
+class Wear(NamedTuple):
+    parameters: tuple[str, ...]  # of the core, which one factor multiplies
+    way: int = 0  # 1 if that usually grows, -1 if it usually falls
 
 
 class Unknown(NamedTuple):
@@ -74,6 +81,10 @@ class Scope:
         self.still = STILL_FROUDE**2 * GRAVITY * self.length
         self.races: dict[str, Any] = {}  # what each screw leaves for the rudders behind it
         self.feeding: Expr = 1  # the supply's factor on throttles
+        self.centre: Expr = 0  # about which moments are taken, ahead of midship
+        self.inputs: dict[str, Expr] = {}  # by channel, with the usual value where none is given
+        # What stands for a value that inputs change.
+        self.scaled: dict[str, Expr] = {"mass": ship.hull.mass, "present_draft": ship.hull.section[1]}
 
     def of(self, force: "Force") -> "Scope":
         scope = copy.copy(self)
@@ -81,7 +92,11 @@ class Scope:
         return scope
 
     def __getitem__(self, key: str) -> Expr:
-        return self.shared(key + self.suffix)
+        return self.scaled.get(key + self.suffix, self.shared(key + self.suffix))
+
+    def scale(self, key: str, factor: Expr, cause: str) -> None:
+        """For all later equations."""
+        self.scaled[key] = self.let(f"{key}_{cause}", self[key] * factor)
 
     def let(self, key: str, value: Expr, comment: str = "") -> Expr:
         return self._let(self.program, key + self.suffix, value, comment)
@@ -91,6 +106,7 @@ class Force:
     """Its part in three models: the physical core, the low-speed MMG model and Fossen's. Damping is positive."""
 
     in_race = False  # its equations follow those of the screws
+    stage = 0  # below 0, its equations come before all others
     heading = ""  # a comment above them
 
     def name_of(self, key: str) -> str:
@@ -103,6 +119,14 @@ class Force:
     def given(self, usage: Usage) -> dict[str, float]:
         """Parameters that follow from the ship file. They move and narrow the generic priors."""
         return {}
+
+    def wear(self) -> dict[str, Wear]:
+        """What may change in service, by the name that users are told."""
+        return {}
+
+    def vet(self, ship: "Ship", values: Mapping[str, np.ndarray]) -> list[str]:
+        """Raises where it cannot take these rows of channels, and returns warnings."""
+        return []
 
     def core(self, m: Scope) -> Forces:
         """Continuous, zero at rest, and with no trigonometry of the state."""

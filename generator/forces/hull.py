@@ -4,7 +4,18 @@ import math
 from typing import TYPE_CHECKING
 
 from shipgen.generator.common.schema import Table
-from shipgen.generator.forces.force import WATER_DENSITY, Belief, Expr, Force, Forces, Parameter, Scope, Usage, about
+from shipgen.generator.forces.force import (
+    WATER_DENSITY,
+    Belief,
+    Expr,
+    Force,
+    Forces,
+    Parameter,
+    Scope,
+    Usage,
+    Wear,
+    about,
+)
 
 if TYPE_CHECKING:
     from shipgen.generator.ship.description import Ship
@@ -94,6 +105,13 @@ class HullForce(Force):
         }
         stated = table.hull.model_dump(exclude_defaults=True)
         return {name: value * factor for key, value in stated.items() for name, factor in factors.get(key, {}).items()}
+
+    def wear(self) -> dict[str, Wear]:
+        return {
+            "hull.drag": Wear(("X_u", "X_uu", "X_uu_astern"), 1),
+            "hull.sway": Wear(("Y_v", "Y_uv", "Y_uv_astern", "Y_cross")),
+            "hull.yaw": Wear(("N_r", "N_ur", "N_ur_astern", "N_cross", "N_rr")),
+        }
 
     def core(self, m: Scope) -> Forces:
         u, v, r, length = m.u, m.v, m.r, m.length

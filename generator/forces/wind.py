@@ -23,6 +23,15 @@ class MmgWind(Table):
 WIND = {name: field.default for name, field in MmgWind.model_fields.items()}
 
 
+def through_air(m: Scope) -> tuple[Expr, Expr]:
+    """Midship's velocity in the ship's axes.
+
+    (wind_x, wind_y) points to where the wind comes from, in earth axes and relative to the water.
+    """
+    north, east, cos, sin, u, v = map(m.shared, ("wind_x", "wind_y", "cos_psi", "sin_psi", "u", "v"))
+    return north * cos + east * sin + u, east * cos - north * sin + v
+
+
 class WindForce(Force):
     """It is the same in every model, and lies outside the core."""
 
@@ -34,19 +43,15 @@ class WindForce(Force):
         return usage.ship.mmg.wind.model_dump(exclude_defaults=True) if usage.ship.mmg else {}
 
     def blow(self, m: Scope) -> list[Expr]:
-        """Assigns X_air, Y_air and N_air, and returns what each coefficient multiplies.
-
-        (wind_x, wind_y) points to where the wind comes from, in earth axes and relative to the water.
-        """
+        """Assigns X_air, Y_air and N_air, and returns what each coefficient multiplies."""
         import sympy
 
         if not (wind := m.ship.wind):
             for axis in "XYN":
                 m.let(f"{axis}_air", 0)
             return []
-        north, east, cos, sin = m["wind_x"], m["wind_y"], m["cos_psi"], m["sin_psi"]
-        ahead = m.let("air_x", north * cos + east * sin + m.u, "Apparent wind, U_A cos and sin of gamma_A")
-        abeam = m.let("air_y", east * cos - north * sin + m.v)
+        ahead, abeam = through_air(m)
+        ahead, abeam = m.let("air_x", ahead, "Apparent wind, U_A cos and sin of gamma_A"), m.let("air_y", abeam)
         squared = m.let("air_squared", ahead**2 + abeam**2)
         speed = m.let("air_speed", m.sqrt(squared + CALM))
         cos2 = m.let("air_cos2", ahead**2 / (squared + CALM))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
-from shipgen.generator.forces.core import INERTIAS
+from shipgen.generator.forces.core import INERTIAS, added_forces, usual_usage
 from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.ship.channels import Channel
 from shipgen.generator.ship.description import Ship
@@ -25,14 +25,17 @@ class MmgStructure:
     def values(self) -> dict[str, float]:
         values = dict(zip(INERTIAS, self.ship.hull.inertias, strict=True))
         values |= {"rho": self.table.water_density, "draft": self.ship.hull.section[1], **dict(self.table.hull)}
-        for actuator in self.ship.actuator:
+        for actuator in self.ship.modelled:
             module = self._module(actuator)
             for key in actuator.force.mmg_keys:
                 value = getattr(module, key)
                 parts = dict(enumerate(value)) if isinstance(value, tuple) else {"": value}
                 values |= {actuator.force.name_of(f"{key}{index}"): part for index, part in parts.items()}
-        for channel in self.ship.inputs:
-            values[channel.usual] = getattr(self.table, channel.usual) or sum(self.range_of(channel)) / 2
+        if supply := self.ship.supply:
+            values[supply.channel.usual] = self.table.usual_supply or sum(self.range_of(supply.channel)) / 2
+        usage = usual_usage(self.ship)
+        for force in added_forces(self.ship):
+            values |= {force.name_of(key): given.belief.centre for key, given in force.parameters(usage).items()}
         return values | (dict(self.table.wind) if self.ship.wind else {})
 
     @property
@@ -44,7 +47,8 @@ class MmgStructure:
         if channel.range:
             return channel.range
         if not channel.ordered:
-            return 0.9 * (usual := getattr(self.table, channel.usual) or 1.0), 1.1 * usual
+            usual = channel.default or getattr(self.table, channel.usual, None) or 1.0
+            return usual - 0.1 * abs(usual), usual + 0.1 * abs(usual)
         actuator = self.ship.actuator_named(channel.actuator)
         part = next(part for part, name in actuator.inputs.items() if name == channel.name)
         return actuator.force.usual_range(self.ship, part)

@@ -54,16 +54,17 @@ class Motion:
 
 def state_motion(dynamics: Dynamics, guarded: bool = True) -> Motion:
     if isinstance(dynamics, Structure):
-        program, regressors, sums = _structure_forces(dynamics, guarded)
+        m = core_forces(dynamics.ship, dynamics.core_version) if dynamics.core else Scope(dynamics.ship)
+        program, regressors, sums = _structure_forces(dynamics, m.program, guarded)
     else:
         forms = {"fossen": fossen_forces, "mmg-standard": standard_mmg_forces}
-        program, regressors, sums = forms.get(dynamics.label, mmg_forces)(dynamics.ship), [], []
+        m = forms.get(dynamics.label, mmg_forces)(dynamics.ship)
+        program, regressors, sums = m.program, [], []
     regressors = regressors + WindForce().blow(air := Scope(dynamics.ship))
     program += air.program
     for axis in AXES:
         let(program, axis, symbol(f"{axis}_water") + symbol(f"{axis}_air"))
-    centre = symbol("centre") if isinstance(dynamics, Structure) and dynamics.core else 0
-    _solve_accelerations(program, dynamics.ship.hull.mass, dynamics.ship.hull.x_g, centre)
+    _solve_accelerations(program, m)
     confine, damp = _guard() if guarded else (_copy(symbols(VELOCITIES), WATER), _copy(ACCELERATIONS, FREE))
     return Motion(confine, program, damp, regressors, sums)
 
@@ -86,9 +87,11 @@ def with_carried_heading(program: Program) -> Program:
     ]
 
 
-def _structure_forces(structure: Structure, guarded: bool) -> tuple[Program, list[Expr], list[Symbol]]:
+def _structure_forces(
+    structure: Structure, core_program: Program, guarded: bool
+) -> tuple[Program, list[Expr], list[Symbol]]:
     polynomial = polynomial_forces(structure)
-    program = polynomial.program + (core_forces(structure.ship, structure.core_version) if structure.core else [])
+    program = polynomial.program + core_program
     weight = _correction_weight(program, structure.ship) if structure.core and structure.terms and guarded else 1
     for axis in AXES:
         core = symbol(f"{axis}_core") if structure.core else 0
@@ -114,10 +117,11 @@ def _copy(targets: list[Symbol], sources: list[Expr]) -> Program:
     return [Assignment(target, source) for target, source in zip(targets, sources, strict=True)]
 
 
-def _solve_accelerations(program: Program, mass: float, x_g: float, centre: Expr | int) -> None:
+def _solve_accelerations(program: Program, m: Scope) -> None:
     """The paper's equations of motion about midship, solved for the accelerations. A core's centre may lie off it."""
     u, v, r = symbols(VELOCITIES)
-    added_x, added_y, inertia = symbols(INERTIAS)
+    mass, added_x, added_y, inertia = (m[name] for name in ("mass", *INERTIAS))
+    x_g, centre = m.ship.hull.x_g, m.centre
     m_x = let(program, "mass_x", mass + added_x, "Mass matrix and its inverse")
     m_y = let(program, "mass_y", mass + added_y)
     m_z = let(program, "mass_z", inertia + x_g**2 * mass + centre * (2 * x_g * mass + centre * m_y))

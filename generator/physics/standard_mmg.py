@@ -6,11 +6,10 @@ It has one propeller and one rudder, so it is no sum of her force modules. Their
 import math
 
 from shipgen.generator.forces.force import Expr, Scope
-from shipgen.generator.program import Program
 from shipgen.generator.ship.description import Ship
 
 
-def standard_mmg_forces(ship: Ship) -> Program:
+def standard_mmg_forces(ship: Ship) -> Scope:
     """Assigns X_water, Y_water and N_water."""
     m = Scope(ship)
     n, delta = (
@@ -29,7 +28,7 @@ def standard_mmg_forces(ship: Ship) -> Program:
     m.let("X_water", X + (1 - m["t_P"]) * m["rho"] * m["D_p"] ** 2 * loading - (1 - m["t_R"]) * normal * m.sin(delta))
     m.let("Y_water", Y - (1 + m["a_H"]) * normal * m.cos(delta))
     m.let("N_water", N * m["L_pp"] - (m["x_R"] + m["a_H"] * m["x_H"]) * normal * m.cos(delta))
-    return m.program
+    return m
 
 
 def _hull(m: Scope, v: Expr, r: Expr) -> list[Expr]:

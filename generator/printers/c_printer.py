@@ -103,7 +103,17 @@ class ScalarPrinter(C99CodePrinter):
     def _print_sin(self, expr: Expr) -> str:
         return self.call(type(expr).__name__, *expr.args)
 
-    _print_cos = _print_exp = _print_atan2 = _print_sin
+    _print_cos = _print_tan = _print_asin = _print_acos = _print_atan = _print_atan2 = _print_sin
+    _print_exp = _print_log = _print_tanh = _print_sin
+
+    def _print_Power(self, expr: Expr) -> str:
+        return self.call("pow", *expr.args)
+
+    def _print_Declared(self, expr: Expr) -> str:
+        return self.text(expr.args[0])
+
+    def _print_Finite(self, expr: Expr) -> str:
+        return f"({self.call('fabs', *expr.args)} < {self.text(1e30)} ? {self.text(expr.args[0])} : {self.text(0)})"
 
     def _print_sign(self, expr: Expr) -> str:
         inner = self.text(expr.args[0])
@@ -167,6 +177,9 @@ class VectorPrinter(ScalarPrinter):
 
     def _print_Step(self, expr: Expr) -> str:
         return super()._print_Step(expr) if self._is_scalar(expr) else self.call("step", *expr.args)
+
+    def _print_Finite(self, expr: Expr) -> str:
+        return super()._print_Finite(expr) if self._is_scalar(expr) else self.call("finite", *expr.args)
 
     def _print_sign(self, expr: Expr) -> str:
         return super()._print_sign(expr) if self._is_scalar(expr) else self.call("sign", *expr.args)

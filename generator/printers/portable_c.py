@@ -101,7 +101,8 @@ def _context(
     ranged = indexed("control", ship.channel_names)
     for channel in ship.inputs:
         given = ranged[channel.name]
-        ranged[channel.name] = f"({given} > 0 ? {given} : {ship.name.upper()}_{channel.usual.upper()})"
+        known = f"{given} > 0" if channel.positive else f"!isnan({given})"
+        ranged[channel.name] = f"({known} ? {given} : {ship.name.upper()}_{channel.usual.upper()})"
     context = {
         "name": ship.name,
         "NAME": ship.name.upper(),

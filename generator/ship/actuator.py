@@ -1,11 +1,11 @@
-"""The ship file's tables for an actuator and a supply, and the channels that they give."""
+"""The ship file's table for an actuator, and the channels that it gives."""
 
 import math
 import re
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import AfterValidator, create_model, model_validator
+from pydantic import create_model, model_validator
 
 from shipgen.generator.common.schema import Table
 from shipgen.generator.common.values import Name, NotNegative, Number, Positive, Range
@@ -91,25 +91,6 @@ class Actuator(_KeysOfKinds):
     def key_of(self, role: str, key: str) -> str:
         """How the ship file spells the range or the rate of one of its parts."""
         return key if role == self.parts[0][1] else f"{role}_{key}"
-
-
-def _above_zero(pair: tuple[float, float]) -> tuple[float, float]:
-    if pair[0] <= 0:
-        raise ValueError(f"{list(pair)} reaches zero. Give the lowest and the highest at which she still sails.")
-    return pair
-
-
-class Supply(Table):
-    """Something logged that scales the thrust, such as a battery's voltage."""
-
-    name: Name
-    range: Annotated[Range, AfterValidator(_above_zero)] | None = None
-
-    @property
-    def channel(self) -> Channel:
-        return Channel(
-            self.name, "supply", "", self.name, 1, self.range, None, None, logged="positions", usual="usual_supply"
-        )
 
 
 def channel_of(control: Control, units: Sequence[Actuator], twins: Sequence[Actuator]) -> Channel:

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from shipgen.generator.common.text import number
+
 AXES = ("X", "Y", "N")
 VELOCITIES = ("u", "v", "r")
 STATE = ("x", "y", "psi", *VELOCITIES)
@@ -39,7 +41,7 @@ class Channel:
     """An actuator's order, or an input, which is logged and never ordered. In SI units, radians and rps."""
 
     name: str
-    role: str  # what it measures: "rev", "angle", "pitch", "bucket" or "supply"
+    role: str  # what it measures: "rev", "angle", "pitch", "bucket" or "value"; or an input's kind
     actuator: str  # the first of those on a shared helm; empty for an input
     mirror: str  # the channel that takes this one's place in the mirror image
     mirror_sign: int  # 0 where the mirror image is no actuator of this ship
@@ -53,7 +55,10 @@ class Channel:
     steers: bool = False  # it turns a force, or pushes across the force of its actuator's other channels
     throttle: bool = False  # the thrust grows with its size, and she coasts at zero
     sign: str = ""  # the core's parameter that is negative where it counts the other way
-    usual: str = ""  # the parameter that holds an input's usual value, for which 0 stands
+    usual: str = ""  # the parameter that holds an input's usual value, for which NaN stands
+    default: float | None = None  # an input's value in a log that lacks it
+    positive: bool = False  # an input is above zero, so 0 too stands for its usual value
+    reach: float = 3.0  # times its largest known value: the live estimator believes no more
 
     @property
     def ordered(self) -> bool:
@@ -64,9 +69,17 @@ class Channel:
         return self.ordered and self.role != "angle"
 
     @property
+    def is_helm(self) -> bool:
+        """An angle that turns a rudder or a drive."""
+        return self.steers and self.role == "angle"
+
+    @property
     def factor(self) -> float:
         """From its values to its label's unit."""
         return SHOWN.get(self.label, 1.0)
+
+    def shown(self, value: float) -> str:
+        return f"{number(self.factor * value)} {self.label}".rstrip().replace(" °", "°")
 
     @property
     def heading(self) -> str:
@@ -77,4 +90,4 @@ class Channel:
         """Of its values in Python and in the exports."""
         if self.label in REVOLUTIONS:
             return "rps"
-        return {"°": "rad", "V": "V", "mV": "V"}.get(self.label, "1")
+        return {"°": "rad", "V": "V", "mV": "V", "m": "m"}.get(self.label, "1")

@@ -7,22 +7,27 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from importlib import resources
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 
 from shipgen.generator.common.cards import Part, Shown
 from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.limits import MAX_ACTUATORS, MAX_ORDER, MAX_SUBMODELS
+from shipgen.generator.common.limits import MAX_ACTUATORS, MAX_DECLARED, MAX_ORDER, MAX_SUBMODELS
 from shipgen.generator.common.schema import Table, check_version, read_toml, validate
-from shipgen.generator.common.values import Name, NotNegative, Number, Positive
+from shipgen.generator.common.values import Label, Name, NotNegative, Number, Positive
 from shipgen.generator.common.versions import SHIP_FORMAT
 from shipgen.generator.forces.actuator import Control
+from shipgen.generator.forces.core import added_forces
 from shipgen.generator.forces.force import GRAVITY, WATER_DENSITY
-from shipgen.generator.ship.actuator import Actuator, Supply, channel_of
+from shipgen.generator.ship.actuator import Actuator, channel_of
 from shipgen.generator.ship.channels import AXES, LOG_CHANNELS, VELOCITIES, Channel
 from shipgen.generator.ship.conditions import parse_condition
+from shipgen.generator.ship.force_table import ForceTable
+from shipgen.generator.ship.inputs import Input, Supply
 from shipgen.generator.ship.log_table import LogFormat
 from shipgen.generator.ship.mmg_table import MmgActuator, MmgTable
 from shipgen.generator.ship.term import parse_term
@@ -44,8 +49,6 @@ def _submodels(value: Any) -> str | tuple[str, ...]:
     return tuple(value)
 
 
-LABEL = r"^[\w %°/.·^-]{0,12}$"
-Label = Annotated[str, Field(pattern=LABEL)]
 Order = Annotated[int, Field(strict=True, ge=1, le=MAX_ORDER)]
 Submodels = SerializeAsAny[Annotated[str | tuple[str, ...], PlainValidator(_submodels)]]
 TermSet = Literal["paper", "physical"]
@@ -137,6 +140,8 @@ class Ship(Shown, Table):
     sensor: SensorPlace = SensorPlace()
     actuator: tuple[Actuator, ...]
     supply: Supply | None = None
+    input: Annotated[tuple[Input, ...], Field(max_length=MAX_DECLARED)] | None = None
+    force: Annotated[tuple[ForceTable, ...], Field(max_length=MAX_DECLARED)] | None = None
     units: dict[str, Label] | None = None  # only labels; see Channel.label
     model: ModelChoice = ModelChoice()
     log: LogFormat = LogFormat()
@@ -154,6 +159,7 @@ class Ship(Shown, Table):
         for controls, units in (zip(*pairs, strict=True) for pairs in users.values()):
             channels.append(channel_of(controls[0], units, [self.actuator_named(self.partner(unit)) for unit in units]))
         channels += [self.supply.channel] if self.supply else []
+        channels += [table.channel(self) for table in self.input or ()]
         return tuple(replace(channel, label=self._label(channel)) for channel in channels)
 
     @property
@@ -175,13 +181,18 @@ class Ship(Shown, Table):
     @property
     def variables(self) -> dict[str, bool]:
         """What terms and conditions may use, in spelling order, and whether each is an angle."""
-        ordered = sorted(self.orders, key=lambda channel: channel.role != "angle")
+        modelled = [channel for channel in self.orders if self.actuator_named(channel.actuator).force.modelled]
+        ordered = sorted(modelled, key=lambda channel: channel.role != "angle")
         return dict.fromkeys(VELOCITIES, False) | {channel.name: channel.role == "angle" for channel in ordered}
 
     @property
     def pod_angles(self) -> set[str]:
         """The channels that may go right round."""
         return {pod.inputs["angle"] for pod in self.actuator if pod.force.turns_round}
+
+    @property
+    def modelled(self) -> tuple[Actuator, ...]:
+        return tuple(actuator for actuator in self.actuator if actuator.force.modelled)
 
     @property
     def main_drives(self) -> tuple[Actuator, ...]:
@@ -246,14 +257,34 @@ class Ship(Shown, Table):
         units = {name: unit for name, unit in found.items() if name in self.channel_names} | (self.units or {})
         if units == (self.units or {}):
             return self
-        ship = self.model_copy(update={"units": units})
+        return self._with(units=units)
+
+    def with_usual(self, values: Mapping[str, float]) -> "Ship":
+        """With these usual values of some inputs, in SI units and radians."""
+        tables = {table.name: table for table in self.input or ()}
+        for name, value in values.items():
+            if name not in tables:
+                raise ShipgenError(f"{name!r} is no input of {self.name}. {suggest(name, tables)}")
+            if not (isinstance(value, Real) and abs(value) < 1e18 and (value > 0 or not tables[name].force.positive)):
+                raise ShipgenError(f"{name} is {value!r}. Give a number{' above 0' * tables[name].force.positive}.")
+            tables[name] = tables[name].model_copy(update={"usual": float(value) / tables[name].factor})
+        return self._with(input=tuple(tables.values())) if values else self
+
+    def vetted(self, values: Mapping[str, np.ndarray]) -> list[str]:
+        """Raises where her forces cannot take these rows of her channels, and returns warnings."""
+        return [warning for force in added_forces(self) for warning in force.vet(self, values)]
+
+    def _with(self, **tables: Any) -> "Ship":
+        ship = self.model_copy(update=tables)
         vars(ship).pop("channels", None)
         return ship
 
     def _label(self, channel: Channel) -> str:
         """A diameter or an MMG model makes sense only of revolutions."""
         turns = channel.role == "rev" and (self.mmg or self.actuator_named(channel.actuator).diameter)
-        return "°" if channel.role == "angle" else (self.units or {}).get(channel.name, "rps" if turns else "")
+        return (
+            "°" if channel.role == "angle" else (self.units or {}).get(channel.name, "rps" if turns else channel.label)
+        )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -269,6 +300,7 @@ class Ship(Shown, Table):
         if self.mmg:
             _check_keys("mmg.actuator", self.mmg.actuator, [actuator.name for actuator in self.actuator])
         _check_expressions(self)
+        _check_inputs_and_forces(self)
         return self
 
 
@@ -298,6 +330,8 @@ def _check_actuator_names(ship: Ship) -> None:
     helms = {one.helm: number for number, one in enumerate(ship.actuator, 1) if one.helm}
     names += [(f"actuator[{number}]", "helm", name) for name, number in helms.items() if name not in angles]
     names += [("supply", "name", ship.supply.name)] if ship.supply else []
+    for key, tables in (("input", ship.input), ("force", ship.force)):
+        names += [(f"{key}[{number}]", "name", table.name) for number, table in enumerate(tables or (), 1)]
     taken: dict[str, tuple[str, str]] = {}
     for number, (table, key, name) in enumerate(names, 1):
         place = f"{table}.{key}: {name!r}"
@@ -347,6 +381,26 @@ def _check_expressions(ship: Ship) -> None:
                 parse(text, ship.variables)
             except ShipgenError as error:
                 raise ValueError(f"model.{place}[{number}]: {error}") from None
+
+
+def _check_inputs_and_forces(ship: Ship) -> None:
+    kinds = [table.kind for table in ship.input or ()]
+    for number, table in enumerate(ship.input or (), 1):
+        if table.force.positive and table.kind in kinds[: number - 1]:
+            raise ValueError(f"input[{number}].kind: she has a {table.kind} already. Remove one.")
+        if table.name.lower() == "supply" and ship.supply:
+            raise ValueError(f"input[{number}].name: 'supply' is taken by [supply]. Choose another name.")
+    if "depth" in kinds and not ("draft" in kinds or ship.hull.draft):
+        raise ValueError("hull.draft: a depth means nothing without her draft. Add it.")
+    # The ends of the ranges, and zero. What has no range is tried when logs are read.
+    ranged = {channel.name: channel.range for channel in ship.channels if channel.range}
+    shares = np.random.default_rng(0).integers(3, size=(len(ranged), 50)) if ship.force else ()
+    values = {
+        name: np.array([*span, np.clip(0, *span)])[picks]
+        for (name, span), picks in zip(ranged.items(), shares, strict=False)
+    }
+    for declared in ship.force or ():
+        declared.force.vet(ship, values)
 
 
 def examples(folder: str = ".") -> dict[str, Path]:

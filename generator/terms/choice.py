@@ -20,9 +20,9 @@ def choose_structure(ship: Ship, method: str) -> Structure:
         choices = ({"linear": True} if method == "cma" else CORRECTIONS) | given
         derived = derive(ship.with_model(**choices), strict=False, at_rest=bool(choices.get("core")))
         structure = replace(derived, ship=ship)
-    for channel in () if structure.core else ship.inputs:
+    for key in (key for key in ("supply", "input", "force") if getattr(ship, key) and not structure.core):
         raise ShipgenError(
-            f"{ship.name}: {channel.role}: only the physical core answers a {channel.role}. "
-            f"Set model.core = true, or remove [{channel.role}]."
+            f"{ship.name}: {key}: only the physical core answers {'an' if key == 'input' else 'a'} {key}. "
+            f"Set model.core = true, or remove [{key}]."
         )
     return structure

@@ -22,7 +22,7 @@ def physical_terms(ship: Ship) -> dict[str, list[Term]]:
     hull = [*surge, V, R]
     shared = _pairs([*hull, _modulus(V), _modulus(R)])
     lateral: list[Monomial] = []
-    for actuator in ship.actuator:
+    for actuator in ship.modelled:
         apart = actuator.force.abeam_only and not actuator.coupled
         (lateral if apart else shared).extend(_actuator_monomials(ship, actuator, hull))
     if choice.linear:
@@ -79,7 +79,7 @@ def _lopsided(ship: Ship, surge: list[Monomial], parity: int) -> list[Monomial]:
     if not ship.model.asymmetric:
         return _flow(_revolutions(ship, screws[0]), surge) if parity == ODD and len(screws) == 1 else []
     monomials = _pairs(surge) if parity == ODD else []
-    for actuator in ship.actuator:
+    for actuator in ship.modelled:
         own = _revolutions(ship, actuator)
         if not actuator.force.abeam_only or actuator.coupled or parity == ODD:
             monomials += _flow(own, [*surge, _modulus(V), _modulus(R)] if parity == ODD else [*surge, V, R])

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 from types import ModuleType
-from typing import Literal
+from typing import Any, Literal
 
 from shipgen.generator.common.cache import GENERATING, cache_folder, cache_key, cached_text, mark_used, prune
 from shipgen.generator.common.errors import ShipgenError
@@ -79,9 +79,10 @@ def kernel_source(kind: Kind, dynamics: Dynamics) -> str:
 
 def _made_from(kind: Kind, dynamics: Dynamics) -> tuple[object, ...]:
     """Tables that no kernel is printed from are left out, so that any new one counts."""
-    ship = dynamics.ship.model_dump_json(
-        exclude={"format", "description", "sensor", "units", "model", "log", "penalty"}
+    unprinted: dict[str, Any] = dict.fromkeys(
+        ("format", "description", "sensor", "units", "model", "log", "penalty"), True
     )
+    ship = dynamics.ship.model_dump_json(exclude=unprinted | {"input": {"__all__": {"usual"}}})
     return kind, ship, dynamics.parameter_names, dynamics.conditions if isinstance(dynamics, Structure) else None
 
 

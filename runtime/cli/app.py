@@ -24,6 +24,7 @@ for command in (
     logs.inspect,
     fitting.identify,
     running.evaluate,
+    fitting.changes,
     running.simulate,
     running.maneuver,
     steering.plan,

@@ -2,13 +2,17 @@
 
 import contextlib
 import math
+import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.own_files import guard_files, keep_inputs
+
+if TYPE_CHECKING:
+    from shipgen.generator.ship.description import Ship
 
 BUILD = Path("build")
 LAST_SHIP = BUILD / ".last-ship"
@@ -53,6 +57,9 @@ LogCurrent = Annotated[
     str | None, Option(metavar="SPEED,TO|estimate", help="A steady current in m/s and degrees, or fit one to each run.")
 ]
 SetCurrent = Annotated[str | None, Option(metavar="SPEED,TO", help="A steady current in m/s and degrees.")]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="An input, such as depth=12. Angles are in degrees.")
+]
 SetWind = Annotated[str | None, Option(metavar="SPEED,FROM", help="A steady wind in m/s and degrees.")]
 
 
@@ -68,6 +75,15 @@ def speed_and_direction(option: str, text: str | None) -> tuple[float, float]:
     what = "a speed and a direction. Write m/s and degrees, such as 0.5,90"
     speed, degrees = numbers(option, text or "0,0", 2, what, least_first=0)
     return speed, math.radians(degrees)
+
+
+def settings_of(ship: "Ship", texts: list[str] | None) -> dict[str, float]:
+    settings, angles = {}, {channel.name for channel in ship.channels if channel.role == "angle"}
+    for text in texts or ():
+        if not (match := re.fullmatch(r"\s*(\w+)\s*=\s*([-+]?(\d{1,9}\.?\d*|\.\d+)([eE][-+]?\d)?)\s*", text)):
+            raise ShipgenError(f"--set: {text!r} is not a setting. Write it like {ship.channel_names[-1]}=10.")
+        settings[match[1]] = math.radians(float(match[2])) if match[1] in angles else float(match[2])
+    return settings
 
 
 def log_current(text: str | None) -> tuple[float, float] | str:

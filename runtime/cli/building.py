@@ -6,8 +6,19 @@ from typing import Annotated
 
 from typer import Option
 
-from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, ModelFile, Replace, ShipFile, remember_ship
+from shipgen.cli.arguments import (
+    BUILD,
+    AsJson,
+    BuildFolder,
+    ModelFile,
+    Replace,
+    Settings,
+    ShipFile,
+    remember_ship,
+    settings_of,
+)
 from shipgen.cli.output import say
+from shipgen.cli.running import with_inputs
 
 
 def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
@@ -34,6 +45,14 @@ def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
     if structure.conditions:
         say("\nEach submodel has its own coefficients (angles in degrees):")
         say("\n".join(f"  @{number}  {label}" for number, label in enumerate(structure.submodel_labels, 1)))
+    for declared in ship.force or ():
+        say(f"\nThe declared force {declared.name}:")
+        say(
+            "\n".join(
+                f"  {key} = {text}"
+                for key, text in (*declared.let.items(), *((axis, getattr(declared, axis)) for axis in "XYN"))
+            )
+        )
     if None in (ship.model.terms, ship.model.order, ship.model.submodels):
         say("\nThe ship file leaves the structure open, so 'identify' fits a physical core, corrected by such terms.")
 
@@ -63,6 +82,7 @@ def export(
     fmi: Annotated[int, Option(metavar="2|3", help="fmu: the FMI version.")] = 2,
     cross: Annotated[bool, Option("--cross", help="fmu: add binaries for Windows, macOS and Linux.")] = False,
     smoothing: Annotated[float, Option(help="casadi: blend submodels and moduli over this share, such as 0.02.")] = 0.0,
+    settings: Settings = None,
     force: Replace = False,
 ) -> None:
     """Write a model as C, an FMU or a CasADi module."""
@@ -71,6 +91,7 @@ def export(
     from shipgen.model.loading import load_model
 
     model = load_model(model_file)
+    model = with_inputs(model, settings_of(model.ship, settings))
     for path in exports.export(model, format, output, single=single, fmi=fmi, cross=cross, smoothing=smoothing):
         say(f"Wrote {path}")
     if model.synthetic:

@@ -6,8 +6,9 @@ from typing import Annotated
 
 from typer import Option
 
-from shipgen.cli.arguments import AsJson, ModelFile, Replace
+from shipgen.cli.arguments import AsJson, ModelFile, Replace, Settings, settings_of
 from shipgen.cli.output import say, say_json, warn
+from shipgen.cli.running import with_inputs
 from shipgen.generator.common.text import wrapped
 
 
@@ -15,6 +16,7 @@ def coefficients(
     model_file: ModelFile,
     form: Annotated[str, Option(metavar="FORM", help="mmg (low speed), mmg-standard, fossen, nomoto or gazebo.")],
     speed: Annotated[float | None, Option(metavar="M/S", help="nomoto: by default, the usual logged speed.")] = None,
+    settings: Settings = None,
     as_json: AsJson = False,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="A ship file for mmg, SDF for gazebo, else JSON.")
@@ -27,7 +29,8 @@ def coefficients(
     from shipgen.model.saving import finite_json
     from shipgen.reduced import forms
 
-    reduction = forms.coefficients(load_model(model_file), form, speed)
+    model = load_model(model_file)
+    reduction = forms.coefficients(with_inputs(model, settings_of(model.ship, settings)), form, speed)
     document, is_file = reduction.document, form in ("mmg", "gazebo")
     if output:
         write_atomically(output, reduction.text if is_file else json.dumps(finite_json(document), indent=1) + "\n")

@@ -1,12 +1,13 @@
-"""Commands that fit: identify and study."""
+"""Commands that fit: identify, changes and study."""
 
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, Force, Seed, last_ship
+from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, Force, Logs, ModelFile, Seed, Settings, last_ship
 from shipgen.cli.output import progress, say, say_json, table, warn
+from shipgen.cli.running import load_with_logs
 
 COLD = "With --method cma: "
 
@@ -106,6 +107,26 @@ def _names_a_ship(name: str) -> bool:
         or name in examples()
         or (path.name == name and not path.suffix and not path.exists())
     )
+
+
+def changes(
+    model_file: ModelFile,
+    paths: Logs,
+    settings: Settings = None,
+    as_json: AsJson = False,
+    force: Annotated[bool, Option("--force", help="Go on although the logs' channels disagree.")] = False,
+) -> None:
+    """Say what has changed since a model was made, such as a fouled hull or a weak thruster."""
+    from shipgen.cli.summary import summarise_changes
+    from shipgen.fit.changes import find_changes
+
+    model, logs = load_with_logs(model_file, paths, settings)
+    with progress() as step:
+        step("Fitting her drag, her thrusts and the weather")
+        found = find_changes(model, logs, force)
+    if as_json:
+        return say_json({"changes": [one._asdict() for one in found.changes], "undetermined": found.undetermined})
+    summarise_changes(found)
 
 
 def study(

@@ -16,9 +16,11 @@ from shipgen.cli.arguments import (
     ModelFile,
     Replace,
     SetCurrent,
+    Settings,
     SetWind,
     kept,
     log_current,
+    settings_of,
     speed_and_direction,
 )
 from shipgen.cli.output import say, say_json, table, warn
@@ -33,12 +35,22 @@ if TYPE_CHECKING:
 MANEUVERS = ("imo", "turning", "zigzag", "crash-stop", "spiral", "crabbing", "schedule")
 
 
-def load_with_logs(model_file: str, paths: list[Path]) -> tuple["Model", list["Log"]]:
+def with_inputs(model: "Model", values: dict[str, float]) -> "Model":
+    other = model.with_inputs(**values) if values else model
+    for warning in other.warnings[len(model.warnings) :]:
+        warn(warning)
+    return other
+
+
+def load_with_logs(
+    model_file: str, paths: list[Path], settings: list[str] | None = None
+) -> tuple["Model", list["Log"]]:
     from shipgen.logs.reading import read_logs
     from shipgen.model.loading import load_model
     from shipgen.model.phrases import SYNTHETIC
 
     model = load_model(model_file)
+    model = with_inputs(model, settings_of(model.ship, settings))
     logs = read_logs(model.ship, paths) if paths else []
     for log in logs:
         for warning in log.all_warnings:
@@ -49,13 +61,18 @@ def load_with_logs(model_file: str, paths: list[Path]) -> tuple["Model", list["L
 
 
 def simulate(
-    model_file: ModelFile, paths: Logs, output: Folder, current: LogCurrent = None, force: Replace = False
+    model_file: ModelFile,
+    paths: Logs,
+    output: Folder,
+    current: LogCurrent = None,
+    settings: Settings = None,
+    force: Replace = False,
 ) -> None:
     """Replay the actuators and wind of logs through a model."""
     from shipgen.scores import replay
 
     flow = log_current(current)
-    model, logs = load_with_logs(model_file, paths)
+    model, logs = load_with_logs(model_file, paths, settings)
     targets = [output / f"{log.name}.csv" for log in logs]
     for target in targets:
         if targets.count(target) > 1:
@@ -76,6 +93,7 @@ def evaluate(
     paths: Logs,
     window: Annotated[float | None, Option(metavar="S", help="Seconds. Default: the model's own window.")] = None,
     current: LogCurrent = None,
+    settings: Settings = None,
     report: Annotated[Path | None, Option(metavar="FILE", help="Also write an HTML report.")] = None,
     as_json: AsJson = False,
     force: Replace = False,
@@ -91,7 +109,7 @@ def evaluate(
     from shipgen.verdict.judging import judge_logs
 
     flow = log_current(current)
-    model, logs = load_with_logs(model_file, paths)
+    model, logs = load_with_logs(model_file, paths, settings)
     judgement = judge_set(logs)
     for mismatch in judgement.mismatches:
         warn(str(mismatch))
@@ -141,7 +159,7 @@ def maneuver(
     current: SetCurrent = None,
     rudder_rate: Annotated[float | None, Option(help="Degrees per second.")] = None,
     settings: Annotated[
-        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A channel on the approach.")
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="An input, or an order on the approach.")
     ] = None,
     scale: Annotated[float | None, Option(help="Full size over the ship's size. Default: hull.scale.")] = None,
     output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write a CSV and a plot here.")] = None,
@@ -158,12 +176,14 @@ def maneuver(
         raise ShipgenError("The manoeuvre 'schedule' and the option --commands FILE go together. Give both.")
     kept(commands)
     model, _ = load_with_logs(model_file, [])
+    given = settings_of(model.ship, settings)
+    model = with_inputs(
+        model, {table.name: given.pop(table.name) for table in model.ship.input or () if table.name in given}
+    )
     env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
     if env[0] and not model.ship.wind:
         warn("this model has no wind forces, so --wind changes nothing")
-    conditions = pilot.Conditions(
-        env, rudder_rate and math.radians(rudder_rate), _settings(model, settings or []), scale
-    )
+    conditions = pilot.Conditions(env, rudder_rate and math.radians(rudder_rate), given, scale)
     helm = math.radians(angle if angle is not None else 10 if kind == "zigzag" else 35)
     criteria: list[imo.Criterion] = []
     if kind == "imo":
@@ -201,16 +221,6 @@ def maneuver(
         )
     for path in written:
         say(f"Wrote {path}")
-
-
-def _settings(model: "Model", texts: list[str]) -> dict[str, float]:
-    settings = {}
-    for text in texts:
-        match = re.fullmatch(r"\s*(\w+)\s*=\s*([-+]?(\d{1,9}\.?\d*|\.\d+))\s*", text)
-        if not match:
-            raise ShipgenError(f"--set: {text!r} is not a setting. Write it like {model.ship.channel_names[0]}=10.")
-        settings[match[1]] = math.radians(float(match[2])) if model.ship.variables.get(match[1]) else float(match[2])
-    return settings
 
 
 def _drawn(model: "Model", run: "Maneuver", folder: Path) -> dict[Path, str | bytes]:

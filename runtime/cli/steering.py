@@ -6,9 +6,20 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from shipgen.cli.arguments import AsJson, ModelFile, Replace, Seed, SetCurrent, SetWind, numbers, speed_and_direction
+from shipgen.cli.arguments import (
+    AsJson,
+    ModelFile,
+    Replace,
+    Seed,
+    SetCurrent,
+    Settings,
+    SetWind,
+    numbers,
+    settings_of,
+    speed_and_direction,
+)
 from shipgen.cli.output import progress, say, say_json, table, warn
-from shipgen.cli.running import load_with_logs
+from shipgen.cli.running import load_with_logs, with_inputs
 from shipgen.generator.common.errors import ShipgenError
 from shipgen.generator.common.files import require_writable, write_atomically, write_together
 from shipgen.generator.common.own_files import require_own
@@ -25,6 +36,7 @@ def plan(
         Path | None, Option("--output", "-o", metavar="FILE", help="Write the orders as CSV, and a plot beside it.")
     ] = None,
     top_speed: Annotated[float | None, Option(metavar="M/S", help="Keep below this speed.")] = None,
+    settings: Settings = None,
     seed: Seed = 0,
     as_json: AsJson = False,
     force: Replace = False,
@@ -44,6 +56,7 @@ def plan(
     if output:
         require_writable(output.parent)
     model = mmg_model(load_ship(model_file)) if names_ship_file(model_file) else load_with_logs(model_file, [])[0]
+    model = with_inputs(model, settings_of(model.ship, settings))
     with progress() as show:
         trial = plan_trial(model, seconds, radius, top_speed, seed, progress=show)
     for sentence in advice.trial_warnings(trial):
@@ -82,6 +95,7 @@ def berth(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="The plot. Default: build/NAME/berth.png.")
     ] = None,
+    settings: Settings = None,
     seed: Seed = 0,
     as_json: AsJson = False,
     force: Replace = False,
@@ -95,7 +109,7 @@ def berth(
     from shipgen.schedules.voyages import Voyages
 
     env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
-    model, _ = load_with_logs(model_file, [])
+    model, _ = load_with_logs(model_file, [], settings)
     output, hull = output or BUILD / model.ship.name / "berth.png", model.ship.hull
     require_writable(output.parent)
     require_own(output, "plot")

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from shipgen.cli.output import aligned, say, warn
-from shipgen.generator.common.text import first_few, wrapped
+from shipgen.fit.changes import Changes
+from shipgen.generator.common.text import first_few, listed, with_error, wrapped
 from shipgen.model import phrases
 from shipgen.model.model import Model
 from shipgen.report import advice
@@ -77,3 +78,15 @@ def summarise_evaluation(scores: Scores, baseline: Scores, verdict: Mapping[str,
         if spans := [f"{start:.12g} to {end:.12g} s" for start, end in log.unscored]:
             lines += wrapped(f"Not scored in {log.name}: {first_few(spans, MOST_SPANS)}.")
     say("\n".join(lines))
+
+
+def summarise_changes(found: Changes) -> None:
+    paragraphs = [] if found.changes else ["These logs show no clear change since the model was made."]
+    for what, factor, spread, rivals in found.changes:
+        size = f"{with_error(100 * abs(factor - 1), 100 * spread)}% {'more' if factor > 1 else 'less'}"
+        paragraphs.append(f"{what} is {size} than in the model.")
+        if rivals:
+            paragraphs[-1] += f" The logs cannot tell that from a change of {' or '.join(rivals)}."
+    if found.undetermined:
+        paragraphs.append(f"They show too little of {listed(found.undetermined)} to rule out a change there.")
+    say("\n".join(wrapped(*paragraphs)))

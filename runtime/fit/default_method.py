@@ -22,8 +22,8 @@ from shipgen.maneuvers.behaviour import StressResult, calm_water_failures, stres
 def fit_default(structure: Structure, data: Dataset, options: Options, pilot: Pilot) -> Outcome:
     core = fit_core(structure, data, options, pilot)
     if structure.core:
-        found = core.model.coefficients
-        structure = with_reversed(structure, [order.name for order in data.ship.orders if found[order.sign] < 0])
+        found, orders = core.model.coefficients, [one for one in data.ship.orders if one.name in data.ship.variables]
+        structure = with_reversed(structure, [order.name for order in orders if found[order.sign] < 0])
     data = core.data
     envelope = core.model.envelope if structure.core else data.envelope
     assert envelope

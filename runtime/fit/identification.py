@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from shipgen.fit.assessment import assess
@@ -59,6 +60,7 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
         if not logs:
             raise ShipgenError("\n  ".join(["No log is left to fit.", *judgement.warnings()]))
     ship = ship.with_units({name: unit for log in logs for name, unit in (log.ship.units or {}).items()})
+    ship = _with_usual_inputs(ship, logs)
     structure, paper = choose_structure(ship, chosen.method), chosen.method == "cma"
     if paper and structure.core:
         raise ShipgenError(f"{ship.name}: model.core: the method cma searches a plain polynomial. Remove this key.")
@@ -73,6 +75,13 @@ def identify(ship: Ship, logs: Sequence[Log], validation: Sequence[Log] = (), **
             outcome = fit_default(structure, data, chosen, pilot)
         chosen.progress("Assessing the model")
         return assess(outcome, everything, judgement, chosen)
+
+
+def _with_usual_inputs(ship: Ship, logs: Sequence[Log]) -> Ship:
+    """Where the ship file states none, the median of the logs."""
+    controls = np.concatenate([stretch.controls for stretch in stretches_of(logs)])
+    names = [table.name for table in ship.input or () if table.usual is None]
+    return ship.with_usual({name: float(np.median(controls[:, ship.channel_names.index(name)])) for name in names})
 
 
 def _split(runs: list[Run], held_out: list[Run], scales: Scales, logs: Sequence[Log], paper: bool) -> splits.Split:

@@ -1,6 +1,7 @@
 """From paths, folders and DataFrames to logs, joining the files that make up one run."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -91,6 +92,10 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
     channels = run[0].channels if len(run) == 1 else joined(ship, run, notes)
     sheets = [*(table.excerpt.sheet for table in run), *unused]
     channels, lacking = with_formulas(ship, channels, sheets)
+    for channel in ship.inputs:
+        if channel.name not in channels and channel.default is not None:
+            channels[channel.name] = np.full(len(channels["t"]), channel.default)
+            lacking.append(f"no column for {channel.name}, so it is taken as {channel.shown(channel.default)}")
     warnings = _check_complete(ship, sheets, channels, notes) + lacking
     columns = {name: entry.formula for name, entry in ship.log.columns.items() if entry.formula and name in channels}
     columns |= {name: place for table in run for name, place in table.columns.items() if name in quantities(ship)}
@@ -106,7 +111,7 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
     if not parts:  # it may be one run of many, so it stays as a log with nothing to use
         parts = [{name: values[:1] for name, values in channels.items() if name in quantities(ship)}]
         warnings.append("no row meets log.keep")
-    return Log(
+    log = Log(
         ship=ship.with_units({name: label for table in run for name, label in table.labels.items()}),
         name=_name(run),
         sources=tuple({id(table.source): table.source for table in run}.values()),
@@ -118,6 +123,16 @@ def _make_log(ship: Ship, run: Run, notes: list[str], unused: list[Sheet]) -> Lo
         synthetic=any(table.synthetic for table in run),
         excerpt=run[0].excerpt._replace(t=run[0].excerpt.t * tick - origin) if len(run) == 1 else None,
     )
+    return _vetted(log) if (ship.input or ship.force) and log.stretches else log
+
+
+def _vetted(log: Log) -> Log:
+    controls = np.concatenate([stretch.controls for stretch in log.stretches])
+    try:
+        warnings = log.ship.vetted(dict(zip(log.ship.channel_names, controls.T, strict=True)))
+    except ShipgenError as error:
+        raise ShipgenError(f"{log.name}: {error}") from None
+    return replace(log, warnings=(*log.warnings, *warnings)) if warnings else log
 
 
 def _check_complete(ship: Ship, sheets: list[Sheet], channels: Channels, notes: list[str]) -> list[str]:

@@ -23,9 +23,16 @@ class StressResult(NamedTuple):
 
 
 def _sail_stopped(model: Model, speed: float, lengths: float, wind: tuple[float, float] = (0.0, 0.0)) -> np.ndarray:
+    """Without declared forces, as a sail or a tow line may well move her."""
     assert model.envelope
+    weights = [table.force.weight for table in model.ship.force or ()]
+    bare = (
+        model.with_parameters(model.parameters * ~np.isin(model.structure.parameter_names, weights))
+        if weights
+        else model
+    )
     rows = round(lengths * model.envelope.time / model.max_step)
-    return model.run([0, 0, 0, speed, 0, 0], np.zeros((rows, len(model.ship.channels))), (*wind, 0, 0))
+    return bare.run([0, 0, 0, speed, 0, 0], np.tile(model.idle, (rows, 1)), (*wind, 0, 0))
 
 
 def calm_water_failures(model: Model) -> list[str]:

@@ -56,7 +56,7 @@ class Helm:
 
     def turned(self, angle: float) -> np.ndarray:
         """Without rudders or pods, 35° of helm stops the inner propeller. An angle stops only at a declared range."""
-        free = [channel.role == "angle" and not channel.range for channel in self.model.ship.channels]
+        free = [channel.is_helm and not channel.range for channel in self.model.ship.channels]
         low, high = np.where(np.array(free)[:, None], [-math.inf, math.inf], self.model.control_ranges).T
         return np.clip(self.ahead + angle * self.steering, np.minimum(low, self.ahead), np.maximum(high, self.ahead))
 
@@ -68,7 +68,7 @@ class Helm:
             turn = (
                 max(np.subtract(channel.range, self.full[at]), key=abs) if channel.range else math.pi * channel.circular
             )
-            if channel.role == "angle" and abs(turn) > math.pi / 2:
+            if channel.is_helm and abs(turn) > math.pi / 2:
                 swung[at] = self.full[at] + np.clip(turn, -math.pi, math.pi)
         for drive in _drives(ship):
             at = ship.channel_names.index(drive.inputs[drive.reverser])
@@ -100,7 +100,9 @@ class Helm:
 
 
 def _drives(ship: Ship) -> list[Actuator]:
-    return [actuator for actuator in ship.actuator if actuator.force.drives and not actuator.is_lateral]
+    """A ship without any is driven by declared forces, through her custom throttles."""
+    drives = [actuator for actuator in ship.actuator if actuator.force.drives and not actuator.is_lateral]
+    return drives or [one for one in ship.actuator if not one.force.modelled and one.force.controls[0].throttle]
 
 
 def power_channels(ship: Ship) -> np.ndarray:
@@ -144,15 +146,18 @@ def steady_speed(model: Model, controls: np.ndarray) -> float:
 
 
 def steering(model: Model, ahead: np.ndarray, speed: float, usable: np.ndarray | bool = True) -> np.ndarray:
-    """By the first of these that turns her: angles, a drive's push abeam, uneven power, and side thrusters."""
+    """By the first of these that turns her: angles, a drive's push abeam, uneven power, side thrusters, custom ones."""
     channels, powers, state = model.ship.channels, power_channels(model.ship), [0, 0, 0, speed, 0, 0]
     steers, tops = np.array([channel.steers for channel in channels]), np.abs(model.order_ranges).max(axis=1)
     lateral = np.isin([channel.actuator for channel in channels], [a.name for a in model.ship.actuator if a.is_lateral])
     for sizes in (
-        np.array([channel.role == "angle" for channel in channels], float),
+        np.array([channel.is_helm for channel in channels], float),
         steers * tops / FULL_HELM,
         powers * np.abs(ahead) / FULL_HELM if np.count_nonzero(powers * ahead) > 1 else 0 * tops,
         lateral * tops / FULL_HELM,
+        np.array([channel.ordered and channel.name not in model.ship.variables for channel in channels])
+        * tops
+        / FULL_HELM,
     ):
         nudges = 0.2 * np.diag(sizes * usable)
         turning = model.derivative(state, ahead + nudges)[:, 5] - model.derivative(state, ahead - nudges)[:, 5]

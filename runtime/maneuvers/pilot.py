@@ -67,9 +67,7 @@ class Pilot:
         self.lags, self.dead_times = [], []
         for channel, (lag, rate, dead_time) in zip(model.ship.channels, model.calibration.timings, strict=True):
             own = rate or channel.rate or (usual if channel.name in rudders and not lag else 0.0)
-            self.lags.append(
-                (lag or channel.lag or 0.0, conditions.rudder_rate or own if channel.role == "angle" else own)
-            )
+            self.lags.append((lag or channel.lag or 0.0, conditions.rudder_rate or own if channel.is_helm else own))
             self.dead_times.append((0.0, 0.0, dead_time or channel.dead_time or 0.0))
         drift = self.env[2] * np.array([math.cos(self.env[3]), math.sin(self.env[3])])
         start = np.clip(model.idle, *model.control_ranges.T) if at_rest else self.helm.ahead

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,7 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
     pilot = Pilot(model, conditions or Conditions(), at_rest=True)
     usual = {name: np.full(len(t), value) for name, value in zip(ship.channel_names, model.idle, strict=True)}
     orders = np.column_stack([Resampler(ship, usual | channels).values_at(name, t) for name in ship.channel_names])
+    remarks = ship.vetted(dict(zip(ship.channel_names, orders.T, strict=True)))
     pilot.position = orders[0]
     pilot.state[3:] = [
         np.nan_to_num(channels.get(name, [value])[0]) for name, value in zip("uvr", pilot.state[3:], strict=True)
@@ -81,4 +83,5 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
         "heading": (math.degrees(psi), "°"),
         "speed": (math.hypot(u, v), "m/s"),
     }
-    return pilot.finish(f"Schedule {Path(path).name}", figures)
+    sailed = pilot.finish(f"Schedule {Path(path).name}", figures)
+    return replace(sailed, outside=(*sailed.outside, *remarks))

@@ -25,7 +25,7 @@ STANDARD_ROWS, CRASH_ROWS = 3000, (4119, 4119, 4119, 4120)
 NOISE = np.array([0.005, 0.005, 0.001, 0.002, 0.002, 0.0005])  # of x, y, psi, u, v, r
 MEAN_WIND, GUST_TIME = (0.3, 1.5), 8.0
 # In seconds, where the ship file gives no rate.
-FULL_SWING = {"rev": 4.0, "pitch": 6.0, "angle": 5.0, "bucket": 3.0}
+FULL_SWING = {"rev": 4.0, "pitch": 6.0, "angle": 5.0, "bucket": 3.0, "value": 4.0}
 NOTICE = (
     "These logs are SYNTHETIC. shipgen simulated them with the MMG model of {name}; nothing in them was measured.\n"
 )

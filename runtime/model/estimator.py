@@ -82,6 +82,7 @@ class Estimator:
         """`measured` is x, y, psi, u, v and r as her sensors report them, with NaN for what is not measured now.
 
         The orders hold from `t` on, and so does the true wind: its speed, and where it comes from.
+        Her inputs may follow the orders. Otherwise they stay as they were, and at first they are the usual ones.
         """
         self.follow([t], *(None if row is None else [row] for row in (measured, orders, wind)))
 
@@ -90,6 +91,7 @@ class Estimator:
         times = in_seconds(t)
         if times.ndim != 1:
             raise ShipgenError(f"t needs one time for each row, but has the shape {times.shape}.")
+        orders = None if orders is None else self.model.completed(orders, "orders", math.nan)
         given = (measured, 6, "measured"), (orders, self._channels, "orders"), (wind, 2, "wind")
         tables = [
             np.full((len(times), width), np.nan) if values is None else rows_of(values, width, name, len(times))
@@ -109,7 +111,7 @@ class Estimator:
 
         `wind` has as many rows. Without it, the present wind stays.
         """
-        table = rows_of(orders, self._channels, "orders")
+        table = rows_of(self.model.completed(orders, "orders", math.nan), self._channels, "orders")
         inputs = len(table), table, None if wind is None else rows_of(wind, 2, "wind", len(table)), dt
         if not 0 < dt < 1e6 * self._filter.setup.interval:
             raise ShipgenError(f"dt is {dt}. Give the seconds for which each row of orders holds.")

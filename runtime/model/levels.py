@@ -21,7 +21,6 @@ SENSED = ("position", *MEASURED)
 LEVEL_NAMES = ("noise_position", "jolt_position", *(name for name in LEVELS if name not in MISSES), *WINDAGE)
 LEVEL_NAMES += ("current_doubt", "breeze_doubt", "push_share", "response", "interval")
 POSITIVE = (*(f"noise_{name}" for name in SENSED), "push_time", "response", "interval")
-REACH = 3.0  # times the largest known order
 
 
 def checked_levels(levels: Mapping[str, float], source: str) -> dict[str, float]:
@@ -63,7 +62,7 @@ def levels_of(model: ModelRecord) -> dict[str, float]:
 def estimator_setup(model: ModelRecord, given: Mapping[str, float] | None = None) -> EstimatorSetup:
     levels = levels_of(model) | dict(given or {})
     compass, sensor = model.calibration.compass, model.ship.sensor
-    reaches = REACH * np.abs(model.control_ranges).max(axis=1)
+    reaches = np.abs(model.control_ranges).max(axis=1).clip(1e-6) * [channel.reach for channel in model.ship.channels]
     angles = [channel.role == "angle" for channel in model.ship.channels]
     return {
         **{kind: [levels[f"{kind}_{name}"] for name in (SENSED[0], *SENSED)] for kind in ("noise", "jolt")},
@@ -80,6 +79,7 @@ def estimator_setup(model: ModelRecord, given: Mapping[str, float] | None = None
         "size": list(_sizes(model)),
         "response": levels["response"],
         "interval": max(levels["interval"], model.max_step),
+        **({"usual": model.idle[model.ship.order_count :].tolist()} if model.ship.inputs else {}),
     }
 
 

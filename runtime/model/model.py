@@ -66,6 +66,18 @@ class Model(Shown, ModelRecord):
             warnings=(*self.warnings, *[note] * bool(self.scores)),
         )
 
+    def with_inputs(self, /, **values: float) -> "Model":
+        """A copy whose usual inputs are these, such as `depth=12`. They hold wherever no others are given."""
+        ship, names = self.ship.with_usual(values), self.structure.parameter_names
+        at = [names.index(ship.channels[ship.channel_names.index(name)].usual) for name in values]
+        members = np.array([self.parameters, *self.refits])
+        members[:, at] = list(values.values())
+        other = replace(
+            self, structure=replace(self.structure, ship=ship), parameters=members[0], refits=(*members[1:],)
+        )
+        remarks = ship.vetted(dict(zip(ship.channel_names, other.idle[:, None], strict=True)))
+        return replace(other, warnings=(*self.warnings, *(f"{remark}." for remark in remarks)))
+
     def without_corrections(self) -> "Model":
         """The physical core alone. A model that has no core, or nothing else, stays as it is."""
         if not (isinstance(self.structure, Structure) and self.structure.core):
@@ -101,17 +113,18 @@ class Model(Shown, ModelRecord):
 
     def actuate(self, control: ArrayLike, order: ArrayLike, dt: float) -> np.ndarray:
         """The actuators' positions after following their orders for dt seconds. Dead time is left to `positions`."""
-        _, (positions, orders) = stacked(
-            [(control, len(self.ship.channels), "control"), (order, len(self.ship.channels), "order")]
+        given = {"control": control, "order": order}
+        shape, (positions, orders) = stacked(
+            [(self.completed(values, name), len(self.ship.channels), name) for name, values in given.items()]
         )
-        call(
-            self.kernel, "follow_all", positions.size, positions, orders, *np.array(self.calibration.lags, float).T, dt
-        )
-        return positions.reshape(np.broadcast_shapes(np.shape(control), np.shape(order)))
+        lags = np.array(self.calibration.lags, float).T
+        call(self.kernel, "follow_all", positions.size, positions, orders, *lags, dt)
+        return positions.reshape(*shape, -1)
 
     def positions(self, orders: ArrayLike, dt: Any, lags: Any = None, start: ArrayLike | None = None) -> np.ndarray:
         """The same for a time series, from actuators at its first order, or stopped if `start` is at rest."""
-        table, timings = numbers(orders, "orders"), self.calibration.timings if lags is None else lags
+        table = self.completed(orders, "orders") if lags is None else numbers(orders, "orders")
+        timings = self.calibration.timings if lags is None else lags
         if table.ndim != 2 or (lags is None and table.shape[1] != len(timings)):
             raise ShipgenError(f"orders needs rows of {len(timings)} values, but has the shape {table.shape}.")
         state = None if start is None else stacked([(start, 6, "start")])[1][0][0]
@@ -140,7 +153,11 @@ class Model(Shown, ModelRecord):
 
     def _ships(self, state: ArrayLike, control: ArrayLike, env: ArrayLike, load: ArrayLike | None) -> tuple[Any, ...]:
         """The shape that they share, then states, controls, envs and loads. No load stays None, which is free."""
-        arguments = [(state, 6, "state"), (control, len(self.ship.channels), "control"), (env, 4, "env")]
+        arguments = [
+            (state, 6, "state"),
+            (self.completed(control, "control"), len(self.ship.channels), "control"),
+            (env, 4, "env"),
+        ]
         shape, arrays = stacked(arguments if load is None else [*arguments, (load, 3, "load")])
         return shape, *arrays[:3], None if load is None else arrays[3]
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shipgen.generator.physics.mmg_structure import Dynamics, MmgStructure
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.envelope import Envelope, kernel_settings
+from shipgen.model.arrays import numbers
 from shipgen.model.calibration import Calibration
 from shipgen.model.trace import Trace
 
@@ -66,6 +68,13 @@ class ModelRecord:
         return np.array(
             [0.0 if channel.ordered else self.coefficients[channel.usual] for channel in self.ship.channels]
         )
+
+    def completed(self, controls: ArrayLike, name: str, inputs: float | None = None) -> np.ndarray:
+        """Rows that hold only the orders get these `inputs`, and by default the usual ones."""
+        if (table := numbers(controls, name)).shape[-1:] != (self.ship.order_count,) or not self.ship.inputs:
+            return table
+        rest = self.idle[self.ship.order_count :] if inputs is None else np.full(len(self.ship.inputs), inputs)
+        return np.concatenate([table, np.broadcast_to(rest, (*table.shape[:-1], len(rest)))], axis=-1)
 
     @property
     def order_ranges(self) -> np.ndarray:

@@ -23,7 +23,7 @@ EXTRAS_GAIN = 0.02  # what they must take off the relative error, or the curve s
 EQUATIONS = {
     "motion": "M nu' + C(nu) nu + D_linear nu + D_quadratic |nu| nu = tau, nu = (u, v, r)",
     "coriolis": "C(nu) nu = (-(M22 v + M23 r) r, M11 u r, M23 u r + munk u v)",
-    **dict(force.fossen_equation for force in KINDS.values()),
+    **dict(force.fossen_equation for force in KINDS.values() if force.modelled),
     "moment": "N = x Y - y X",
 }
 
@@ -31,9 +31,8 @@ EQUATIONS = {
 def fossen(model: Model) -> Reduction:
     fitting, scoring = reference_runs(model)
     document = fossen_document(model, "fossen", fit_fossen(model, fitting), scoring, [])
-    used = {actuator.force.fossen_equation[0] for actuator in model.ship.actuator}
-    unused = {force.fossen_equation[0] for force in KINDS.values()} - used
-    equations = [text for key, text in EQUATIONS.items() if key not in unused]
+    used = {"motion", "coriolis", "moment", *(actuator.force.fossen_equation[0] for actuator in model.ship.modelled)}
+    equations = [text for key, text in EQUATIONS.items() if key in used]
     kinds = {actuator.name: actuator.kind for actuator in model.ship.actuator}
     text = render(
         "fossen.txt", form=document, kinds=kinds, equations=wrapped(*equations), notes=wrapped(*document["notes"])
@@ -60,7 +59,7 @@ def _table(model: Model, runs: Runs) -> Table:
     damping = {"Xu": X / u, "Yv": Y / v, "Nr": N / r, "Xuu": X / u**2, "Yvv": Y / v**2, "Nrr": N / r**2}
     table: dict[str, Unknown | float] = {key: Unknown(size / 2, size, 0) for key, size in damping.items()}
     table |= {"Yr": Unknown(0, Y / r), "Nv": Unknown(0, N / v), "munk": Unknown(0, N / (u * v))}
-    for actuator in ship.actuator:
+    for actuator in ship.modelled:
         at = {part: ship.channel_names.index(name) for part, name in actuator.inputs.items()}
         ranges, ahead = ({part: rows[at[part]] for part in at} for rows in (model.logged_ranges, full_ahead(model)))
         found = Found(ship.hull.length, u, X, Y, *place(model, actuator), *axis(model, actuator), ranges, ahead)
@@ -86,6 +85,8 @@ def fossen_document(model: Model, form: str, fitted: Model, runs: Runs, notes: l
         ]
     for channel in ship.inputs:
         notes = [*notes, f"{channel.name} is at its usual value, {model.coefficients[channel.usual]:.4g}."]
+    if ship.force:
+        notes = [*notes, f"The declared forces are left out: {', '.join(table.name for table in ship.force)}."]
     return heading(model, form, float(errors.mean()), runs, notes) | {
         "relative_errors": dict(zip(VELOCITIES, errors.tolist(), strict=True)),
         "M": [[rounded(entry) for entry in row] for row in mass],

@@ -84,8 +84,13 @@ def _description(model: Model) -> dict[str, Any]:
         found.setdefault("sensor", {})["misalignment"] = rounded(math.degrees(model.calibration.misalignment))
     entries = {entry["name"]: entry for entry in found["actuator"]}
     found["units"] = {channel.name: channel.label for channel in ship.channels if channel.role != "angle"}
-    for channel in ship.inputs:
-        found.setdefault("mmg", {})[channel.usual] = rounded(model.coefficients[channel.usual])
+    for table, entry in zip(ship.force or (), found.get("force", ()), strict=True):
+        for key, parameter in entry.get("parameters", {}).items():
+            parameter["value"] = rounded(model.coefficients[table.force.name_of(key)])
+    if "design_draft" in model.coefficients:
+        found["hull"]["draft"] = rounded(model.coefficients["design_draft"])
+    if ship.supply:
+        found.setdefault("mmg", {})["usual_supply"] = rounded(model.coefficients["usual_supply"])
     for actuator, role in [(one, role) for one in ship.actuator for role in one.inputs]:
         channel = ship.channel_of(actuator, role)
         entry, at = entries[actuator.name], ship.channels.index(channel)
@@ -109,8 +114,9 @@ def _unknowns(first: Model) -> dict[str, Unknown]:
         *(screw.force.name_of("x") for screw in ship.screws),
         *(rudder.force.name_of("y") for rudder in ship.rudders),
     ]
+    held += [table.force.name_of(key) for table in ship.force or () for key in table.parameters]
     for name, value in first.coefficients.items():
-        key = name.partition("_of_")[0]
+        key = "" if name in held else name.partition("_of_")[0]
         if key in POSITIVE:
             size = abs(value) or SMALLEST_SIZE
             unknowns[name] = Unknown(size, size, size / 100)
@@ -118,7 +124,7 @@ def _unknowns(first: Model) -> dict[str, Unknown]:
             unknowns[name] = Unknown(value, max(abs(value), SMALLEST_SIZE) * (10 if key.startswith("K_T") else 1))
         elif key in WALK:
             unknowns[name] = Unknown(value, SMALLEST_SIZE / 50)
-        elif key in ("x", "y") and name not in held:
+        elif key in ("x", "y"):
             unknowns[name] = Unknown(value, length / 10, min(-length, value), max(length, value))
     return unknowns
 
@@ -131,18 +137,18 @@ def _fit(model: Model, first: Model, runs: Runs) -> Model:
 
 def _table(model: Model, values: dict[str, float]) -> dict[str, Any]:
     """From names such as K_T0_of_n back to the keys and lists of [mmg]."""
-    actuators: dict[str, dict[str, Any]] = {actuator.name: {} for actuator in model.ship.actuator}
+    actuators: dict[str, dict[str, Any]] = {actuator.name: {} for actuator in model.ship.modelled}
     for name, value in values.items():
         key, _, owner = name.partition("_of_")
-        if owner and key[-1].isdigit():
+        if owner in actuators and key[-1].isdigit():
             actuators[owner].setdefault(re.sub(r"\d$", "", key), []).append(rounded(value))
-        elif owner:
+        elif owner in actuators:
             actuators[owner][key] = rounded(value)
     wind = {key: rounded(values[key]) for key in WIND if key in values}
     return {
         "synthetic": model.synthetic,
         "water_density": values["rho"],
-        **{channel.usual: rounded(values[channel.usual]) for channel in model.ship.inputs},
+        **({"usual_supply": rounded(values["usual_supply"])} if model.ship.supply else {}),
         "hull": {key: rounded(values[key]) for key in MmgHull.model_fields},
         **({"wind": wind} if wind else {}),
         "actuator": actuators,

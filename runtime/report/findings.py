@@ -4,14 +4,30 @@ import math
 
 import numpy as np
 
-from shipgen.generator.common.text import with_error
+from shipgen.generator.common.text import listed, with_error
 from shipgen.generator.terms.surroundings import timing_names_of
 from shipgen.model.model import Model
 from shipgen.model.phrases import display_unit
+from shipgen.uncertainty import standard_errors
 
 
 def calibration_findings(model: Model) -> list[str]:
-    return [*_weather(model), *_compass(model), *_timings(model)]
+    return [*_declared(model), *_weather(model), *_compass(model), *_timings(model)]
+
+
+def _declared(model: Model) -> list[str]:
+    values, errors, findings = model.coefficients, standard_errors(model), []
+    doubts = dict(zip(values, np.zeros(len(values)) if errors is None else errors, strict=True))
+    for table in model.ship.force or ():
+        fitted = [
+            (key, table.force.name_of(key), given.unit) for key, given in table.parameters.items() if given.spread
+        ]
+        found = [f"{key} = {with_error(values[name], doubts[name])} {unit}".rstrip() for key, name, unit in fitted]
+        findings += [f"The force {table.name} has {listed(found)}."] if found else []
+    if inputs := [channel for channel in model.ship.inputs if channel.default is not None]:
+        usual = (f"{channel.name} is {channel.shown(values[channel.usual])}" for channel in inputs)
+        findings.append(f"Where none is given, {listed(usual)}.")
+    return findings
 
 
 def _figure(model: Model, name: str, value: float, factor: float = 1.0) -> str:

@@ -28,7 +28,7 @@ def physical_picture(model: Model, stretches: Sequence[Stretch]) -> dict[str, An
     if not model.envelope:
         return None
     drawn = replace(model, validation=())  # less to send
-    curves = {"curves": Picture(_curves, drawn)}
+    curves = {"curves": Picture(_curves, drawn) if model.ship.modelled else None}
     if not (isinstance(model.structure, Structure) and model.structure.core):
         return curves
     errors = standard_errors(model)
@@ -41,7 +41,7 @@ def physical_picture(model: Model, stretches: Sequence[Stretch]) -> dict[str, An
     return curves | {
         "layout": Picture(_layout, drawn, doubt),
         "places": [
-            [one.name, one.kind, *(figure(one.force.name_of(key)) for key in "xy")] for one in model.ship.actuator
+            [one.name, one.kind, *(figure(one.force.name_of(key)) for key in "xy")] for one in model.ship.modelled
         ],
         "parameters": [
             [name, figure(name), own.unit, own.meaning]
@@ -66,7 +66,7 @@ def _layout(model: Model, doubt: dict[str, float]) -> "Figure":
     figure, (ax,) = plots.new_figure(1, 3.9, "Where the actuators were found")
     ax.fill(*plots.hull_outline(ship)[::-1], color="#e3e8ee")
     ax.plot(ship.sensor.y, ship.sensor.x - values["centre"], "+", color=plots.MEASURED, label="the logged point")
-    for number, actuator in enumerate(ship.actuator):
+    for number, actuator in enumerate(ship.modelled):
         x, y = (actuator.force.name_of(key) for key in "xy")
         marker = "o" if actuator.force.drives else "|"
         ax.errorbar(
@@ -96,10 +96,10 @@ def _curves(model: Model) -> "Figure":
     assert model.envelope
     ship = model.ship
     figure, axes = plots.new_figure(
-        len(ship.actuator), 0.7 + 1.5 * len(ship.actuator), "Force [N] of each actuator", shared=False
+        len(ship.modelled), 0.7 + 1.5 * len(ship.modelled), "Force [N] of each actuator", shared=False
     )
     members = [model, *map(model.with_parameters, model.refits)]
-    for ax, actuator in zip(axes, ship.actuator, strict=True):
+    for ax, actuator in zip(axes, ship.modelled, strict=True):
         name, values, state, controls = _sweep(model, actuator)
         forces = np.array([member.forces(state, controls)[:, :2] for member in members])
         direction = actuator.direction if actuator.force.drives else np.pi / 2

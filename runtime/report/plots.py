@@ -225,7 +225,7 @@ def maneuver_history(ship: Ship, maneuver: Maneuver, brief: bool = False) -> Fig
     figure, axes = new_figure(1 if brief else 4, 3.9 if brief else 5.2, maneuver.name)
     t = _thin(maneuver.t)
     axes[0].plot(t, DEGREES * _thin(maneuver.states[:, 2]), color=MODEL, label="heading")
-    for index, channel in [(i, channel) for i, channel in enumerate(ship.channels) if channel.role == "angle"][:1]:
+    for index, channel in [(i, channel) for i, channel in enumerate(ship.channels) if channel.is_helm][:1]:
         axes[0].plot(t, DEGREES * _thin(maneuver.controls[:, index]), color=OTHER, linewidth=1, label=channel.name)
     axes[0].set_ylabel("angle [°]")
     axes[0].legend(frameon=False, fontsize=9)

@@ -2,14 +2,15 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipgen.generator.common.errors import ShipgenError, checked_seed
+from shipgen.generator.common.errors import ShipgenError, checked_seed, suggest
 from shipgen.generator.terms.layouts import ESTIMATED
-from shipgen.model.arrays import finite
+from shipgen.model.arrays import finite, numbers
 from shipgen.model.estimator import Estimator, in_seconds
 from shipgen.model.frames import to_midship
 from shipgen.model.levels import levels_of, usual_levels
@@ -69,15 +70,22 @@ class Controller:
         return self._horizon.cost.clearances(np.atleast_2d(poses)[:, :3] - np.append(self.berth[:2], 0.0))
 
     def __call__(
-        self, t: float, measured: ArrayLike, wind: ArrayLike | None = None, supply: float | None = None
+        self,
+        t: float,
+        measured: ArrayLike,
+        wind: ArrayLike | None = None,
+        supply: float | None = None,
+        inputs: Mapping[str, float] | None = None,
     ) -> np.ndarray:
-        """`measured` and `wind` are as for `Estimator.update`. Thrust waits for a fix and a heading."""
+        """`measured` and `wind` are as for `Estimator.update`. Thrust waits for a fix and a heading.
+
+        `inputs` go by name, and hold until they are given again.
+        """
         if supply is not None and not self.model.ship.supply:
             raise ShipgenError(f"{self.model.ship.name} has no [supply]. Leave it out.")
+        self._take(dict(inputs or {}) | ({} if supply is None else {self.model.ship.inputs[0].name: supply}))
         self.estimator.update(t := float(in_seconds(t)), measured, self._orders, wind)
         self._located |= np.isfinite(np.asarray(measured, float)[:3]) & ~self.estimator.doubted[:3]
-        if supply is not None and 0 < supply < math.inf:
-            self._horizon.inputs[[channel.role == "supply" for channel in self.model.ship.inputs]] = supply
         elapsed = t - self._planned_at
         if self._located.all() and math.isfinite(t) and not 0 <= elapsed < self.period * (1 - 1e-6):
             start, positions, air = self.estimator.internals
@@ -89,6 +97,17 @@ class Controller:
             self._planned_at, self.clearance = t, clearance
             self.estimator.update(t, np.full(6, np.nan), self._orders)
         return self._orders.copy()
+
+    def _take(self, inputs: Mapping[str, float]) -> None:
+        """A value that is no reading leaves the last one standing."""
+        ship = self.model.ship
+        names = ship.channel_names[ship.order_count :]
+        for name, value in inputs.items():
+            if name not in names:
+                raise ShipgenError(f"{name!r} is no input of {ship.name}. {suggest(str(name), names)}")
+            if np.isfinite(numbers(value, name)) and (value > 0 or not ship.inputs[names.index(name)].positive):
+                self._horizon.inputs[names.index(name)] = value
+        self._orders = np.append(self._orders[: ship.order_count], self._horizon.inputs)
 
 
 def _believed(states: np.ndarray, levels: dict[str, float]) -> np.ndarray:

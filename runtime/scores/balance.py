@@ -53,7 +53,8 @@ def balance(model: Model, stretch: Stretch, late: float = 0.0) -> Balance | None
         return np.asarray(values.reshape(-1, ROWS, 3).mean(axis=1))
 
     weather = _steady_weather(lambda weather: means(measured - accelerations(weather)))
-    driven, coasting = accelerations(weather), accelerations(weather, 0 * positions)
+    stopped = np.where([channel.ordered for channel in model.ship.channels], 0.0, positions)
+    driven, coasting = accelerations(weather), accelerations(weather, stopped)
     edges = np.append(stretch.t[rows[::ROWS]], stretch.t[-1])
     unexplained, undriven = (means(measured - own) * [1, stretch.has_sway, 1] for own in (driven, coasting))
     return Balance(edges, unexplained, undriven, means(coasting**2), means(coasting**2 + (driven - coasting) ** 2))

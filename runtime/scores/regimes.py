@@ -38,8 +38,8 @@ class RegimeScore(NamedTuple):
 
 def regimes_of(ship: Ship) -> tuple[str, ...]:
     """One screw and one rudder cannot move a ship sideways."""
-    off_the_stern = any(not actuator.force.at_stern for actuator in ship.actuator)
-    return REGIMES if off_the_stern or len(ship.actuator) > 2 or len(ship.main_drives) > 1 else REGIMES[:-1]
+    off_the_stern = any(not actuator.force.at_stern for actuator in ship.modelled)
+    return REGIMES if off_the_stern or len(ship.modelled) > 2 or len(ship.main_drives) > 1 else REGIMES[:-1]
 
 
 def classify(model: Model, stretch: Stretch, speed: float) -> np.ndarray:

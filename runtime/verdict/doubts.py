@@ -5,7 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from shipgen.generator.common.text import listed
 from shipgen.generator.ship.description import Ship
+from shipgen.model.model import Model
 from shipgen.model.trace import Trace
 from shipgen.scores.windows import score
 
@@ -33,7 +35,22 @@ def hardly_used(ship: Ship, traces: Sequence[Trace]) -> list[str]:
         if not channel.steers and channel.actuator in screws and low < 0 < high:
             low, high = (0, high) if values.sum() >= 0 else (low, 0)
         found += [channel.name] * bool(np.ptp(np.clip(values, low, high)) < (high - low) / 2)
-    return found
+    return [name for name in found if name not in [table.name for table in ship.input or ()]]
+
+
+def input_remarks(model: Model, traces: Sequence[Trace]) -> list[str]:
+    """How far the model's own logs reach in each input, and where these windows go further."""
+    ship, spans, untested, beyond = model.ship, [], [], []
+    if not (model.envelope and ship.input):
+        return []
+    for table in ship.input:
+        at, ends = ship.channel_names.index(table.name), model.envelope.ranges[table.name]
+        spans.append(f"{table.name} at {' to '.join(dict.fromkeys(map(ship.channels[at].shown, ends)))}")
+        untested.append(table.force.untested(ship, *ends))
+        if model.envelope.excursions({table.name: np.concatenate([one.measured.controls[:, at] for one in traces])}):
+            beyond.append(table.name)
+    further = f", and these logs go further in {listed(beyond)}" if beyond else ""
+    return [f"Her own logs have {listed(spans)}{further}.", *filter(None, untested)]
 
 
 def doubts(ship: Ship, traces: Sequence[Trace]) -> list[str]:

@@ -11,7 +11,7 @@ from shipgen.model.model import Model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.scores.regimes import REGIMES, STOPPING, RegimeScore, score_regimes
 from shipgen.scores.windows import POOR, LogScores, score, trace_logs
-from shipgen.verdict.doubts import FEWEST_WINDOWS, actuators_hardly_moved, doubts, hardly_used
+from shipgen.verdict.doubts import FEWEST_WINDOWS, actuators_hardly_moved, doubts, hardly_used, input_remarks
 from shipgen.verdict.weather import calmed
 
 TESTED, PARTLY, PHYSICS, UNTESTED, FAILED = "tested", "partly tested", "from physics only", "untested", "failed"
@@ -46,7 +46,7 @@ def judge(
         regimes[STOPPING]["status"] = FAILED
     error = calm.excused(calm.error)
     verdict = {"subject": subject, "worst_error": _or_worst(error), "regimes": regimes, "hardly_used": narrow}
-    verdict["unchecked"] = list(unchecked)
+    verdict["unchecked"], verdict["inputs"] = list(unchecked), input_remarks(model, traces)
     verdict["weather"] = {
         "with": score(traces).relative_error,
         "without": error,
@@ -129,6 +129,7 @@ def _with_headline(verdict: Verdict) -> Verdict:
     ):
         sentences += [words.format(listed(named[status]))] if named[status] else []
     sentences += ["Sway was not measured, and is not judged."] * (not verdict.get("sway_measured", True))
+    sentences += verdict.get("inputs", ())
     if unchecked := verdict.get("unchecked"):
         sentences.append(f"The logs allowed no check of {listed(unchecked)}, which may hide a wrong sign or unit.")
     return verdict | {"headline": " ".join(sentences)}

@@ -24,7 +24,7 @@ SLOW = (-1.0, -1.33, -1.67, -2.0)  # top rates, in spreads of their prior
 
 def likeliest(problem: Problem, ship: Ship, starts: list[Guess]) -> Descent:
     """The first start must not depend on the signs that the logs happen to have. Then neither does the result."""
-    best, actuators = _best_start(problem, starts), ship.actuator
+    best, actuators = _best_start(problem, starts), ship.modelled
     twins = [[one, twin] for one in actuators for twin in actuators if twin.name == one.mirror]
     for _ in actuators:
         turns = best.guess.turns
@@ -33,7 +33,7 @@ def likeliest(problem: Problem, ship: Ship, starts: list[Guess]) -> Descent:
         slower = _slower(problem, ship.channel_names, best)
         if not slower and np.array_equal(best.guess.turns, turns):
             break
-        best = _settle(problem, slower or best.guess)
+        best = settle(problem, slower or best.guess)
     if np.array_equal(best.guess.turns, starts[0].turns):
         return best
     # The way here depended on which conventions are the usual ones. A fresh fit forgets it.
@@ -44,7 +44,7 @@ def likeliest(problem: Problem, ship: Ship, starts: list[Guess]) -> Descent:
 def weather_or_calm(problem: Problem, weathered: Descent) -> tuple[Problem, Descent]:
     """Weather can stand in for flaws of the core, or for a wandering sensor. So it must clearly lower the errors."""
     calm = replace(problem, unknowns=problem.unknowns.holding(CALM))
-    other = _settle(calm, weathered.guess)
+    other = settle(calm, weathered.guess)
     misses = [[problem.unknowns.named(own.guess)[name] for name in ("miss_u", "miss_v")] for own in (other, weathered)]
     forecasts = np.exp(np.diff(np.log(misses).mean(axis=1))[0])
     clear = forecasts * problem.relative([other.cost, weathered.cost])[1] < WORTH_WEATHER
@@ -52,11 +52,11 @@ def weather_or_calm(problem: Problem, weathered: Descent) -> tuple[Problem, Desc
 
 
 def _best_start(problem: Problem, starts: list[Guess]) -> Descent:
-    settled = in_turn_or_together(partial(_settle, problem), starts, problem.threads)
+    settled = in_turn_or_together(partial(settle, problem), starts, problem.threads)
     return min(settled, key=partial(_with_odds, problem))
 
 
-def _settle(problem: Problem, guess: Guess) -> Descent:
+def settle(problem: Problem, guess: Guess) -> Descent:
     """The filter alone sets its levels of noise. Forecasts would tune it to hide the model's flaws in the weather."""
     unknowns = problem.unknowns
     guess = descend(problem.filter_alone(), guess, unknowns.among(set(unknowns.free) - set(MISSES)), 10).guess

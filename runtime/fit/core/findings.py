@@ -33,7 +33,7 @@ def contradictions(ship: Ship, unbound: Evidence, last: Evidence) -> list[dict[s
         for name, value in stated_values(ship).items()
         if name in unbound.names and name not in DEVIATION and unbound.against({name: value}) > CONTRADICTING
     ]
-    for actuator in ship.actuator:
+    for actuator in ship.modelled:
         for axis, side in zip("xy", actuator.named_place, strict=True):
             name, stated = actuator.force.name_of(axis), getattr(actuator, axis)
             off = last.values[name] - (stated or 0.0)

@@ -66,10 +66,10 @@ class Pilot(NamedTuple):
 
 def fit_pilot(structure: Structure, data: Dataset, options: Options) -> Pilot:
     core = structure.core_alone
-    posed, unknowns = partial(_posed, load_extension("filter", core), data, options), Unknowns.of(core, data)
+    pose, unknowns = partial(posed, load_extension("filter", core), data, options), Unknowns.of(core, data)
     options.progress("Searching for each actuator's sign and timing")
-    starts, record = search(posed(unknowns, SEARCHED), data, options)
-    sample = posed(unknowns, SETTLED)
+    starts, record = search(pose(unknowns, SEARCHED), data, options)
+    sample = pose(unknowns, SETTLED)
     weathered = likeliest(sample, data.ship, starts)
     levels = {name: value for name, value in unknowns.named(weathered.guess).items() if name in LEVEL_NAMES}
     return Pilot(*weather_or_calm(sample, weathered), levels, record)
@@ -79,7 +79,7 @@ def fit_core(structure: Structure, data: Dataset, options: Options, pilot: Pilot
     """The core that belongs under this structure."""
     core, (sample, first, levels, record) = structure.core_alone, pilot
     options.progress("Fitting the ship, her sensors and the weather")
-    problem = replace(_posed(sample.kernel, data, options, sample.unknowns, FINISHED), exact=True)
+    problem = replace(posed(sample.kernel, data, options, sample.unknowns, FINISHED), exact=True)
     stated = stated_values(data.ship)
     problem, last = _finish(problem, _with_delay_in_clock(sample.unknowns, first.guess, stated), stated, structure)
     problem, last = _unless_misled(problem, last)
@@ -107,7 +107,7 @@ def fit_core(structure: Structure, data: Dataset, options: Options, pilot: Pilot
     return CoreFit(model, data, dict(zip(data.split.held_out, fits, strict=True)), record)
 
 
-def _posed(kernel: ModuleType, data: Dataset, options: Options, unknowns: Unknowns, amount: tuple[int, int]) -> Problem:
+def posed(kernel: ModuleType, data: Dataset, options: Options, unknowns: Unknowns, amount: tuple[int, int]) -> Problem:
     return Problem.over(kernel, make_passages(kernel, data, *amount), unknowns, options.threads)
 
 

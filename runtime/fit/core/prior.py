@@ -27,7 +27,8 @@ def logged_usage(data: Dataset) -> Usage:
     fulls = {channel.name: _full_order(logged[channel.name], channel.range) for channel in ship.orders}
     # Twins are measured against one full order, so that like parameters mean like thrust.
     fulls = {channel.name: max(fulls[channel.name], fulls[channel.mirror]) for channel in ship.orders}
-    fulls |= {channel.name: float(np.median(logged[channel.name])) for channel in ship.inputs}
+    for channel in ship.inputs:
+        fulls[channel.name] = float(np.median(logged[channel.name])) if channel.default is None else channel.default
     return usage_of(ship, data.scales.speed, float(np.quantile(logged["u"], 0.99)), fulls, _full_thrust(data, fulls))
 
 

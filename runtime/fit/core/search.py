@@ -57,7 +57,7 @@ class _Space:
     """Coordinates of the prior, and then each actuator's strengths."""
 
     def __init__(self, unknowns: Unknowns, data: Dataset) -> None:
-        self.unknowns, self.actuators = unknowns, data.ship.actuator
+        self.unknowns, self.actuators = unknowns, data.ship.modelled
         widths = np.array([sum(w * name.startswith(key) for key, w in SEARCHED.items()) for name in unknowns.free])
         root = np.linalg.cholesky(np.linalg.inv(unknowns.prior.precision))  # twins move together
         self.axes = (root / np.linalg.norm(root, axis=1, keepdims=True) * widths)[:, widths > 0]

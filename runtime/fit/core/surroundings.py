@@ -69,7 +69,7 @@ def _timing(data: Dataset, channel: Channel) -> dict[str, Belief]:
     """Each is centred where it has a gradient."""
     response, (low, high) = data.scales.response, data.envelope.ranges[channel.name]
     usual = 0.08 * response, (high - low) / response, 0.08 * response
-    beliefs = [Belief(0.0) if never_changes(low, high) else about(value, 1.2) for value in usual]
+    beliefs = [Belief(0.0) if never_changes(low, high) or not channel.ordered else about(value, 1.2) for value in usual]
     return dict(zip(timing_names_of(channel.name), beliefs, strict=True))
 
 

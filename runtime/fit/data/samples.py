@@ -61,7 +61,7 @@ def positions(ship: Ship, stretch: Stretch, dt: float, calibration: Calibration,
     controls = follow_orders(module, ship, stretch.controls, stretch.dt, calibration.timings, stretch.state[0])
     if (at := _rows_at(stretch, dt)) is None:
         return controls
-    wrapping = [name in ship.pod_angles for name in ship.channel_names]
+    wrapping = [channel.circular or channel.name in ship.pod_angles for channel in ship.channels]
     unwrapped = np.where(wrapping, np.unwrap(controls, axis=0), controls)
     return _held_mean(unwrapped, at, dt / stretch.dt) - (unwrapped - controls)[at.astype(int)]
 

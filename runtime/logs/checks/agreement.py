@@ -73,7 +73,7 @@ def agreement(runs: Sequence[Diagnosis]) -> Agreement:
 def _votes(run: Diagnosis) -> Iterator[tuple[str, str]]:
     """What was compared, with the fault if there is one."""
     units = {}
-    for one in run.log.ship.actuator:
+    for one in run.log.ship.modelled:
         if all(name in run.series for name in one.inputs.values()):
             levers = tuple(Guess(run.series[name]) for name in one.inputs.values())
             units[Unit(one.kind, levers, int(np.sign(one.y or one.named_place[1])))] = one.name

@@ -64,6 +64,8 @@ def coverage_warnings(ship: Ship, stretches: Sequence[Stretch]) -> list[str]:
     values, warnings = logged_values(ship, stretches), _unpaired_twins(ship)
     for channel in ship.channels:
         low, high = values[channel.name].min(), values[channel.name].max()
+        if channel.role in ("depth", "draft"):  # the verdict says what rests on physics
+            continue
         if never_changes(low, high):
             warnings.append(
                 f"{channel.name} never changes in the logs, so the model cannot know what changing it does."

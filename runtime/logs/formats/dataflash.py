@@ -32,6 +32,7 @@ WIND           | apparent_wind_speed | SpdApp     | m/s   | _anemometer
 WIND           | apparent_wind_from  | DrApp      | deg   | _anemometer
 WIND           | wind_speed          | SpdTru     | m/s   | _anemometer
 WIND           | wind_from           | DrTru      | deg   | _anemometer
+DPTH           | sounding            | Depth      | m     |
 """)
 SYNC, FMT = b"\xa3\x95", 128
 FMT_RECORD = struct.Struct("<3xBB4s16s64s")

@@ -27,6 +27,7 @@ GPS_RAW_INT GPS2_RAW | psi         | yaw           | cdeg        | yaw not in [0
 WIND                 | wind_speed  | speed         | m/s         |
 WIND                 | wind_from   | direction     | deg         |
 WIND_COV             | wind_speed wind_from | wind_x wind_y | m/s towards |
+WATER_DEPTH          | sounding    | distance      | m           | healthy
 """)
 _FRAME = re.compile(rb"\0[\0-\x08].{6}(?:\xfe(.)|\xfd(.)(.))", re.DOTALL)
 _UNRELATED = re.compile("PARAM_|MISSION_|COMMAND_|FILE_|LOG_|ADSB_|AIS_|UNKNOWN_")

@@ -3,7 +3,8 @@
 messages | channels | their fields | unit, and what a direction counts from | when they are valid
 
 Earlier messages are preferred. Within one, the first row that has any value gives the channel. `-a` changes the sign,
-`a+b` adds a correction where there is one, and four fields are a quaternion's x, y, z and w.
+`a+b` adds a correction where there is one, and four fields are a quaternion's x, y, z and w. A depth counts
+from the surface, and a sounding from the transducer or the keel.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,7 +22,7 @@ from shipgen.logs.formats.topics import Columns, Topic
 from shipgen.numerics.signals import wrap
 
 ACTUATORS = {"rudder": "angle", "revolutions": "rev", "thruster": "rev", "pitch": "pitch"}
-QUANTITIES = LOG_CHANNELS | ACTUATORS | {"variation": "angle"}
+QUANTITIES = LOG_CHANNELS | ACTUATORS | {"variation": "angle", "depth": "depth", "sounding": "depth"}
 MAGNETIC, BOW, EAST, TOWARDS = "magnetic", "bow", "east", "towards"  # from the east, angles count anticlockwise
 MAGNETIC_RANK, LATER_RANK = 40, 80  # added, so that only a first sensor that failed gives way
 

@@ -42,6 +42,11 @@ MWV VWR         | apparent_wind_from  | angle                    | deg          
 MWV VWR         | apparent_wind_speed | _speed                   | m/s          | not _true
 MWV VWT         | wind_from           | angle                    | deg bow      | _true
 MWD MWV VWT     | wind_speed          | _speed                   | m/s          | _true
+DBS             | depth               | field_03                 | m            |
+DPT             | depth               | offset+depth             | m            | offset > 0 and depth > 0
+DPT             | sounding            | depth+offset             | m            | depth > 0
+DBT             | sounding            | depthm                   | m            |
+DBK             | sounding            | field_03                 | m            |
 """)
 # By position, so that ship files do not depend on a library's names. "-" is a field that is not used.
 FIELDS = {
@@ -63,6 +68,7 @@ FIELDS = {
     "VWR": "angle angle_side knots - mps - kmh",
     "VWT": "angle angle_side knots - mps - kmh",
     "ZDA": "time day month year",
+    **dict.fromkeys(("DBS", "DBK"), "field_01 - field_03 - field_05"),  # feet, metres and fathoms
 }
 _SENTENCE = re.compile(r"\$([A-OQ-Z][A-Z0-9])([A-Z]{3}),([^$*\r\n]{0,400})(?:\*([0-9A-Fa-f]{2}))?")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")

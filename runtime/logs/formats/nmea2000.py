@@ -32,6 +32,8 @@ windData                       | wind_from           | windAngle          | rad 
 windData                       | wind_from           | windAngle          | rad bow      | reference == 3
 windData                       | apparent_wind_speed | windSpeed          | m/s          | reference == 2
 windData                       | apparent_wind_from  | windAngle          | rad          | reference == 2
+waterDepth                     | depth               | offset+depth       | m            | offset > 0 and depth > 0
+waterDepth                     | sounding            | depth+offset       | m            | depth > 0
 """)
 DRIVES = {"engineParametersRapidUpdate": "speed", "electricDriveStatusRapidUpdate": "rotationalShaftSpeed"}
 GEARBOX, GEAR = "transmissionParametersDynamic", "transmissionGear"

@@ -26,7 +26,7 @@ from shipgen.logs.init.wind import estimate_areas, guess_wind
 from shipgen.logs.judge.kinematics import USUAL_LENGTH
 from shipgen.logs.judge.search import with_doubts
 from shipgen.logs.judge.series import Guess, Series
-from shipgen.logs.judge.vocabulary import SUPPLY
+from shipgen.logs.judge.vocabulary import INPUTS, SUPPLY
 from shipgen.logs.reading import read_logs
 
 LONGEST_NAME = 35
@@ -57,6 +57,15 @@ class Draft:
         named = (one for one in self.unused if SUPPLY & set(one.words) and one.varies and not one.converted)
         # Loggers write 0 or -1 for no reading. Anything lower is a signed order.
         return next((one for one in named if np.median(one.values) > 0 and one.values.min() >= -1), None)
+
+    @property
+    def inputs(self) -> dict[str, Series]:
+        """By kind. Only the user knows whether a column is the water's depth, and from where it counts."""
+        found = {
+            kind: [one for one in self.unused if one.size and words & {one.standard, *one.words}]
+            for kind, words in INPUTS.items()
+        }
+        return {kind: max(columns, key=lambda one: bool(one.standard)) for kind, columns in found.items() if columns}
 
     @property
     def ignored(self) -> list[str]:
@@ -117,6 +126,7 @@ def ship_file(draft: Draft, name: str, length: float | None = None, mass: float 
         actuators=draft.actuators,
         kinds=list(KINDS),
         supply=draft.supply and entry(Guess(draft.supply)),
+        inputs={kind: "" if one.standard else entry(Guess(one)) for kind, one in draft.inputs.items()},
         entries=[(channel, entry(guess), guess.doubt) for channel, guess in written.items()],
         standard={key: one_line(guess.series.label) for key, guess in draft.guesses.items() if key not in written},
         ignored=draft.ignored,

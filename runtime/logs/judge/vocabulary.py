@@ -32,6 +32,7 @@ AZIMUTH = vocabulary("azi azimuth azim pod azipod alpha outboard outboards nozzl
 BUCKET = vocabulary("bucket buckets deflector reverser scoop")
 VOITH = vocabulary("vsp voith")
 SUPPLY = vocabulary("volt volts voltage vbat vbatt")
+INPUTS = {"depth": vocabulary("depth sounding"), "draft": vocabulary("draft draught")}
 TUNNEL = vocabulary("tunnel bowthruster sternthruster bt")
 MACHINES = vocabulary(
     "prop propeller shaft screw motor engine esc motors thruster thrusters thr actuator jet waterjet pump"

@@ -12,8 +12,9 @@ import numpy as np
 from shipgen.generator.common import units
 from shipgen.generator.common.errors import ShipgenError, suggest
 from shipgen.generator.common.syntax import operands
+from shipgen.generator.common.values import LABEL
 from shipgen.generator.ship.channels import LOG_CHANNELS, SHOWN
-from shipgen.generator.ship.description import LABEL, Ship
+from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.log_table import Column
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping import clock, coordinates, formulas
@@ -102,7 +103,7 @@ def _match_topic(ship: Ship, sheet: Sheet, entries: dict[str, Column]) -> dict[s
     kinds = quantities(ship)
     matches = {name: match for name, entry in entries.items() if (match := _match(sheet, entry, kinds[name]))}
     chosen = {match.column for match in matches.values()} & {*sheet.standard.values()}
-    names: dict[str, str] = {}
+    names = {key: channel.name for channel in ship.inputs if channel.role == "depth" for key in ("depth", "sounding")}
     for role, own in _from_port(ship).items():
         # A single rudder is given as the starboard one, whatever stands for the other.
         first = 1 + (role == "rudder" and len(own) == 1 and {f"{role} 1", f"{role} 2"} <= sheet.standard.keys())
@@ -111,7 +112,8 @@ def _match_topic(ship: Ship, sheet: Sheet, entries: dict[str, Column]) -> dict[s
         if (name := names.get(key, key)) in kinds and name not in matches and column not in chosen:
             # An entry for other files, such as the same ship's CSV logs, must not stop a message from counting.
             stops = next((own.range for own in ship.channels if own.name == name and sheet.helm_in_percent), None)
-            entry = Column(column=column + 1, scale=max(map(abs, stops)) / math.radians(100) if stops else 1.0)
+            scale = max(map(abs, stops)) / math.radians(100) if stops else 1.0
+            entry = Column(column=column + 1, scale=scale, offset=ship.hull.section[1] * (key == "sounding"))
             matches[name] = Match(column, entry, BY_NAME if chosen else BY_MESSAGE + sheet.rank)
     return {"t": Match(0, Column(column="t"))} | matches
 
@@ -133,7 +135,7 @@ def _from_port(ship: Ship) -> dict[str, list[str]]:
 def _uses_channel_names(ship: Ship, sheet: Sheet, entries: dict[str, Column], mapped: dict[str, Match]) -> bool:
     """Whether this file is in shipgen's own form, so that the mapping's units and signs are not meant for it."""
     own = {name: sheet.headers.index(name) for name in quantities(ship) if name in sheet.headers}
-    if not {"t", *ship.channel_names} <= own.keys():
+    if not {"t", *ship.channel_names[: ship.order_count]} <= own.keys():
         return False
     elsewhere = [name for name, match in mapped.items() if own.get(name) != match.column]
     if any(isinstance(entries[name].formula or entries[name].column, str) for name in elsewhere):
@@ -197,7 +199,11 @@ def read_channels(ship: Ship, sheet: Sheet, matches: dict[str, Match]) -> tuple[
     """The channels of every row that has a time, notes on what was dropped or assumed, and every row's time."""
     if "t" not in matches:
         raise missing_column(ship, [sheet], "t")
-    notes: list[str] = []
+    notes = [
+        f"{name} is the sounding of {sheet.topic} plus {match.entry.offset:.3g} m, as from a transducer at her keel"
+        for name, match in matches.items()
+        if match.doubt and match.column == sheet.standard.get("sounding")
+    ]
     channels = _in_si_units(ship, sheet, matches, notes)
     timed = np.isfinite(channels["t"])
     if not timed.any():
@@ -254,9 +260,9 @@ def without_idle_pulses(values: np.ndarray, offset: float) -> np.ndarray:
 def converted(ship: Ship, name: str, values: np.ndarray, entry: Column, unit: str | None, place: str) -> np.ndarray:
     quantity = quantities(ship)[name]
     values = without_idle_pulses(values, entry.offset) if name in ship.channel_names else values
+    if any(name == channel.name and channel.positive for channel in ship.inputs):
+        values = np.where(values * entry.scale > 0, values, np.nan)  # loggers write 0 or -1 for no reading
     values = (values + entry.offset) * entry.scale
-    if any(name == channel.name for channel in ship.inputs):
-        values = np.where(values > 0, values, np.nan)  # loggers write 0 or -1 for no reading
     factor = units.factor(unit, quantity) if unit else 1.0
     # A throttle may be in any unit, and a scale in the ship file converts from whatever the header says.
     if factor is None and (entry.unit or (quantity in LOG_CHANNELS.values() and entry.scale == 1)):

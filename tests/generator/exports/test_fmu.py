@@ -1,46 +1,17 @@
-import tempfile
 import zipfile
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from exporting import MODEL, voyage
+from exporting import MODEL, Instance, voyage
 from support import HOSTILE, STATE
 
 import shipgen
 
 fmpy = pytest.importorskip("fmpy")
-INPUTS = ["n", "delta", "wind_speed", "wind_from", "current_speed", "current_to"]
 # simulate moves the actuators once for each row, so these take one step for each.
 LAGGING = replace(MODEL, max_step=0.1, calibration=replace(MODEL.calibration, lags=((2.0, 0.0), (0.3, 0.2))))
 LATE = replace(LAGGING, calibration=replace(LAGGING.calibration, dead_times=(1.0, 0.25)))
-
-
-class Instance:
-    def __init__(self, path, start, logging=True):
-        description = fmpy.read_model_description(path)
-        self.t, self.messages = 0.0, []
-        folder = fmpy.extract(path, tempfile.mkdtemp(dir=path.parent))
-        self.fmu = fmpy.instantiate_fmu(
-            folder, description, debug_logging=logging, logger=lambda *call: self.messages.append(call[-1].decode())
-        )
-        self.references = {variable.name: variable.valueReference for variable in description.modelVariables}
-        self.real = "Real" if description.fmiVersion == "2.0" else "Float64"
-        self.fmu.enterInitializationMode()
-        self.set(STATE, start)
-        self.fmu.exitInitializationMode()
-
-    def set(self, names, values):
-        getattr(self.fmu, f"set{self.real}")([self.references[name] for name in names], list(values))
-
-    def get(self, names):
-        return getattr(self.fmu, f"get{self.real}")([self.references[name] for name in names])
-
-    def step(self, inputs, dt=0.1):
-        self.set(INPUTS, inputs)
-        self.fmu.doStep(self.t, dt)
-        self.t += dt
-        return self.get(STATE)
 
 
 @pytest.mark.parametrize("version", [2, 3])

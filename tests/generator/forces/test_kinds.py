@@ -27,6 +27,11 @@ def twins(kind, name):
 def ship_with(kind):
     """Two of the kind, and no more of others than she needs to berth."""
     force, bow = KINDS[kind], {"name": "bow", "kind": "tunnel"}
+    if not force.modelled:
+        paddles = {"name": "paddles", "X": "k * (unit_port + unit_stbd)", "N": "0.4 * k * (unit_port - unit_stbd)"}
+        return make_ship(
+            [*twins(kind, "unit"), bow], force=[paddles | {"parameters": {"k": {"value": 3, "spread": 2}}}]
+        )
     if force.abeam_only:
         return make_ship([*twins("propeller", "screw"), {"name": "unit_bow", "kind": kind}])
     return make_ship([*twins(kind, "unit"), *([] if force.drives else twins("propeller", "screw")), bow])
@@ -80,7 +85,11 @@ def test_its_exports_agree(fitted, tmp_path):
 
 @pytest.mark.parametrize("form", ["mmg", "gazebo"])
 def test_a_reduced_form_describes_it(fitted, form):
-    assert shipgen.coefficients(fitted[0], form).document["usable"]
+    document = shipgen.coefficients(fitted[0], form).document
+    if fitted[0].ship.force and form == "gazebo":
+        assert not document["usable"] and "The declared forces are left out: paddles." in document["notes"]
+    else:
+        assert document["usable"]
 
 
 def test_a_planned_trial_uses_it(fitted):
