@@ -49,3 +49,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 def computed(tree: Tree, value_of: Callable[[Operand], Any]) -> np.ndarray:
     values = evaluate(tree, value_of, OPERATIONS)
     return np.where(np.isfinite(values), values, np.nan)
+
+
+def constant(tree: Tree) -> float:
+    """The value of a tree that has no operand."""
+    return float(computed(tree, lambda _: np.nan))

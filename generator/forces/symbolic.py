@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy
 
-from shipgen.generator.common.formulas import computed
+from shipgen.generator.common.formulas import constant
 from shipgen.generator.common.syntax import Operand, Tree, operands
 from shipgen.generator.forces.force import Expr
 from shipgen.generator.program import Declared, Power, Program, Step, choose, let
@@ -18,7 +18,10 @@ TINY = 1e-30  # under the root of hypot, which gives it a slope at the origin in
 LONGEST_PRODUCT = 8  # a whole power up to this is multiplied out
 
 _ARITHMETIC: dict[str, Callable[..., Expr]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "negative": operator.neg},
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "negative": operator.neg,
     "radians": lambda angle: angle * math.radians(1),
     "degrees": lambda angle: angle * math.degrees(1),
 }
@@ -63,7 +66,7 @@ class Translation:
 
     def _value(self, tree: Tree) -> Expr:
         if not operands(tree):
-            return sympy.Float(float(computed(tree, float)))
+            return sympy.Float(constant(tree))
         if not isinstance(tree, tuple):
             assert isinstance(tree, Operand)
             return self.values[str(tree.name)]

@@ -330,8 +330,8 @@ def _check_actuator_names(ship: Ship) -> None:
     helms = {one.helm: number for number, one in enumerate(ship.actuator, 1) if one.helm}
     names += [(f"actuator[{number}]", "helm", name) for name, number in helms.items() if name not in angles]
     names += [("supply", "name", ship.supply.name)] if ship.supply else []
-    for key, tables in (("input", ship.input), ("force", ship.force)):
-        names += [(f"{key}[{number}]", "name", table.name) for number, table in enumerate(tables or (), 1)]
+    names += [(f"input[{number}]", "name", table.name) for number, table in enumerate(ship.input or (), 1)]
+    names += [(f"force[{number}]", "name", table.name) for number, table in enumerate(ship.force or (), 1)]
     taken: dict[str, tuple[str, str]] = {}
     for number, (table, key, name) in enumerate(names, 1):
         place = f"{table}.{key}: {name!r}"

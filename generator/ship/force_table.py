@@ -4,11 +4,10 @@ import graphlib
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Annotated, Any
 
-import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.formulas import computed
+from shipgen.generator.common.formulas import constant
 from shipgen.generator.common.limits import MAX_DECLARED
 from shipgen.generator.common.schema import Table
 from shipgen.generator.common.syntax import Operand, Tree, operands, parse
@@ -95,6 +94,6 @@ def _checked(tree: Tree, known: Collection[str], windy: bool) -> Tree:
             raise ShipgenError(f"{tree[0]} belongs to formulas of columns, and not to forces.")
         for part in tree[1:]:
             _checked(part, known, windy)
-        if not operands(tree) and not np.abs(computed(tree, float)) < LARGEST:
+        if not operands(tree) and not abs(constant(tree)) < LARGEST:
             raise ShipgenError(f"its {tree[0]!r} of plain numbers is not finite.")
     return tree

@@ -17,7 +17,7 @@ def choose_structure(ship: Ship, method: str) -> Structure:
         structure = derive(ship)
     else:
         given = {key: value for key, value in dict(ship.model).items() if value is not None}
-        choices = ({"linear": True} if method == "cma" else CORRECTIONS) | given
+        choices = ({"linear": True, "core": False} if method == "cma" else CORRECTIONS) | given
         derived = derive(ship.with_model(**choices), strict=False, at_rest=bool(choices.get("core")))
         structure = replace(derived, ship=ship)
     for key in (key for key in ("supply", "input", "force") if getattr(ship, key) and not structure.core):

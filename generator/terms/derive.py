@@ -22,6 +22,8 @@ def derive(ship: Ship, *, strict: bool = True, at_rest: bool = False) -> Structu
     that would push a ship lying still.
     """
     ship = ship.with_model(**{key: getattr(ship.model, key) or value for key, value in DEFAULTS.items()})
+    if ship.model.core is None and (ship.input or ship.force):  # only the core answers them
+        ship = ship.with_model(core=True)
     choice = ship.model
     assert choice.order and choice.submodels
     derived = _expanded(ship, choice.order) if choice.terms == "paper" else physical_terms(ship)

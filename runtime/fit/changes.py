@@ -85,7 +85,7 @@ def find_changes(model: Model, logs: Sequence[Log], force: bool = False) -> Chan
         best,
         *(one for one in others if len(one.estimates) == len(best.estimates) and one.cost < best.cost + AS_LIKELY),
     ]
-    changes = {}
+    changes: dict[str, Change] = {}
     for explanation in named:
         for what, (mean, spread) in explanation.estimates.items():
             instead = [name for one in named if what not in one.estimates for name in one.estimates]

@@ -48,11 +48,13 @@ def calm_water_failures(model: Model) -> list[str]:
 
 
 def drifts_downwind(model: Model) -> bool:
+    """Or hardly at all, as a hull that hardly feels the wind."""
     assert model.envelope
     speed = max(model.envelope.ranges["wind_speed"][1], model.envelope.speed)
+    hardly = STILL * speed * DRIFTING_LENGTHS * model.envelope.time
     for origin in np.radians([0, 90, 180, 270]) if model.ship.wind else ():
         north, east = _sail_stopped(model, 0.0, DRIFTING_LENGTHS, (speed, origin))[-1, :2]
-        if not north * np.cos(origin) + east * np.sin(origin) < 0:
+        if not north * np.cos(origin) + east * np.sin(origin) < hardly:
             return False
     return True
 

@@ -28,8 +28,8 @@ def test_in_deep_water_at_her_design_draft_she_is_the_plain_ship(made):
 def test_the_shallows_follow_the_cube_and_stay_bounded():
     model = core_model(BOTH)
     deep, at_2, at_limit, aground = (model.forces(DRIFTING, [0, 0, depth, 0.2])[1] for depth in (1e4, 0.4, 0.24, 0.01))
-    linear = -model.coefficients["Y_v"] * 0.1
-    assert (at_2 - linear) / (deep - linear) == pytest.approx(1 + 8 / 2**3)
+    others = model.with_coefficients({"Y_cross": 0.0}).forces(DRIFTING, [0, 0, 1e4, 0.2])[1]
+    assert (at_2 - others) / (deep - others) == pytest.approx(1 + 8 / 2**3)
     assert aground == pytest.approx(at_limit) and at_limit < at_2
     added = masses(model, [0, 0, 0.4, 0.2])[1] - HULL["mass"]
     assert added == pytest.approx(model.coefficients["added_mass_y"] * (1 + 2.5 / 2**3))

@@ -57,7 +57,9 @@ def test_it_compiles(fitted, tmp_path):
     (tmp_path / "ship.toml").write_text(tomli_w.dumps(ship.model_dump(mode="json", exclude_defaults=True)))
     cli("compile", "ship.toml", "-o", "out", cwd=tmp_path)
     source, terms = (tmp_path / "out/boat.c").read_text(), (tmp_path / "out/terms.json").read_text()
-    assert all(f"a_{name}" in source and name in terms for name in ship.channel_names)
+    assert all(f"a_{name}" in source for name in ship.channel_names)
+    assert all(name in terms for name in ship.variables)
+    assert all(f"X_in_{declared.name}" in source for declared in ship.force or ())
 
 
 def test_the_fit_finds_what_it_does(fitted):
