@@ -56,6 +56,6 @@ def run() -> None:
     print_table("Of 21 synthetic vessels", ["Seeds", "Fault", "Found", "Something else named"], rows)
     rows = []
     for case in SHIPS:
-        changes = shipgen.find_changes(case.model, case.check_logs).changes
-        rows.append([case.name, ", ".join(f"{change.what} {change.factor:.2f}" for change in changes) or "nothing"])
-    print_table("Real ships, from `fit` to `check`", ["Ship", "Named"], rows)
+        found = (shipgen.find_changes(case.model, logs).changes for logs in (case.fit_logs, case.check_logs))
+        rows.append([case.name, *(", ".join(f"{one.what} {one.factor:.2f}" for one in each) for each in found)])
+    print_table("What is named of real ships", ["Ship", "In `fit` itself", "In `check`"], rows)

@@ -47,12 +47,8 @@ def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
         say("\n".join(f"  @{number}  {label}" for number, label in enumerate(structure.submodel_labels, 1)))
     for declared in ship.force or ():
         say(f"\nThe declared force {declared.name}:")
-        say(
-            "\n".join(
-                f"  {key} = {text}"
-                for key, text in (*declared.let.items(), *((axis, getattr(declared, axis)) for axis in "XYN"))
-            )
-        )
+        for key, text in (declared.let | {"X": declared.X, "Y": declared.Y, "N": declared.N}).items():
+            say(f"  {key} = {text}")
     if None in (ship.model.terms, ship.model.order, ship.model.submodels):
         say("\nThe ship file leaves the structure open, so 'identify' fits a physical core, corrected by such terms.")
 

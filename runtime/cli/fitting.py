@@ -126,7 +126,7 @@ def changes(
         found = find_changes(model, logs, force)
     if as_json:
         return say_json({"changes": [one._asdict() for one in found.changes], "undetermined": found.undetermined})
-    summarise_changes(found)
+    summarise_changes(model, found)
 
 
 def study(

@@ -14,6 +14,7 @@ from shipgen.report.findings import calibration_findings
 from shipgen.scores.spells import REASON
 from shipgen.scores.windows import Scores
 from shipgen.verdict.checks import likely_causes
+from shipgen.verdict.judging import WELL
 
 LINES = 23  # one line is left for the prompt
 SCORE_HEADERS = ["Loss L′", "Rel. error", "Position [m]"]
@@ -80,13 +81,15 @@ def summarise_evaluation(scores: Scores, baseline: Scores, verdict: Mapping[str,
     say("\n".join(lines))
 
 
-def summarise_changes(found: Changes) -> None:
+def summarise_changes(model: Model, found: Changes) -> None:
     paragraphs = [] if found.changes else ["These logs show no clear change since the model was made."]
     for what, factor, spread, rivals in found.changes:
         size = f"{with_error(100 * abs(factor - 1), 100 * spread)}% {'more' if factor > 1 else 'less'}"
         paragraphs.append(f"{what} is {size} than in the model.")
         if rivals:
             paragraphs[-1] += f" The logs cannot tell that from a change of {' or '.join(rivals)}."
+    if found.changes and (model.scores.get("verdict", {}).get("worst_error") or 0) >= WELL:
+        paragraphs.append("The model itself is rough, so its own flaws may pass for changes.")
     if found.undetermined:
         paragraphs.append(f"They show too little of {listed(found.undetermined)} to rule out a change there.")
     say("\n".join(wrapped(*paragraphs)))

@@ -82,7 +82,8 @@ def disagreement(traces: Sequence[Trace]) -> list[str]:
         return []
     return [
         f"The runs disagree: for like orders she is about {apart:.0%} faster in {fast} than in {slow}. The model is "
-        "their average. Was she loaded differently, or in other water? Fit such runs apart."
+        "their average. Was she loaded differently, or in other water? Give her draft or depth as an [[input]], "
+        "or fit such runs apart."
     ]
 
 

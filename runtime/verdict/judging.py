@@ -15,7 +15,8 @@ from shipgen.verdict.doubts import FEWEST_WINDOWS, actuators_hardly_moved, doubt
 from shipgen.verdict.weather import calmed
 
 TESTED, PARTLY, PHYSICS, UNTESTED, FAILED = "tested", "partly tested", "from physics only", "untested", "failed"
-GRADES = ((0.15, "very well"), (0.3, "well"), (POOR, "roughly"))
+WELL = 0.3
+GRADES = ((0.15, "very well"), (WELL, "well"), (POOR, "roughly"))
 Verdict = dict[str, Any]
 
 

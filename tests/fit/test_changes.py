@@ -1,5 +1,6 @@
 import copy
 import json
+from dataclasses import replace
 
 import fleet
 import numpy as np
@@ -9,6 +10,7 @@ from fleet_fits import fit
 from support import cli
 
 import shipgen
+from shipgen.cli.summary import summarise_changes
 from shipgen.fit import changes
 from shipgen.numerics.least_squares import Quadratic
 
@@ -44,7 +46,7 @@ def test_a_heavier_ship_is_not_taken_for_several_faults(model):
     assert found_in(model, vessel) == pytest.approx({"hull.mass": 1.3}, abs=0.1)
 
 
-def test_two_causes_that_cannot_be_told_apart_are_both_named(model, monkeypatch, capsys):
+def test_two_causes_that_cannot_be_told_apart_are_both_named(model, monkeypatch):
     """At a steady speed, only the drag over the thrust shows."""
     ratio = np.array([1.0, 0, 0, -1, 0, 0]) / 0.02
     monkeypatch.setattr(changes, "_evidence", lambda *_: Quadratic(0.0, np.outer(ratio, ratio), -ratio * 0.25 / 0.02))
@@ -64,3 +66,10 @@ def test_the_command(model, tmp_path):
 def test_a_model_without_a_core_is_refused():
     with pytest.raises(shipgen.ShipgenError, match="no physical core"):
         shipgen.find_changes(shipgen.load_model("vectwin"), [])
+
+
+def test_a_rough_model_says_that_its_flaws_may_pass_for_changes(model, capsys):
+    found = changes.Changes([changes.Change("hull.drag", 1.3, 0.05, ())], [])
+    for error in (0.1, 0.4):
+        summarise_changes(replace(model, scores={"verdict": {"worst_error": error}}), found)
+        assert ("is rough" in capsys.readouterr().out) == (error == 0.4)
