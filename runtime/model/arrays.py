@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from shipgen.generator.common.errors import ShipgenError
 
 
-def numbers(values: ArrayLike, name: str) -> np.ndarray:
+def numbers(values: ArrayLike, name: str, width: int | None = None) -> np.ndarray:
     try:
         return np.asarray(values, float)
     except (TypeError, ValueError):
-        raise ShipgenError(f"{name} needs numbers, in rows of one length.") from None
+        need = f"{width} numbers in each row" if width else "numbers, in rows of one length"
+        raise ShipgenError(f"{name} needs {need}.") from None
 
 
 def finite(values: ArrayLike, name: str, shapes: Collection[tuple[int, ...]], need: str) -> np.ndarray:
@@ -25,7 +26,7 @@ def finite(values: ArrayLike, name: str, shapes: Collection[tuple[int, ...]], ne
 
 
 def rows_of(values: ArrayLike, width: int, name: str, rows: int | None = None) -> np.ndarray:
-    if (table := numbers(values, name)).ndim != 2 or table.shape[1] != width or rows not in (None, len(table)):
+    if (table := numbers(values, name, width)).ndim != 2 or table.shape[1] != width or rows not in (None, len(table)):
         raise ShipgenError(f"{name} needs {width} values in each row, but the rows have the shape {table.shape}.")
     return table
 

@@ -71,7 +71,8 @@ class ModelRecord:
 
     def completed(self, controls: ArrayLike, name: str, inputs: float | None = None) -> np.ndarray:
         """Rows that hold only the orders get these `inputs`, and by default the usual ones."""
-        if (table := numbers(controls, name)).shape[-1:] != (self.ship.order_count,) or not self.ship.inputs:
+        table = numbers(controls, name, self.ship.order_count)
+        if table.shape[-1:] != (self.ship.order_count,) or not self.ship.inputs:
             return table
         rest = self.idle[self.ship.order_count :] if inputs is None else np.full(len(self.ship.inputs), inputs)
         return np.concatenate([table, np.broadcast_to(rest, (*table.shape[:-1], len(rest)))], axis=-1)
