@@ -13,8 +13,8 @@ def numbers(values: ArrayLike, name: str, width: int | None = None) -> np.ndarra
     try:
         return np.asarray(values, float)
     except (TypeError, ValueError):
-        need = f"{width} numbers in each row" if width else "numbers, in rows of one length"
-        raise ShipgenError(f"{name} needs {need}.") from None
+        need = f"{width} numbers" if width else "numbers"
+        raise ShipgenError(f"{name} needs {need}, in rows of one length.") from None
 
 
 def finite(values: ArrayLike, name: str, shapes: Collection[tuple[int, ...]], need: str) -> np.ndarray:
