@@ -14,7 +14,7 @@ def core_forces(ship: Ship, version: int) -> Scope:
     m.centre = m["centre"]
     m.let("v_centre", m["v"] + m.centre * m.r, "The core, about its own centre")
     X, Y, N = _add_up(m, water_forces(ship, version), lambda force: force.core(m.of(force)), "centre")
-    for axis, force in zip(AXES, (X, Y, N + m["centre"] * Y), strict=True):
+    for axis, force in zip(AXES, (X, Y, N + m.centre * Y), strict=True):
         m.let(f"{axis}_core", force)
     return m
 

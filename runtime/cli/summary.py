@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from shipgen.cli.output import aligned, say, warn
-from shipgen.fit.changes import Changes
 from shipgen.generator.common.text import first_few, listed, with_error, wrapped
 from shipgen.model import phrases
 from shipgen.model.model import Model
@@ -15,6 +14,9 @@ from shipgen.scores.spells import REASON
 from shipgen.scores.windows import Scores
 from shipgen.verdict.checks import likely_causes
 from shipgen.verdict.judging import WELL
+
+if TYPE_CHECKING:
+    from shipgen.fit.changes import Changes
 
 LINES = 23  # one line is left for the prompt
 SCORE_HEADERS = ["Loss L′", "Rel. error", "Position [m]"]
@@ -81,7 +83,7 @@ def summarise_evaluation(scores: Scores, baseline: Scores, verdict: Mapping[str,
     say("\n".join(lines))
 
 
-def summarise_changes(model: Model, found: Changes) -> None:
+def summarise_changes(model: Model, found: "Changes") -> None:
     paragraphs = [] if found.changes else ["These logs show no clear change since the model was made."]
     for what, factor, spread, rivals in found.changes:
         size = f"{with_error(100 * abs(factor - 1), 100 * spread)}% {'more' if factor > 1 else 'less'}"

@@ -65,10 +65,10 @@ def _spelled(text: str, name: str) -> float:
 
 def _with_hemisphere(sheet: Sheet, column: int, name: str, values: np.ndarray, notes: list[str]) -> np.ndarray:
     """Signs from a column of letters. It must be next or named for it, as a wind from the W is no hemisphere."""
-    signs = _SIGNS[name]
+    signs, sample = _SIGNS[name], _sample(sheet)
     named = [i for i, header in enumerate(sheet.headers) if re.search(_HEMISPHERE_HEADERS[name], header.lower())]
     for other in sorted({column + 1, *named} - {column, sheet.width}, key=lambda i: abs(i - column - 0.6)):
-        letters = [text.upper() for text in _sample(sheet).texts(other) if text.isalpha() and text.lower() != "nan"]
+        letters = [text.upper() for text in sample.texts(other) if text.isalpha() and text.lower() != "nan"]
         windy = "wind" in "".join(sheet.headers[other : other + 1]).lower()
         if windy or sum(letter in signs for letter in letters) <= len(letters) / 2:
             continue
