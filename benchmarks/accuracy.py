@@ -11,10 +11,11 @@ from cases import ESSO, NARROW, RANDOM_RUNS, SHIPS, SMALL_CRAFT, Case
 from common import print_table
 
 import shipgen
-from shipgen.logs.log import Stretch
+from shipgen.generator.common.geometry import rotate
 from shipgen.logs.scales import find_scales, stretches_of
+from shipgen.logs.stretch import Stretch
 from shipgen.model.trace import Trace
-from shipgen.numerics.signals import rotate, smooth
+from shipgen.numerics.signals import smooth
 from shipgen.scores.windows import Scores, holding, score, trace_logs
 
 

@@ -13,8 +13,8 @@ from measuring import measured_trials
 from vessels import SEEDS, for_each_vessel, true_error
 
 import shipgen
+from shipgen.scores.bands import band_coverage
 from shipgen.scores.windows import trace_logs
-from shipgen.uncertainty import band_coverage
 
 NO_FIGURES = ("approach", "orders", "side", "heading")
 

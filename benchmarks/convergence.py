@@ -21,12 +21,12 @@ from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.fit.least_squares.residuals import CAUCHY_SCALE, Simulator
 from shipgen.fit.options import Options
 from shipgen.fit.polynomial.fitting import RidgePath
+from shipgen.generator.model.calibration import Calibration
 from shipgen.generator.terms.derive import derive
 from shipgen.generator.terms.regressors import damped_parameters
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.scales import find_scales, stretches_of
-from shipgen.model.calibration import Calibration
 
 PATIENCE, MARGIN = 60.0, 1.1
 Report = Callable[[np.ndarray], None]

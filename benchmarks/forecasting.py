@@ -14,9 +14,9 @@ from fleet.sailing import sail
 from vessels import for_each_vessel, ship_of
 
 import shipgen
-from shipgen.logs.log import Stretch
+from shipgen.generator.common.geometry import rotate
 from shipgen.logs.scales import stretches_of
-from shipgen.numerics.signals import rotate
+from shipgen.logs.stretch import Stretch
 from shipgen.scores.tuning import launch_rows, launches
 from shipgen.scores.windows import STILL_WATER, predict
 

@@ -11,7 +11,7 @@ from common import load_c, print_table, side_by_side
 from peers import NATIVE, PEERS
 from workload import Workload, core_workload, workloads
 
-from shipgen.model.calibration import Calibration
+from shipgen.generator.model.calibration import Calibration
 from shipgen.model.model import Model
 from shipgen.numerics.native import core_count, in_parallel
 

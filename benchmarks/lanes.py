@@ -15,13 +15,13 @@ from vessels import ship_of
 import shipgen
 from shipgen.fit.core.passages import make_passages
 from shipgen.fit.core.problem import Problem
-from shipgen.fit.core.unknowns import Unknowns
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.data.runs import find_runs
 from shipgen.fit.data.split import cross_validation
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.priors.unknowns import Unknowns
 from shipgen.generator.toolchain.extension import kernel_source, load_extension
 from shipgen.logs.scales import find_scales, stretches_of
-from shipgen.model.calibration import Calibration
 from shipgen.schedules.voyages import Voyages
 
 LAYOUTS, CANDIDATES, HOLDS, STEPS = ("single_screw", "tug"), 64, 10, 100
@@ -33,7 +33,7 @@ def filtering(model: shipgen.Model, logs: list[shipgen.Log]) -> tuple[Works, int
     ship, core = logs[0].ship, replace(model.structure.core_alone, ship=logs[0].ship)
     kernel, scales = load_extension("filter", core), find_scales(ship, stretches_of(logs))
     data = Dataset(ship, cross_validation(find_runs(logs), scales, True), scales, Calibration.declared(ship), kernel)
-    problem = Problem.over(kernel, make_passages(kernel, data)[:1], Unknowns.of(core, data), 1)
+    problem = Problem.over(kernel, make_passages(kernel, data)[:1], Unknowns.of(core, data.survey), 1)
     problem, (point, turns) = replace(problem, exact=True, weights=1 + 0 * problem.weights), problem.unknowns.usual
     records = problem.records(problem.unknowns.values(point, turns))
     candidates = problem.unknowns.values(0.05 * np.random.default_rng(0).normal(size=(CANDIDATES, len(point))), turns)

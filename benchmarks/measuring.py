@@ -9,7 +9,7 @@ import numpy as np
 from fleet.figures import Trial, when
 
 import shipgen
-from shipgen.logs.log import Stretch
+from shipgen.logs.stretch import Stretch
 
 LEAST_HELM, WOBBLE = np.radians([4, 2.5])
 STRAIGHT, STEADY = 0.12, 0.1  # the most r L / U on the approach, and the most change of speed in two lengths

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import shipgen
 from shipgen.generator.common.files import write_atomically
-from shipgen.numerics.signals import rotate
+from shipgen.generator.common.geometry import rotate
 from shipgen.report import harbour, plots
 from shipgen.scores.windows import trace_logs
 

@@ -9,11 +9,11 @@ from common import print_table, scratch, write_csv
 from synthetic import SYNTHETIC_SHIPS, synthetic_fit
 
 import shipgen
+from shipgen.generator.maneuvers.helm import FULL_SCALE_RUDDER_RATE
 from shipgen.logs.log import Log
-from shipgen.maneuvers.pilot import FULL_SCALE_RUDDER_RATE
 from shipgen.maneuvers.standard import zigzag
+from shipgen.scores.bands import band_coverage
 from shipgen.scores.windows import trace_logs
-from shipgen.uncertainty import band_coverage
 from shipgen.verdict.headline import PARTLY, TESTED
 from shipgen.verdict.judging import judge_logs
 

@@ -15,7 +15,7 @@ _HOMES = {
     "Objective": "fit.objective",
     "identify": "fit.identification",
     "Model": "model.model",
-    "load_model": "model.loading",
+    "load_model": "model.model",
     "mmg_model": "model.model",
     "Simulator": "model.simulator",
     "Estimator": "model.estimator",

@@ -4,33 +4,16 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.files import write_atomically, write_together
-from shipgen.generator.printers.embedded import Embedded
-from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.model.levels import estimator_setup
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model
-from shipgen.model.phrases import SYNTHETIC, verdict_notes
+import numpy as np
+
+from shipgen.generator.common import ShipgenError, suggest, write_atomically, write_together
+from shipgen.generator.maneuvers.helm import lever_ranges
+from shipgen.generator.model.controller import controller_setup
+from shipgen.generator.model.levels import estimator_setup
+from shipgen.generator.printers.embedded import Embedded, embedded
+from shipgen.model.model import Model, as_model
 
 FORMATS = ("c", "fmu", "casadi", "web")
-NO_LIMIT = 1e30  # fits single precision
-
-
-def embedded(model: Model) -> Embedded:
-    if model.envelope:
-        names = (*VELOCITIES, *model.ship.channel_names, *["wind_speed"] * bool(model.ship.wind))
-        ranges = {name: model.envelope.ranges[name] for name in names}
-    else:
-        ranges = dict.fromkeys((*VELOCITIES, "wind_speed"), (-NO_LIMIT, NO_LIMIT))
-        ranges |= {
-            name: (low, high)
-            for name, (low, high) in zip(model.ship.channel_names, model.control_ranges.tolist(), strict=True)
-        }
-    notes = (SYNTHETIC,) * model.synthetic + verdict_notes(model) + model.warnings
-    parameters, settings = tuple(model.parameters.tolist()), tuple(map(float, model.settings))
-    lags, dead_times = model.calibration.lags, tuple(timing[2] for timing in model.calibration.timings)
-    return Embedded(model.structure, parameters, settings, bool(model.envelope), ranges, lags, dead_times, notes)
 
 
 def export(
@@ -56,15 +39,15 @@ def export(
             raise ShipgenError(f"The option {option} belongs to the format {owner}, not {format}. Leave it out.")
     if not 0 <= smoothing <= 1:
         raise ShipgenError(f"The smoothing is {smoothing}. Give a share between 0 and 1, such as 0.02.")
-    path, plain = Path(path), embedded(model := as_model(model))
+    path, model = Path(path), as_model(model)
+    plain = embedded(model)
     if format == "c":
         from shipgen.generator.printers.portable_c import exported_files
-        from shipgen.schedules.controller import controller_setup
-        from shipgen.schedules.voyages import Immobile
+        from shipgen.schedules.voyages import Immobile, agility_of
 
         plain = replace(plain, estimator=estimator_setup(model))
         with suppress(Immobile):
-            plain = replace(plain, controller=controller_setup(model))
+            plain = replace(plain, controller=controller_setup(model, agility_of(model)))
         files = exported_files(plain, "float" if single else "double")
         return write_together({path / name: text for name, text in files.items()})
     if path.is_dir():
@@ -81,13 +64,17 @@ def export(
 
 
 def _web_page(model: Model, plain: Embedded) -> str:
+    from shipgen.generator.exports.bridge import Feel, bridge_of
     from shipgen.generator.exports.web import web_page
-    from shipgen.maneuvers.bridge import bridge_of
-    from shipgen.schedules.controller import controller_setup
-    from shipgen.schedules.voyages import Voyages
+    from shipgen.maneuvers.helm import axes_of, full_ahead, steering
+    from shipgen.schedules.voyages import agility_of
 
-    voyages, setup = Voyages(model), controller_setup(model)
+    agility = agility_of(model)
+    setup = controller_setup(model, agility)
     levels = {**setup.levels, "antenna": [0.0] * 2, "compass": [0.0] * 6}  # on the page she knows her true state
     plain = replace(plain, controller=setup._replace(levels=levels))
-    bridge = bridge_of(model, voyages.speed, voyages.time)
-    return web_page(plain, bridge, model.order_timings.ravel().tolist(), model.synthetic)
+    half, state = full_ahead(model) / 2, [0, 0, 0, agility.speed / 2, 0, 0]
+    nudges = np.diag(np.ptp(lever_ranges(model), axis=1) / 20)
+    answers = model.derivative(state, half + nudges) - model.derivative(state, half - nudges)
+    feel = Feel(agility.speed, agility.time, half, steering(model, half, agility.speed / 2), answers, axes_of(model))
+    return web_page(plain, bridge_of(model, feel), model.order_timings.ravel().tolist(), model.synthetic)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from shipgen.generator.ship.channels import Channel
+from shipgen.generator.ship.quadrants import QUADRANTS, quadrant_numbers
 from shipgen.generator.terms.regressors import random_states
-from shipgen.logs.checks.coverage import QUADRANTS, quadrant_numbers
 from shipgen.model.model import Model
 from shipgen.scores.bands import band_coverage, bands
 
@@ -33,10 +33,8 @@ def next_trials(model: Model, count: int = 5) -> list[tuple[str, float]]:
     values = random_states(ship, envelope, 3000)
     values["u"] = np.where(values["u"] < 0, 0.4 * values["u"], values["u"])  # ships go astern slowly
     velocity = np.column_stack([values["u"], 0.3 * values["v"], 0.5 * values["r"]])
-    states, controls = (
-        np.pad(velocity, ((0, 0), (3, 0))),
-        np.column_stack([values[name] for name in ship.channel_names]),
-    )
+    states = np.pad(velocity, ((0, 0), (3, 0)))
+    controls = np.column_stack([values[name] for name in ship.channel_names])
     accelerations = [model.with_parameters(p).derivative(states, controls)[:, 3:] for p in model.refits]
     doubt = np.linalg.norm(np.std(accelerations, axis=0) / envelope.sizes, axis=1)
     quadrant = quadrant_numbers(ship, values, values["u"] < 0)

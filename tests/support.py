@@ -11,17 +11,17 @@ import pandas
 import pytest
 
 import shipgen
-from shipgen.fit.core.prior import logged_usage
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.data.runs import find_runs
 from shipgen.fit.data.split import cross_validation
 from shipgen.generator.common.schema import validate
 from shipgen.generator.forces.core import core_beliefs, usual_usage
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.priors.core import logged_usage
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.envelope import Envelope
 from shipgen.generator.terms.structure import Structure, parse_structure
 from shipgen.logs.scales import find_scales, stretches_of
-from shipgen.model.calibration import Calibration
 from shipgen.model.model import Model
 
 ROOT = Path(__file__).resolve().parents[1]

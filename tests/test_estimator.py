@@ -13,7 +13,7 @@ from forecasting import over_calm
 from support import SMALL_ENVELOPE, SMALL_FORCES, hand_model, make_ship, run, sail, tool
 
 import shipgen
-from shipgen.model.frames import to_sensor
+from shipgen.generator.model.sensors import to_sensor
 
 _PLAIN = hand_model(make_ship(sensor={"x": 0.8, "y": -0.2}), SMALL_FORCES, envelope=SMALL_ENVELOPE)
 MODEL = replace(

@@ -8,8 +8,8 @@ import pytest
 from support import SCREW_AND_RUDDER, SMALL_FORCES, core_model, hand_model, make_ship
 
 import shipgen
-from shipgen.model.calibration import Calibration
-from shipgen.model.frames import to_sensor
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.model.sensors import to_sensor
 
 TIMED = Calibration.of(0.0, [(0.8, 0.0, 0.5), (0.0, 0.2, 0.3)])
 

@@ -36,3 +36,7 @@ def number(value: Any, digits: int = 3) -> str:
     if not math.isfinite(value):
         return "n/a"
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
+
+
+def with_unit(value: float, unit: str) -> str:
+    return f"{number(value)} {unit}".rstrip().replace(" °", "°")

@@ -90,10 +90,8 @@ def _sizes(model: Embedded) -> dict[Expr, float]:
     sizes = {variable(name): max(map(abs, model.ranges[name])) or 1.0 for name in ship.variables}
     if not (isinstance(dynamics, Structure) and dynamics.core):
         return sizes
-    forces, kinks = (
-        polynomial_forces(dynamics.core_alone).program + core_forces(ship, dynamics.core_version).program,
-        dict[Expr, float](),
-    )
+    forces = polynomial_forces(dynamics.core_alone).program + core_forces(ship, dynamics.core_version).program
+    kinks = dict[Expr, float]()
     for corner in (0, 1):
         values = dict(zip(symbols(dynamics.parameter_names), map(sympy.Float, model.parameters), strict=True))
         values |= {

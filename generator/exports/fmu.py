@@ -10,7 +10,7 @@ import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
-from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common import ShipgenError, import_extra
 from shipgen.generator.common.rendering import render
 from shipgen.generator.exports.fmi_variables import UNITS, fmi_variables
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded

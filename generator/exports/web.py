@@ -9,7 +9,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from shipgen.generator.common.errors import import_extra
+from shipgen.generator.common import import_extra
 from shipgen.generator.common.rendering import render
 from shipgen.generator.printers.c_printer import ScalarPrinter
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.common.formulas import computed
 from shipgen.generator.common.syntax import operands
 from shipgen.generator.forces.force import GRAVITY, Belief, Force, Forces, Parameter, Scope, Usage, Wear

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.forces.force import Forces, Parameter, Scope, Usage, about
 from shipgen.generator.forces.input import InputForce
 

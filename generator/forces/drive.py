@@ -45,10 +45,8 @@ class Drive(ActuatorForce):
 
     def parameters(self, usage: Usage) -> dict[str, Parameter]:
         """Orders may be revolutions, throttles or forces, so the curve may be anything from square to straight."""
-        full, slip = (
-            max(usage.full_orders[name] for name in self.thrust_channels),
-            about(USUAL_SLIP / usage.full_speed, 0.8),
-        )
+        full = max(usage.full_orders[name] for name in self.thrust_channels)
+        slip = about(USUAL_SLIP / usage.full_speed, 0.8)
         parameters = self.place(usage) | {
             "full": Parameter("", "the order that counts as full ahead", Belief(full)),
             "thrust": Parameter("N", "bollard thrust at a full order", about(usage.thrust * self.share, 1.5)),
@@ -107,10 +105,8 @@ class Drive(ActuatorForce):
     def loading(self, m: Scope, inflow: Expr) -> tuple[Expr, Expr, Expr]:
         """The thrust curve less the loss with inflow, and how hard the blades work ahead and in reverse."""
         order, speed = self.share_of_full(m)
-        ahead, astern = (
-            m.let("forward", m.ramp(order - m["dead_band"])),
-            m.let("reverse", m.ramp(-order - m["dead_band"])),
-        )
+        ahead = m.let("forward", m.ramp(order - m["dead_band"]))
+        astern = m.let("reverse", m.ramp(-order - m["dead_band"]))
         shape = ahead * (ahead + m["linear"]) - m["astern"] * astern * (astern + m["linear"])
         curve = m.let("curve", m.let("shape", shape) * m.let("per_curve", 1 / (1 + m["linear"])) * speed**2)
         loss = m.let("loss", (m["slip"] * ahead + m["slip_astern"] * astern) * speed)

@@ -59,11 +59,9 @@ class Rudder(ActuatorForce):
 
     def parameters(self, usage: Usage) -> dict[str, Parameter]:
         """The lift is by Fujii's slope, with the hull's share."""
-        lift, race, stated = (
-            WATER_DENSITY / 2 * self.usual_area(usage.ship) * 3.4,
-            usage.full_speed**2,
-            self.actuator.stall,
-        )
+        lift = WATER_DENSITY / 2 * self.usual_area(usage.ship) * 3.4
+        race = usage.full_speed**2
+        stated = self.actuator.stall
         stall = about(math.sin(math.radians(min(stated or USUAL_STALL, 90))), 0.05 if stated else 0.2)
         return self.place(usage) | {
             "sense": Parameter("", "-1 where a positive angle pushes the stern to starboard", Belief(1.0)),

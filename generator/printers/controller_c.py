@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from shipgen.generator.model.controller import ControllerSetup
 from shipgen.generator.printers.c_printer import ScalarPrinter
-from shipgen.generator.printers.embedded import ControllerSetup
 from shipgen.generator.printers.estimator_c import initialisers
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.status import MEANINGS, MOST_CORNERS, Status

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
+from shipgen.generator.model.controller import ControllerSetup
+from shipgen.generator.model.levels import EstimatorSetup
+from shipgen.generator.model.phrases import SYNTHETIC, verdict_notes
+from shipgen.generator.model.record import ModelRecord
 from shipgen.generator.physics.mmg_structure import Dynamics
+from shipgen.generator.ship.channels import VELOCITIES
 
 # A step this much longer than the model's own is still taken whole, so that rounded time stamps cost nothing.
 STEP_SLACK = 1e-3
-EstimatorSetup = dict[str, Any]  # the members of the C struct, in its order: numbers, and lists of them
-
-
-class ControllerSetup(NamedTuple):
-    own: dict[str, Any]  # likewise
-    levels: EstimatorSetup
+NO_LIMIT = 1e30  # fits single precision
 
 
 @dataclass(frozen=True)
@@ -31,3 +30,19 @@ class Embedded:
 
     def value_of(self, name: str) -> float:
         return self.parameters[self.dynamics.parameter_names.index(name)]
+
+
+def embedded(model: ModelRecord) -> Embedded:
+    if model.envelope:
+        names = (*VELOCITIES, *model.ship.channel_names, *["wind_speed"] * bool(model.ship.wind))
+        ranges = {name: model.envelope.ranges[name] for name in names}
+    else:
+        ranges = dict.fromkeys((*VELOCITIES, "wind_speed"), (-NO_LIMIT, NO_LIMIT))
+        ranges |= {
+            name: (low, high)
+            for name, (low, high) in zip(model.ship.channel_names, model.control_ranges.tolist(), strict=True)
+        }
+    notes = (SYNTHETIC,) * model.synthetic + verdict_notes(model) + model.warnings
+    parameters, settings = tuple(model.parameters.tolist()), tuple(map(float, model.settings))
+    lags, dead_times = model.calibration.lags, tuple(timing[2] for timing in model.calibration.timings)
+    return Embedded(model.structure, parameters, settings, bool(model.envelope), ranges, lags, dead_times, notes)

@@ -5,10 +5,10 @@ from typing import Any
 
 from sympy import Expr
 
+from shipgen.generator.model.levels import EstimatorSetup
 from shipgen.generator.physics.motion import ACCELERATIONS, LOAD, POSE_RATES, pose_rates
 from shipgen.generator.physics.weather import HARMONICS, LOGGED_WIND, SEEN, antenna_from_midship, in_weather, sensed
 from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
-from shipgen.generator.printers.embedded import EstimatorSetup
 from shipgen.generator.printers.stepping import step_in_place
 from shipgen.generator.terms.layouts import ESTIMATED, REPORTED
 from shipgen.generator.terms.surroundings import ANTENNA, BREEZE, COMPASS, PUSHES, WINDAGE

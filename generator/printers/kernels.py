@@ -5,6 +5,7 @@ from collections import defaultdict
 import sympy
 
 from shipgen.generator.common.rendering import render
+from shipgen.generator.forces.core import INERTIAS
 from shipgen.generator.physics.motion import (
     ACCELERATIONS,
     COS_PSI,
@@ -25,7 +26,7 @@ from shipgen.generator.printers.stepping import step_in_place
 from shipgen.generator.program import Assignment, Program, jacobian, let, needed, split, symbols
 from shipgen.generator.ship.channels import AXES, VELOCITIES
 from shipgen.generator.terms.layouts import row_layout
-from shipgen.generator.terms.structure import GUARD_START, INERTIAS, Structure, setting_names
+from shipgen.generator.terms.structure import GUARD_START, Structure, setting_names
 
 SHORT_SUM, SIDE_BY_SIDE = 4, 6  # products; and long sums, which with their factors fit 16 registers
 

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from shipgen.generator.common.text import number
+import numpy as np
+
+from shipgen.generator.common import with_unit
 
 AXES = ("X", "Y", "N")
 VELOCITIES = ("u", "v", "r")
@@ -30,10 +32,12 @@ LOG_CHANNELS = {
     "apparent_wind_speed": "speed",
     "apparent_wind_from": "angle",
 }
+Channels = dict[str, np.ndarray]  # their values, by name
 
 # The labels that are a multiple of what a channel holds, and the factor to each.
 REVOLUTIONS = {"rps": 1.0, "Hz": 1.0, "rpm": 60.0, "rad/s": math.tau}
 SHOWN = REVOLUTIONS | {"°": math.degrees(1), "%": 100.0, "mV": 1000.0}
+WIDE_ANGLE = math.radians(60)  # below it, cos stands in well for sin², and no rudder turns the race ahead
 
 
 @dataclass(frozen=True)
@@ -74,12 +78,17 @@ class Channel:
         return self.steers and self.role == "angle"
 
     @property
+    def swings_wide(self) -> bool:
+        """An angle whose declared range goes far beyond a usual rudder's."""
+        return self.role == "angle" and max(map(abs, self.range or (0.0,))) > WIDE_ANGLE
+
+    @property
     def factor(self) -> float:
         """From its values to its label's unit."""
         return SHOWN.get(self.label, 1.0)
 
     def shown(self, value: float) -> str:
-        return f"{number(self.factor * value)} {self.label}".rstrip().replace(" °", "°")
+        return with_unit(self.factor * value, self.label)
 
     @property
     def heading(self) -> str:

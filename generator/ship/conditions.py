@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.common.syntax import Operand, Tree, evaluate, operands, parse, variable_name
 
 _EXAMPLE = "u >= 0 and abs(delta) < 35"  # angles are in degrees, as in the ship file

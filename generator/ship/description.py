@@ -14,9 +14,16 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 
-from shipgen.generator.common.cards import Part, Shown
-from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.limits import MAX_ACTUATORS, MAX_DECLARED, MAX_ORDER, MAX_SUBMODELS
+from shipgen.generator.common import (
+    MAX_ACTUATORS,
+    MAX_DECLARED,
+    MAX_ORDER,
+    MAX_SUBMODELS,
+    Part,
+    ShipgenError,
+    Shown,
+    suggest,
+)
 from shipgen.generator.common.schema import Table, check_version, read_toml, validate
 from shipgen.generator.common.values import Label, Name, NotNegative, Number, Positive
 from shipgen.generator.common.versions import SHIP_FORMAT
@@ -75,9 +82,19 @@ class Hull(Table):
         return self
 
     @property
+    def wave_speed(self) -> float:
+        """sqrt(g L), which a Froude number is a share of."""
+        return math.sqrt(GRAVITY * self.length)
+
+    @property
+    def wave_time(self) -> float:
+        """sqrt(L / g), by which times scale between sizes."""
+        return math.sqrt(self.length / GRAVITY)
+
+    @property
     def default_step(self) -> float:
         """A safe Euler step for ordinary ship speeds, where no logs say more."""
-        return 0.2 * math.sqrt(self.length / GRAVITY)
+        return 0.2 * self.wave_time
 
     @property
     def section(self) -> tuple[float, float]:

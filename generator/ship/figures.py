@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from shipgen.generator.common import units
-from shipgen.generator.common.errors import suggest
-from shipgen.generator.common.text import listed
+from shipgen.generator.common import listed, suggest, units
 from shipgen.generator.forces.force import GRAVITY
 from shipgen.generator.ship.channels import Channel
 
@@ -101,10 +99,8 @@ def _trial(ship: "Ship", kind: str, place: str, given: Any, usual_units: Mapping
                 figures.append(Figure(key, value * factor, quantity, unit, factor))
     approach = given.orders if kind == "speed" else given.approach or {}
     inputs = _row(ship, given.inputs or {}, f"{place}.inputs", ship.inputs)
-    before, orders = (
-        _row(ship, approach, f"{place}.approach" if kind != "speed" else f"{place}.orders", ship.channels),
-        _row(ship, given.orders, f"{place}.orders", ship.channels),
-    )
+    before = _row(ship, approach, f"{place}.approach" if kind != "speed" else f"{place}.orders", ship.channels)
+    orders = _row(ship, given.orders, f"{place}.orders", ship.channels)
     # An input holds for the whole trial, wherever it is stated.
     inputs |= {one.name: row[one.name] for row in (before, orders) for one in ship.inputs if one.name in row}
     rows = [

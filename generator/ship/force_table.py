@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common import MAX_DECLARED, ShipgenError, suggest
 from shipgen.generator.common.formulas import constant
-from shipgen.generator.common.limits import MAX_DECLARED
 from shipgen.generator.common.schema import Table
 from shipgen.generator.common.syntax import Operand, Tree, operands, parse
 from shipgen.generator.common.values import Label, Name, NotNegative, Number

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, SerializeAsAny, model_validator
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.common.schema import Table
 from shipgen.generator.common.syntax import Operand, Tree, operands, parse
 from shipgen.generator.common.values import Number, Positive

@@ -1,6 +1,7 @@
 """A mass that no hull of this size has."""
 
-from shipgen.generator.ship.description import WATER_DENSITY, Hull
+from shipgen.generator.forces.force import WATER_DENSITY
+from shipgen.generator.ship.description import Hull
 
 # The mass over that of the water in a box around the hull. Foiling trimarans have 0.004, and barges 1.
 BLOCK = (0.002, 3.0)

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.limits import MAX_ORDER
+from shipgen.generator.common import MAX_ORDER, ShipgenError
 from shipgen.generator.common.syntax import parse_tree, variable_name
 
 _FUNCTIONS = ("", "abs", "sin", "cos")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.derive import derive
 from shipgen.generator.terms.structure import Structure

@@ -2,9 +2,8 @@
 
 import json
 
+from shipgen.generator.common import MAX_PARAMETERS, ShipgenError, suggest
 from shipgen.generator.common.cache import cached_text
-from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.limits import MAX_PARAMETERS
 from shipgen.generator.ship.channels import AXES
 from shipgen.generator.ship.description import Ship, TermEdits
 from shipgen.generator.ship.term import Term, parse_term

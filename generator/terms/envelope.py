@@ -77,3 +77,7 @@ def kernel_settings(ship: Ship, envelope: Envelope | None, step: float) -> tuple
         size = envelope.sizes[VELOCITIES.index(name)] if name in VELOCITIES else max(abs(low), abs(high), 1e-6)
         fading += [(low + high) / 2, (high - low) / 2, 1 / (FADE_WIDTH * (min(size, 1.0) if is_angle else size))]
     return (*envelope.tops, envelope.time, *fading, step)
+
+
+def never_changes(low: float, high: float) -> bool:
+    return high - low <= 0.02 * max(abs(low), abs(high))

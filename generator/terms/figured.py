@@ -107,3 +107,10 @@ def timing_beliefs(usage: Usage) -> dict[str, Belief]:
             own = [Belief((value or 0.0) * (channel.logged != "positions")) for value in stated]
         beliefs |= dict(zip(timing_names_of(channel.name), own, strict=True))
     return beliefs
+
+
+def twin_timings(ship: Ship, beliefs: Mapping[str, Belief]) -> dict[str, str]:
+    """Each timing that is its twin's, as the same is believed of both."""
+    timings = {channel.name: timing_names_of(channel.name) for channel in ship.channels}
+    pairs = (zip(timings[one.name], timings[one.mirror], strict=True) for one in ship.orders if one.mirror < one.name)
+    return {name: twin for pair in pairs for name, twin in pair if beliefs[name] == beliefs[twin]}

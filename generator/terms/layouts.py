@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from itertools import accumulate
 
+import numpy as np
+
 from shipgen.generator.ship.channels import AXES, STATE, VELOCITIES
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.surroundings import (
@@ -84,3 +86,16 @@ MANEUVER_LAYOUTS = [
     Layout(**{f"{size}_{name}": [name] for name in names}).constants(size)
     for size, names in (("END", END), ("MARK", MARK))
 ]
+
+
+def make_rows(ship: Ship, motion: np.ndarray, wind: np.ndarray, controls: np.ndarray) -> np.ndarray:
+    angles = controls[:, [channel.role == "angle" for channel in ship.channels]]
+    trigonometry = np.stack([np.sin(angles), np.cos(angles)], axis=-1).reshape(len(controls), -1)
+    return np.column_stack([motion, wind, controls, trigonometry, np.zeros((len(controls), len(LOAD)))])
+
+
+def named_columns(ship: Ship, rows: np.ndarray) -> dict[str, np.ndarray]:
+    """u, v, r, each channel, and wind_speed."""
+    motion, wind, controls = (rows[:, row_layout(ship)[group]].T for group in ("motion", "wind", "controls"))
+    values = dict(zip((*VELOCITIES, *ship.channel_names), (*motion[:3], *controls), strict=True))
+    return values | {"wind_speed": np.hypot(*wind)}

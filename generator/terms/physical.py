@@ -4,7 +4,6 @@ A ship at rest then feels no force, and forces scale by the Froude law. An angle
 revolutions that drive its flow, so the count grows linearly with the actuators.
 """
 
-import math
 from itertools import combinations_with_replacement, product
 
 from shipgen.generator.ship.actuator import Actuator
@@ -12,7 +11,6 @@ from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.term import Factor, Monomial, Term
 from shipgen.generator.terms.symmetry import EVEN, ODD, symmetric_terms
 
-WIDE_ANGLE = math.radians(60)  # below it, cos stands in well for sin²
 U, V, R = (Factor("u"),), (Factor("v"),), (Factor("r"),)
 
 
@@ -56,7 +54,7 @@ def _angle_factors(ship: Ship, actuator: Actuator) -> list[Monomial]:
     order, turns_round = ship.model.order or 3, actuator.force.turns_round
     if order <= 2:
         return [(sin,), (cos,)] if turns_round else [(sin,)]
-    wide = max(map(abs, channel.range)) > WIDE_ANGLE if channel.range else turns_round
+    wide = channel.swings_wide if channel.range else turns_round
     return [(sin,), (cos,), (sin, cos)] + [(sin, sin)] * (wide or order > 3)
 
 

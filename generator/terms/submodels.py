@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.common.syntax import leaves
 from shipgen.generator.forces.rudder import USUAL_STALL
 from shipgen.generator.ship.conditions import is_met, parse_condition

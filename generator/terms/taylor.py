@@ -5,8 +5,7 @@ from collections.abc import Collection, Sequence
 
 import sympy
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.limits import MAX_MONOMIALS
+from shipgen.generator.common import MAX_MONOMIALS, ShipgenError
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.term import Factor, Monomial, Term, make_term
 from shipgen.generator.terms.symmetry import EVEN, PARITY, images, symmetric_terms

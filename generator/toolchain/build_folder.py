@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from shipgen.generator.common import write_together
 from shipgen.generator.common.cache import cached_text
-from shipgen.generator.common.files import write_together
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import Kind, kernel_source, load_extension
 

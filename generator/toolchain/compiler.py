@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 
 _INSTALL = {
     "darwin": "run 'xcode-select --install'",

@@ -12,9 +12,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
 
+from shipgen.generator.common import ShipgenError, write_atomically
 from shipgen.generator.common.cache import cache_folder, cache_key, cached_text, mark_used, prune
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import write_atomically
 from shipgen.generator.physics.mmg_structure import Dynamics
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain import compiler

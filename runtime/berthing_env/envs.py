@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shipgen.berthing_env.task import ARENA, Task
-from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common import ShipgenError, import_extra
 from shipgen.model.model import Model
 
 if TYPE_CHECKING:

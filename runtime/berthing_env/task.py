@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.maneuvers.helm import Helm
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.common.geometry import rotate, wrap
+from shipgen.maneuvers.helm import helm_of
 from shipgen.model.arrays import finite
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model
+from shipgen.model.model import Model, as_model
 from shipgen.model.plant import Plant
-from shipgen.numerics.signals import rotate, wrap
 
 BERTHED = np.array([0.1, np.radians(5), 0.05])  # ship lengths, radians, and a share of the ship's speed
 ARENA = 8.0  # ship lengths from the berth
@@ -50,7 +49,7 @@ class Task:
             raise ShipgenError(f"quay is {quay!r}. Give 'starboard', 'port' or None.")
         self.berth = finite(berth, "berth", [(3,)], "x and y in metres, and the heading in radians")
         self.wind_speed, self.current_speed, self.steps, self.refits = wind_speed, current_speed, steps, refits
-        self.length, self.speed, self.side = model.ship.hull.length, Helm.of(model).speed, SIDES[quay]
+        self.length, self.speed, self.side = model.ship.hull.length, helm_of(model).speed, SIDES[quay]
         self.dt, self.plant = self.length / self.speed / 5, Plant(model, count)
         self.low, self.high = model.order_ranges[: model.ship.order_count].T
         self._orders = self.plant.positions.copy()  # any supply stays as it is

@@ -8,8 +8,7 @@ import sys
 import typer
 
 from shipgen.cli import building, coefficients, fitting, logs, running, serving, steering
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import STOPPING
+from shipgen.generator.common import STOPPING, ShipgenError
 
 app = typer.Typer(
     help="From a ship file and trial logs to an embeddable manoeuvring model.",

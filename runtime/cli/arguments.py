@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.own_files import guard_files, keep_inputs
+from shipgen.generator.common import ShipgenError, guard_files, keep_inputs
 
 if TYPE_CHECKING:
     from shipgen.generator.ship.description import Ship
@@ -91,7 +90,7 @@ def log_current(text: str | None) -> tuple[float, float] | str:
 
 
 def remember_ship(path: Path) -> None:
-    from shipgen.generator.common.files import write_atomically
+    from shipgen.generator.common import write_atomically
 
     with contextlib.suppress(ShipgenError):  # a read-only folder is no reason to fail a compile
         write_atomically(LAST_SHIP, str(path.resolve()), private=True)

@@ -15,10 +15,9 @@ from shipgen.cli.arguments import (
     Settings,
     ShipFile,
     remember_ship,
-    settings_of,
 )
+from shipgen.cli.loading import load_with_inputs
 from shipgen.cli.output import say
-from shipgen.cli.running import with_inputs
 
 
 def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
@@ -37,11 +36,8 @@ def terms(ship_file: ShipFile, as_json: AsJson = False) -> None:
     for axis, spelled in structure.spelled_terms.items():
         joined = " + ".join(f"[{term}]".replace(" ", "\0") for term in spelled) + " + wind" * bool(ship.wind)
         say(f"\n{axis}, {len(spelled)} terms, each with its own coefficient:")
-        say(
-            textwrap.fill(joined, 100, initial_indent="  ", subsequent_indent="  ", break_long_words=False).replace(
-                "\0", " "
-            )
-        )
+        text = textwrap.fill(joined, 100, initial_indent="  ", subsequent_indent="  ", break_long_words=False)
+        say(text.replace("\0", " "))
     if structure.conditions:
         say("\nEach submodel has its own coefficients (angles in degrees):")
         say("\n".join(f"  @{number}  {label}" for number, label in enumerate(structure.submodel_labels, 1)))
@@ -81,12 +77,10 @@ def export(
 ) -> None:
     """Write a model as C, an FMU, a CasADi module, or a web page to sail her in."""
     from shipgen import exports
-    from shipgen.model import phrases
-    from shipgen.model.loading import load_model
+    from shipgen.generator.model.phrases import SYNTHETIC
 
-    model = load_model(model_file)
-    model = with_inputs(model, settings_of(model.ship, settings))
+    model = load_with_inputs(model_file, settings)
     for path in exports.export(model, format, output, single=single, fmi=fmi, cross=cross, smoothing=smoothing):
         say(f"Wrote {path}")
     if model.synthetic:
-        say(phrases.SYNTHETIC)
+        say(SYNTHETIC)

@@ -6,10 +6,10 @@ from typing import Annotated
 
 from typer import Option
 
-from shipgen.cli.arguments import AsJson, ModelFile, Replace, Settings, settings_of
+from shipgen.cli.arguments import AsJson, ModelFile, Replace, Settings
+from shipgen.cli.loading import load_with_inputs
 from shipgen.cli.output import say, say_json, warn
-from shipgen.cli.running import with_inputs
-from shipgen.generator.common.text import wrapped
+from shipgen.generator.common import wrapped
 
 
 def coefficients(
@@ -27,13 +27,11 @@ def coefficients(
     force: Replace = False,
 ) -> None:
     """Give a model as another simulator's coefficients, or as an autopilot's parameters."""
-    from shipgen.generator.common.files import write_atomically
-    from shipgen.model.loading import load_model
-    from shipgen.model.saving import finite_json
+    from shipgen.generator.common import write_atomically
+    from shipgen.generator.model.saving import finite_json
     from shipgen.reduced import forms
 
-    model = load_model(model_file)
-    reduction = forms.coefficients(with_inputs(model, settings_of(model.ship, settings)), form, speed)
+    reduction = forms.coefficients(load_with_inputs(model_file, settings), form, speed)
     document, is_file = reduction.document, form not in ("mmg-standard", "fossen", "nomoto")
     if output:
         write_atomically(output, reduction.text if is_file else json.dumps(finite_json(document), indent=1) + "\n")

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from shipgen.cli.arguments import BUILD, AsJson, BuildFolder, Force, Logs, ModelFile, Seed, Settings, last_ship
+from shipgen.cli.loading import load_with_logs
 from shipgen.cli.output import progress, say, say_json, table, warn
-from shipgen.cli.running import load_with_logs
 
 COLD = "With --method cma: "
 
@@ -40,18 +40,11 @@ def identify(
     force: Force = False,
 ) -> None:
     """Fit a model to trial logs or figures, and write model.json and report.html."""
-    options = {"method": method, "seed": seed, "threads": threads, "alpha": alpha, "l1": l1, "force": force}
-    options |= {"generations": generations, "seconds": seconds, "box": box}
-    _identify(list(inputs or []), validation or [], output, options)
-
-
-def _identify(names: list[str], validation: list[Path], output: Path | None, options: dict[str, Any]) -> None:
     from shipgen.cli.summary import summarise_fit
     from shipgen.fit import identification
     from shipgen.fit.kernels import kernels_needed
     from shipgen.fit.options import Options
-    from shipgen.generator.common.files import require_writable
-    from shipgen.generator.common.own_files import keep_inputs
+    from shipgen.generator.common import keep_inputs, require_writable
     from shipgen.generator.ship.description import load_ship
     from shipgen.generator.toolchain.extension import building_aside
     from shipgen.logs.reading import read_logs
@@ -60,6 +53,9 @@ def _identify(names: list[str], validation: list[Path], output: Path | None, opt
     from shipgen.study.plan import StudyData, synthetic_data
     from shipgen.verdict.judging import with_test_scores
 
+    names, validation = list(inputs or []), validation or []
+    options: dict[str, Any] = {"method": method, "seed": seed, "threads": threads, "alpha": alpha, "l1": l1}
+    options |= {"generations": generations, "seconds": seconds, "box": box, "force": force}
     ship = load_ship(names.pop(0) if names and _names_a_ship(names[0]) else last_ship())
     folder = output or BUILD / ship.name
     require_writable(folder)
@@ -98,11 +94,8 @@ def _names_a_ship(name: str) -> bool:
     from shipgen.generator.ship.description import examples
 
     path = Path(name)
-    return (
-        path.suffix.lower() == ".toml"
-        or name in examples()
-        or (path.name == name and not path.suffix and not path.exists())
-    )
+    is_word = path.name == name and not path.suffix and not path.exists()
+    return is_word or path.suffix.lower() == ".toml" or name in examples()
 
 
 def changes(
@@ -148,9 +141,6 @@ def study(
         return say_json({"cases": result.rows, "baseline": result.baseline, "synthetic": result.winner.synthetic})
     headers = list(result.rows[0])
     rows = [[row.get(key, "") for key in headers] for row in filter(None, [*result.rows, result.baseline])]
-    table(
-        f"Loss L′, ranked by validation ({result.reused} of {len(result.rows)} cases were already finished)",
-        headers,
-        rows,
-    )
+    title = f"Loss L′, ranked by validation ({result.reused} of {len(result.rows)} cases were already finished)"
+    table(title, headers, rows)
     say("\n".join(["", *results(result.winner, folder)]))

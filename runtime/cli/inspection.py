@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shipgen.cli.output import aligned
-from shipgen.generator.common.text import wrapped
+from shipgen.generator.common import wrapped
+from shipgen.generator.model import phrases
 from shipgen.generator.ship.description import Ship
-from shipgen.model import phrases
+from shipgen.logs.checks.inspection import comparisons
 
 
 def inspection_text(ship: Ship, found: Mapping[str, Any]) -> str:
@@ -22,7 +23,7 @@ def inspection_text(ship: Ship, found: Mapping[str, Any]) -> str:
     quadrants = "; ".join(f"{name} {number(own)} s" for name, own in found["quadrants"].items())
     paragraphs = [
         wrapped(*actions),
-        wrapped(*phrases.comparisons(found)),
+        wrapped(*comparisons(found)),
         wrapped(phrases.SYNTHETIC if found["synthetic"] else "", read),
         wrapped(*(f"- {note}" for note in _grouped(logs))),
         [f"{name:<{max(map(len, found['columns']))}}  {'; '.join(own)}" for name, own in found["columns"].items()],

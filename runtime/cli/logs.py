@@ -8,7 +8,9 @@ from typer import Argument, Exit, Option
 
 from shipgen.cli.arguments import AsJson, Folder, Logs, Replace, Seed, SetCurrent, ShipFile, kept, speed_and_direction
 from shipgen.cli.output import say, say_json, table
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
+
+FIRST_SHIP = Path("ship.toml")
 
 
 def init(
@@ -18,17 +20,16 @@ def init(
             metavar="[LOG...]", callback=kept, help="Log files, or folders of them. Default: a pilot card to fill in."
         ),
     ] = None,
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The ship file to write.")] = Path(
-        "ship.toml"
-    ),
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The ship file to write.")] = FIRST_SHIP,
     name: Annotated[str | None, Option(help="The ship's name. Default: the ship file's.")] = None,
     length: Annotated[float | None, Option(help="The ship's length in metres.")] = None,
     mass: Annotated[float | None, Option(help="The ship's mass in kilograms.")] = None,
 ) -> None:
     """Write a first ship file from the columns of a run, or one to fill in from a pilot card."""
-    from shipgen.generator.common.files import write_atomically
+    from shipgen.generator.common import write_atomically
+    from shipgen.generator.ship.first_file import blank_card
     from shipgen.logs.init.contents import overview
-    from shipgen.logs.init.guess import blank_card, guess_ship, ship_file
+    from shipgen.logs.init.guess import guess_ship, ship_file
 
     if output.exists() or output.is_symlink():
         raise ShipgenError(f"{output}: this exists already and was left alone. Choose another name with -o.")

@@ -8,18 +8,15 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from shipgen.generator.common.text import COLUMNS
+from shipgen.generator.common import COLUMNS
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 
 def _printable(text: str) -> str:
-    return (
-        re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
-        .encode(sys.stdout.encoding or "utf-8", "replace")
-        .decode(sys.stdout.encoding or "utf-8")
-    )
+    encoding = sys.stdout.encoding or "utf-8"
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text).encode(encoding, "replace").decode(encoding)
 
 
 @functools.cache
@@ -39,7 +36,7 @@ def warn(text: str) -> None:
 
 
 def say_json(document: Any) -> None:
-    from shipgen.model.saving import finite_json
+    from shipgen.generator.model.saving import finite_json
 
     print(json.dumps(finite_json(document), indent=1))
 
@@ -60,7 +57,7 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Iterable[Any]]) -> 
     from rich import box
     from rich.table import Table
 
-    from shipgen.generator.common.text import number
+    from shipgen.generator.common import number
 
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     cells = [[_printable(number(cell)) for cell in row] for row in rows]

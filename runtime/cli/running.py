@@ -23,41 +23,15 @@ from shipgen.cli.arguments import (
     settings_of,
     speed_and_direction,
 )
+from shipgen.cli.loading import load_with_logs, with_inputs
 from shipgen.cli.output import say, say_json, table, warn
-from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.files import write_together
+from shipgen.generator.common import ShipgenError, suggest, write_together
 
 if TYPE_CHECKING:
-    from shipgen.logs.log import Log
     from shipgen.maneuvers.pilot import Maneuver
     from shipgen.model.model import Model
 
 MANEUVERS = ("imo", "turning", "zigzag", "crash-stop", "spiral", "crabbing", "schedule")
-
-
-def with_inputs(model: "Model", values: dict[str, float]) -> "Model":
-    other = model.with_inputs(**values) if values else model
-    for warning in other.warnings[len(model.warnings) :]:
-        warn(warning)
-    return other
-
-
-def load_with_logs(
-    model_file: str, paths: list[Path], settings: list[str] | None = None
-) -> tuple["Model", list["Log"]]:
-    from shipgen.logs.reading import read_logs
-    from shipgen.model.loading import load_model
-    from shipgen.model.phrases import SYNTHETIC
-
-    model = load_model(model_file)
-    model = with_inputs(model, settings_of(model.ship, settings))
-    logs = read_logs(model.ship, paths) if paths else []
-    for log in logs:
-        for warning in log.all_warnings:
-            warn(f"{log.name}: {warning}")
-    if model.synthetic or any(log.synthetic for log in logs):
-        warn(SYNTHETIC)
-    return model, logs
 
 
 def simulate(
@@ -167,8 +141,9 @@ def maneuver(
     force: Replace = False,
 ) -> None:
     """Run a standard manoeuvre, or all of the IMO criteria."""
-    from shipgen.maneuvers import imo, pilot, schedule, standard
-    from shipgen.model import phrases
+    from shipgen.generator.maneuvers import imo
+    from shipgen.maneuvers import pilot, schedule, standard
+    from shipgen.maneuvers.imo import imo_criteria
 
     if kind not in MANEUVERS:
         raise ShipgenError(f"{kind!r} is not a manoeuvre. {suggest(kind, MANEUVERS)}")
@@ -187,7 +162,7 @@ def maneuver(
     helm = math.radians(angle if angle is not None else 10 if kind == "zigzag" else 35)
     criteria: list[imo.Criterion] = []
     if kind == "imo":
-        criteria, runs = imo.imo_criteria(model, conditions)
+        criteria, runs = imo_criteria(model, conditions)
     elif commands:
         runs = [schedule.follow_schedule(model, commands, conditions)]
     elif kind == "zigzag":
@@ -212,13 +187,9 @@ def maneuver(
         speed, _ = runs[0].figures["approach speed"]
         size = "an unknown scale" if withheld == imo.NO_SCALE else f"a scale of 1:{scale or model.ship.hull.scale:g}"
         title = f"IMO MSC.137(76), from {speed:.3g} m/s at {size}"
-        table(title, phrases.CRITERION_HEADERS, map(phrases.criterion_row, criteria))
+        table(title, imo.CRITERION_HEADERS, [one.row for one in criteria])
     else:
-        table(
-            runs[0].name,
-            ["", "Value", "Unit"],
-            [[name, float(value), unit] for name, (value, unit) in runs[0].figures.items()],
-        )
+        table(runs[0].name, *runs[0].table)
     for path in written:
         say(f"Wrote {path}")
 

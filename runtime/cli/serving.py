@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from shipgen.cli.arguments import ModelFile, SetCurrent, Settings, SetWind, numbers, settings_of, speed_and_direction
+from shipgen.cli.arguments import ModelFile, SetCurrent, Settings, SetWind, numbers, speed_and_direction
+from shipgen.cli.loading import load_with_inputs
 from shipgen.cli.output import say, warn
-from shipgen.cli.running import with_inputs
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 
 if TYPE_CHECKING:
-    from shipgen.maneuvers.servos import Servo
+    from shipgen.generator.forms.servos import Servo
     from shipgen.model.model import Model
 
 HIGHEST_LATITUDE = 85
@@ -41,14 +41,12 @@ def serve(
     import numpy as np
 
     from shipgen.maneuvers.schedule import read_schedule
-    from shipgen.model.loading import load_model
     from shipgen.model.simulator import Simulator
     from shipgen.serving import loops
     from shipgen.serving.ardupilot import Lockstep
     from shipgen.serving.nmea import Plotters
 
-    model = load_model(model_file)
-    model = with_inputs(model, settings_of(model.ship, settings))
+    model = load_with_inputs(model_file, settings)
     env = *speed_and_direction("--wind", wind), *speed_and_direction("--current", current)
     latitude, longitude = numbers("--origin", origin, 2, "a latitude and a longitude, such as 63.44,10.39")
     for wrong, message in (
@@ -89,8 +87,8 @@ def serve(
 
 
 def _servos(model: "Model", texts: list[str]) -> dict[int, "Servo"]:
+    from shipgen.generator.forms.servos import given_servos, logged_servos
     from shipgen.maneuvers.helm import full_ahead, steady_speed, steering
-    from shipgen.maneuvers.servos import given_servos, logged_servos
 
     names, servos = model.ship.channel_names, logged_servos(model) | given_servos(model, texts)
     if not servos:

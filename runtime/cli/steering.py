@@ -19,12 +19,16 @@ from shipgen.cli.arguments import (
     settings_of,
     speed_and_direction,
 )
+from shipgen.cli.loading import load_with_logs, with_inputs
 from shipgen.cli.output import progress, say, say_json, table, warn
-from shipgen.cli.running import load_with_logs, with_inputs
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import require_writable, write_atomically, write_together
-from shipgen.generator.common.own_files import require_own
-from shipgen.generator.common.text import wrapped
+from shipgen.generator.common import (
+    ShipgenError,
+    require_own,
+    require_writable,
+    wrapped,
+    write_atomically,
+    write_together,
+)
 from shipgen.generator.terms.status import MEANINGS
 
 if TYPE_CHECKING:
@@ -48,8 +52,8 @@ def plan(
     force: Replace = False,
 ) -> None:
     """Plan the trial that teaches the model most. For her first trial, give the ship file."""
+    from shipgen.generator.model.loading import names_ship_file
     from shipgen.generator.ship.description import load_ship
-    from shipgen.model.loading import names_ship_file
     from shipgen.model.model import mmg_model
     from shipgen.report import advice
     from shipgen.schedules.trial import plan_trial
@@ -119,7 +123,7 @@ def berth(
     from shipgen.report import harbour, plots
     from shipgen.schedules.faults import fault_named
     from shipgen.schedules.rehearsal import FURTHEST, rehearse
-    from shipgen.schedules.voyages import Voyages
+    from shipgen.schedules.voyages import agility_of
 
     env = (*speed_and_direction("--wind", wind), *speed_and_direction("--current", current))
     model, _ = load_with_logs(model_file, [], settings)
@@ -148,7 +152,7 @@ def berth(
     write_atomically(
         output, plots.png_side_by_side([harbour.berthing_tracks(rehearsal), harbour.berthing_misses(rehearsal)])
     )
-    if not Voyages(model).goes_both_ways:
+    if not agility_of(model).goes_both_ways:
         warn("no order within her ranges pushes her astern, so she can only coast to a stop. Check the ranges.")
     if not model.refits:
         warn("this model has no refits, so it plays the ship itself. That flatters the controller.")
@@ -177,9 +181,8 @@ def _summarise(rehearsal: "Rehearsal", free_heading: bool) -> None:
     }
     rows = [[name, median(own), (min if "Least" in name else max)(own)] for name, own in figures.items() if own]
     table(f"After {rehearsal.t[-1]:.0f} s", ["", "Median", "Worst"], rows)
-    bounds = f"{NEAR * rehearsal.model.ship.hull.length:.2g} m" + f" and {math.degrees(STRAIGHT):.0f}°" * (
-        not free_heading
-    )
-    never = f"never strayed by {STRAYED * rehearsal.model.ship.hull.length:.2g} m{' or touched' * quay}"
+    length = rehearsal.model.ship.hull.length
+    bounds = f"{NEAR * length:.2g} m" + f" and {math.degrees(STRAIGHT):.0f}°" * (not free_heading)
+    never = f"never strayed by {STRAYED * length:.2g} m{' or touched' * quay}"
     result = f"{rehearsal.successes} of {len(runs)} runs ended within {bounds}, and {never}."
     say("\n".join(["", *wrapped(f"{result} {SIMULATED}")]))

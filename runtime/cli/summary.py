@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shipgen.cli.output import aligned, say, warn
-from shipgen.generator.common.text import first_few, listed, with_error, wrapped
-from shipgen.model import phrases
+from shipgen.generator.common import first_few, listed, with_error, wrapped
+from shipgen.generator.model import phrases
+from shipgen.maneuvers.behaviour import likely_causes
 from shipgen.model.model import Model
 from shipgen.report import advice
 from shipgen.report.findings import calibration_findings
 from shipgen.scores.spells import REASON
 from shipgen.scores.windows import Scores
-from shipgen.verdict.checks import likely_causes
 from shipgen.verdict.figures import figure_warnings
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def summarise_fit(model: Model, folder: Path) -> None:
     verdict, ending = model.scores["verdict"], results(model, folder)
     if figures := model.scores.get("figures"):
         say("\n".join([*aligned([phrases.FIGURE_HEADERS, *phrases.figure_rows(figures)]), ""]))
-    unscored = phrases.has_no_logs(model)
+    unscored = model.has_no_logs
     opening = [*wrapped(verdict["headline"], phrases.NO_SCORE), ""] if unscored else _verdict(verdict)
     say("\n".join(opening))
     if command := advice.plan_command(model, folder / "model.json"):

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 from shipgen.fit.options import Options
 from shipgen.fit.outcome import Outcome
+from shipgen.generator.model.phrases import POORLY, grade
 from shipgen.logs.checks.coverage import coverage_warnings
 from shipgen.logs.log import Log
+from shipgen.maneuvers.behaviour import behaviour_checks, likely_causes
 from shipgen.model.model import Model, mmg_model
-from shipgen.model.phrases import POORLY, grade
 from shipgen.model.trace import Trace
 from shipgen.scores.bands import calibrate_bands
 from shipgen.scores.spells import described
 from shipgen.scores.tuning import with_live_levels
 from shipgen.scores.windows import holding, score, trace_stretch
-from shipgen.verdict.checks import behaviour_checks, likely_causes
 from shipgen.verdict.doubts import disagreement
 from shipgen.verdict.figures import Rows, figure_warnings, figured_regimes
 from shipgen.verdict.findings import finding_warnings

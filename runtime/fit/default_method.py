@@ -10,9 +10,9 @@ from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.fit.least_squares.residuals import Simulator, typical
 from shipgen.fit.options import Options
-from shipgen.fit.outcome import Outcome, bare_model, candidate_row
+from shipgen.fit.outcome import Outcome, bare_model, record_of
 from shipgen.fit.polynomial.fitting import RidgePath, Step
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.symmetry import with_reversed
 from shipgen.generator.toolchain.extension import load_extension
@@ -25,8 +25,7 @@ def fit_default(structure: Structure, data: Dataset, options: Options, pilot: Pi
         found, orders = core.model.coefficients, [one for one in data.ship.orders if one.name in data.ship.variables]
         structure = with_reversed(structure, [order.name for order in orders if found[order.sign] < 0])
     data = core.data
-    envelope = core.model.envelope if structure.core else data.envelope
-    assert envelope
+    envelope = core.model.data_range if structure.core else data.envelope
     simulator = Simulator(load_extension("sensitivity", structure), data, envelope, options.threads)
     path = RidgePath(structure, simulator, core, options.l1 / data.seconds)
     path.extend(options.progress)
@@ -47,12 +46,7 @@ def fit_default(structure: Structure, data: Dataset, options: Options, pilot: Pi
     model = bare_model(structure, simulator, posterior.prior.parameters(point), options)
     model = replace(model, refits=_refits(structure, core, posterior, point, options.seed), levels=core.model.levels)
     stressed = stress(model, options.seed) if options.alpha else stressed
-    record |= {
-        "weights": record["weights"] | {"ridge": step.ridge},
-        "candidates": [candidate_row(model, list(stages.values())[-1], stressed)],
-        "stages": [{"stage": stage, "error": error} for stage, error in stages.items()],
-        "stress": stressed._asdict(),
-    }
+    record |= {"weights": record["weights"] | {"ridge": step.ridge}} | record_of(model, stages, stressed)
     return Outcome(model, data, path.without(points), record)
 
 

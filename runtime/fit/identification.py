@@ -8,7 +8,6 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from shipgen.fit.assessment import Checked, assess
-from shipgen.fit.cma.population import require_affordable_grid
 from shipgen.fit.core.fitting import Pilot, fit_pilot
 from shipgen.fit.data import split as splits
 from shipgen.fit.data.dataset import Dataset
@@ -20,18 +19,19 @@ from shipgen.fit.kernels import kernels_needed
 from shipgen.fit.options import Options
 from shipgen.fit.outcome import Outcome
 from shipgen.fit.paper_method import fit_as_the_paper
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.progress import with_progress
+from shipgen.generator.common import ShipgenError, with_progress
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.priors.penalty import require_affordable_grid
 from shipgen.generator.ship.description import Ship, as_ship
 from shipgen.generator.terms.choice import choose_structure
+from shipgen.generator.terms.scales import Scales
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import building_aside, load_extension
 from shipgen.logs.checks.agreement import agreement
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
 from shipgen.logs.checks.overlap import find_overlaps
 from shipgen.logs.log import Log, as_logs
-from shipgen.logs.scales import Scales, find_scales, stretches_of
-from shipgen.model.calibration import Calibration
+from shipgen.logs.scales import find_scales, stretches_of
 from shipgen.model.model import Model
 from shipgen.scores.lags import with_lags
 from shipgen.scores.spells import without_spells

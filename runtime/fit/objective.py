@@ -8,22 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shipgen.fit.cma.population import DeviationPenalty, ErrorNorm, penalties
-from shipgen.fit.core.prior import logged_usage
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.data.runs import find_runs
-from shipgen.fit.data.samples import make_samples, named_columns
+from shipgen.fit.data.samples import make_samples
 from shipgen.fit.data.split import cross_validation
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.forces.core import core_beliefs
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.priors.core import logged_usage
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.derive import derive
 from shipgen.generator.terms.envelope import Envelope, find_envelope, kernel_settings
+from shipgen.generator.terms.layouts import named_columns
 from shipgen.generator.terms.regressors import damped_parameters
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import find_scales, stretches_of, usual_interval
-from shipgen.model.calibration import Calibration
 from shipgen.model.model import Model
 
 
@@ -34,7 +35,7 @@ def _start(structure: Structure, logs: Sequence[Log], envelope: Envelope) -> np.
     scales = find_scales(ship, [run.stretch for run in runs])
     split = cross_validation(runs, scales, any(log.synthetic for log in logs))
     data = Dataset(ship, split, scales, Calibration.declared(ship), load_extension("simulator", structure))
-    beliefs = core_beliefs(logged_usage(data))
+    beliefs = core_beliefs(logged_usage(data.survey))
     return np.array([beliefs[name].centre if name in beliefs else 0.0 for name in structure.parameter_names])
 
 

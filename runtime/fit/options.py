@@ -5,8 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from shipgen.generator.common.errors import ShipgenError, checked_seed, suggest
-from shipgen.generator.common.progress import Progress, silent
+from shipgen.generator.common import Progress, ShipgenError, checked_seed, silent, suggest
 from shipgen.model.model import Model
 
 METHODS = ("auto", "gauss-newton", "cma")

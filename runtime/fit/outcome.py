@@ -35,6 +35,11 @@ def bare_model(structure: Structure, simulator: Simulator, parameters: np.ndarra
     )
 
 
-def candidate_row(model: Model, error: float, stress: StressResult) -> dict[str, Any]:
-    label = model.structure.label
-    return {"structure": label, "parameters": len(model.parameters), "error": error, "stress": stress._asdict()}
+def record_of(model: Model, stages: dict[str, float], stress: StressResult) -> dict[str, Any]:
+    """`stages` has the held-out error after each."""
+    candidate = {"structure": model.structure.label, "parameters": len(model.parameters)}
+    return {
+        "candidates": [candidate | {"error": list(stages.values())[-1], "stress": stress._asdict()}],
+        "stages": [{"stage": stage, "error": error} for stage, error in stages.items()],
+        "stress": stress._asdict(),
+    }

@@ -6,9 +6,9 @@ from shipgen.fit.cma.global_search import GlobalSearch
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.least_squares.residuals import Simulator, typical
 from shipgen.fit.options import Options
-from shipgen.fit.outcome import Outcome, bare_model, candidate_row
+from shipgen.fit.outcome import Outcome, bare_model, record_of
 from shipgen.generator.terms.structure import Structure
-from shipgen.logs.log import Stretch
+from shipgen.logs.stretch import Stretch
 from shipgen.maneuvers.behaviour import stress
 
 
@@ -20,13 +20,7 @@ def fit_as_the_paper(structure: Structure, data: Dataset, logged: Sequence[Stret
     model = bare_model(structure, simulator, best, options)
     stressed, folds = stress(model, options.seed), data.split.held_out
     start, error = (typical(simulator.held_out_errors(dict.fromkeys(folds, own))) for own in (search.start, best))
-    record = {
-        "candidates": [candidate_row(model, error, stressed)],
-        "stages": [
-            {"stage": "start", "error": start},
-            {"stage": f"CMA-ES, {search.generation} generations", "error": error},
-        ],
-        "curves": dict(zip(("generation", "training", "validation"), curve.T.tolist(), strict=True)),
-        "stress": stressed._asdict(),
-    }
+    stages = {"start": start, f"CMA-ES, {search.generation} generations": error}
+    record = {"curves": dict(zip(("generation", "training", "validation"), curve.T.tolist(), strict=True))}
+    record = record_of(model, stages, stressed) | record
     return Outcome(model, data, dict.fromkeys(folds, best), record)

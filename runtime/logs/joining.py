@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.ship.channels import Channels
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.stamps import in_order
 from shipgen.logs.mapping.across import operand_keys
-from shipgen.logs.mapping.columns import BY_MESSAGE, Channels
+from shipgen.logs.mapping.columns import BY_MESSAGE
 from shipgen.logs.mapping.side_by_side import nearness
 from shipgen.logs.tables import Table
 

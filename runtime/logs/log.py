@@ -8,23 +8,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shipgen.generator.common.cards import Part, Shown
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.text import first_few
+from shipgen.generator.common import Part, ShipgenError, Shown, first_few
+from shipgen.generator.ship.channels import Channels
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.resampling import Resampler, between, samples_of
-from shipgen.logs.cleaning.spans import Span
-from shipgen.logs.cleaning.streams import Streams, find_streams
+from shipgen.logs.cleaning.streams import Span, Streams, find_streams
 from shipgen.logs.formats.sheet import Sheet
-from shipgen.logs.mapping.columns import Channels
 from shipgen.logs.preparation import SHORTEST_STRETCH, Preparation
-from shipgen.logs.stretch import SERIES, Stretch
+from shipgen.logs.stretch import Stretch
 from shipgen.numerics.signals import Lag, bad_headings
 
 MOST_NAMED = 3
-
-__all__ = ["SERIES", "Excerpt", "Log", "Logs", "Stretch", "as_logs"]
 
 
 class Excerpt(NamedTuple):
@@ -128,9 +123,8 @@ class Log(Shown):
             for span in whole:
                 times = resampler.grid(moving, span, self.name)
                 if len(times) >= SHORTEST_STRETCH:
-                    repairs["uneven stretches by resampling"] += not np.isin(
-                        times, part["t"][between(part["t"], span)]
-                    ).all()
+                    even = np.isin(times, part["t"][between(part["t"], span)]).all()
+                    repairs["uneven stretches by resampling"] += not even
                     free, still = preparation.free_motion(preparation.stretch(times, needed), self.spells)
                     stretches, spans = stretches + free, spans + still
         notes = [*dict.fromkeys(note for own in self._streams for note in own.notes), *self._span_notes(spans)]

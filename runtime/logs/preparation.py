@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shipgen.generator.common.geometry import rotate
+from shipgen.generator.ship.channels import Channels
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import motion, unmeasured
 from shipgen.logs.cleaning.resampling import Resampler
-from shipgen.logs.cleaning.spans import Span
-from shipgen.logs.mapping.columns import Channels
+from shipgen.logs.cleaning.streams import Span
 from shipgen.logs.stillness import still_rows
 from shipgen.logs.stretch import Stretch
-from shipgen.numerics.signals import Lag, rotate, runs_of, without_spikes
+from shipgen.numerics.signals import Lag, runs_of, without_spikes
 
 SHORTEST_STRETCH = 5  # samples
 SLOWER = 1.5  # a stream with this many times fewer samples than the grid is differentiated on its own

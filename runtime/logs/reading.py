@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.ship.channels import Channels
+from shipgen.generator.ship.conversion import quantities
 from shipgen.generator.ship.description import Ship, as_ship
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.stamps import in_order
@@ -18,11 +20,11 @@ from shipgen.logs.joining import Run, group_into_runs, joined, with_one_source_e
 from shipgen.logs.log import Log, Logs
 from shipgen.logs.mapping import implied_speed
 from shipgen.logs.mapping.across import kept_parts, loose_operands, with_formulas
-from shipgen.logs.mapping.columns import Channels, Match, causes, is_meant, match_columns, missing_column, quantities
+from shipgen.logs.mapping.clock import EPOCH
+from shipgen.logs.mapping.columns import Match, causes, is_meant, match_columns, missing_column
 from shipgen.logs.mapping.side_by_side import nearness, with_times
 from shipgen.logs.tables import Table, read_table
 
-EPOCH = 1e8  # s; later times are dates
 HEADER_ROWS = slice(5)
 
 
@@ -80,10 +82,8 @@ def _name(run: Run) -> str:
     labels = list(dict.fromkeys(Path(table.label).absolute() for table in run))
     if len(labels) == 1:
         return labels[0].stem
-    name, folder = (
-        os.path.commonprefix([label.stem for label in labels]).rstrip("_-. "),
-        Path(os.path.commonpath(labels)),
-    )
+    name = os.path.commonprefix([label.stem for label in labels]).rstrip("_-. ")
+    folder = Path(os.path.commonpath(labels))
     return name if len(name) > 2 else folder.name
 
 

@@ -1,30 +1,19 @@
-"""The speed and time that a ship's logs are measured against, so that nothing depends on her size."""
+"""A ship's scales, as her logs show them."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.ship.description import GRAVITY, Ship
-from shipgen.logs.log import Log, Stretch
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.ship.description import Hull, Ship
+from shipgen.generator.terms.scales import FAST, WINDOW_IN_LENGTHS, Scales, usual_times
+from shipgen.logs.log import Log
+from shipgen.logs.stretch import Stretch
 
-WINDOW_IN_LENGTHS = 15  # the paper's 100 s is about this many ship lengths of travel
 ENOUGH_WINDOWS = 12
 SHORTEST_WINDOW = 3  # response times; in less, the first state does the predicting
-STEPS_PER_LENGTH = 35
 MARKED_CHANGE = 0.6  # the mean squared change of the velocities, over their variance
-FAST = 0.25  # a Froude number; whatever is quicker than one length at this speed is noise or waves
-
-
-@dataclass(frozen=True)
-class Scales:
-    speed: float
-    time: float  # to travel one ship length
-    window: float
-    step: float
-    response: float  # in which her velocities change markedly; never more than `time`
 
 
 def stretches_of(logs: Sequence[Log]) -> list[Stretch]:
@@ -37,23 +26,16 @@ def stretches_of(logs: Sequence[Log]) -> list[Stretch]:
     return stretches
 
 
-def usual_times(ship: Ship, speed: float) -> tuple[float, float]:
-    """Her time for a length, and the longest step. A fast craft takes more of her lengths to settle than a ship."""
-    length = ship.hull.length
-    time = length / min(speed, FAST * math.sqrt(GRAVITY * length))
-    return time, math.sqrt(time * length / speed) / STEPS_PER_LENGTH
-
-
 def find_scales(ship: Ship, stretches: Sequence[Stretch], as_the_paper: bool = False) -> Scales:
     """The paper's loss has windows of so many ship lengths. Otherwise they suit her response and the runs."""
     length = ship.hull.length
     velocity = np.concatenate([stretch.velocity for stretch in stretches])
     top = np.quantile(np.maximum(np.hypot(velocity[:, 0], velocity[:, 1]), np.abs(velocity[:, 2]) * length / 2), 0.99)
-    speed = max(float(top), 0.02 * math.sqrt(GRAVITY * length))
+    speed = max(float(top), 0.02 * ship.hull.wave_speed)
     time, longest = usual_times(ship, speed)
     durations = np.sort([stretch.duration for stretch in stretches])
     usual = durations[np.searchsorted(np.cumsum(durations), durations.sum() / 2)]
-    response, window = _response(stretches, length, time), min(WINDOW_IN_LENGTHS * time, usual)
+    response, window = _response(stretches, ship.hull, time), min(WINDOW_IN_LENGTHS * time, usual)
     if as_the_paper:
         response = time
     else:
@@ -63,11 +45,11 @@ def find_scales(ship: Ship, stretches: Sequence[Stretch], as_the_paper: bool = F
     return Scales(speed, time, ship.log.window or _round_down(window), step, response)
 
 
-def _response(stretches: Sequence[Stretch], length: float, time: float) -> float:
+def _response(stretches: Sequence[Stretch], hull: Hull, time: float) -> float:
     """A boat that keeps station changes her velocities many times before she has moved one length."""
-    units = np.array([1, 1, length / 2])
+    units = np.array([1, 1, hull.length / 2])
     variance = np.concatenate([stretch.velocity for stretch in stretches]).var(axis=0) @ units**2
-    lags = np.geomspace(length / (FAST * math.sqrt(GRAVITY * length)), time, 8)
+    lags = np.geomspace(hull.length / (FAST * hull.wave_speed), time, 8)
     changes = []
     for lag in lags:
         pairs = [(stretch.velocity, max(1, round(lag / stretch.dt))) for stretch in stretches]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.generator.ship.description import Ship
 from shipgen.logs.stretch import Stretch
 from shipgen.numerics.signals import runs_of
 
@@ -16,11 +16,11 @@ SWING, STATION_SWING = math.radians(10), math.radians(0.5)
 
 def still_rows(ship: Ship, stretch: Stretch) -> list[tuple[int, int]]:
     length = ship.hull.length
-    size = max(2, round(BLOCK * math.sqrt(length / GRAVITY) / stretch.dt))
+    size = max(2, round(BLOCK * ship.hull.wave_time / stretch.dt))
     if len(stretch) < FEWEST_BLOCKS * size:
         return []
     edges = np.append(np.arange(len(stretch) // size) * size, len(stretch))
-    speeds = stretch.velocity * [1, 1, length / 2] / (STILL * math.sqrt(GRAVITY * length))
+    speeds = stretch.velocity * [1, 1, length / 2] / (STILL * ship.hull.wave_speed)
     still = np.abs(np.add.reduceat(speeds, edges[:-1]) / np.diff(edges)[:, None]).max(axis=1) < 1
     found = []
     for first, stop in zip(*(edges[at].tolist() for at in runs_of(still)), strict=True):

@@ -35,6 +35,11 @@ class Stretch:
         return self.wind[:, :1] * np.column_stack([np.cos(self.wind[:, 1]), np.sin(self.wind[:, 1])])
 
     @property
+    def without_spikes(self) -> np.ndarray:
+        """`state`, with `velocity` for its last three."""
+        return np.column_stack([self.state[:, :3], self.velocity])
+
+    @property
     def has_sway(self) -> bool:
         return self.stand_in in ("", FROM_GYRO)
 

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from shipgen.generator.common.syntax import Operand
+from shipgen.generator.ship.channels import Channels
+from shipgen.generator.ship.conversion import quantities
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.log import Excerpt
-from shipgen.logs.mapping.columns import Channels, Match, is_dated, label_of, quantities, read_channels, unit_of
+from shipgen.logs.mapping.columns import Match, is_dated, label_of, read_channels, unit_of
 from shipgen.logs.mapping.formulas import read_operand
 
 SYNTHETIC_COLUMN = "synthetic"

@@ -2,20 +2,19 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.cards import Part, Shown
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import Part, ShipgenError, Shown
+from shipgen.generator.common.geometry import rotate
+from shipgen.generator.maneuvers.helm import order_timings
+from shipgen.generator.maneuvers.legs import Legs
 from shipgen.generator.ship.channels import STATE
-from shipgen.generator.ship.description import Ship
-from shipgen.maneuvers.helm import Helm
-from shipgen.maneuvers.legs import Legs
+from shipgen.maneuvers.helm import helm_of
+from shipgen.maneuvers.sailing import sail_legs
 from shipgen.model.model import CALM, Model
-from shipgen.numerics.signals import rotate
 from shipgen.scores.replay import excursions
-
-FULL_SCALE_RUDDER_RATE = math.radians(2.32)  # per second: 35° to 30° on the other side in 28 s
 
 
 @dataclass(frozen=True)
@@ -47,24 +46,16 @@ class Maneuver(Shown):
         names = ("t", *STATE, *model.ship.channel_names)
         return dict(zip(names, (self.t, *self.states.T, *self.controls.T), strict=True))
 
+    @property
+    def table(self) -> tuple[list[str], list[list[Any]]]:
+        return ["", "Value", "Unit"], [[name, float(value), unit] for name, (value, unit) in self.figures.items()]
+
     def _title(self) -> str:
         return f"{self.name}: {self.t[-1]:,.0f} s"
 
     def _details(self) -> list[Part]:
-        rows = [[name, float(value), unit] for name, (value, unit) in self.figures.items()]
-        return [[["", "Value", "Unit"], *rows], *(f"Outside the data: {phrase}." for phrase in self.outside)]
-
-
-def order_timings(ship: Ship, timings: np.ndarray, conditions: Conditions) -> np.ndarray:
-    """From an order to the actuator, as [..., channel, timing]. Logs of positions leave that to the ship file."""
-    stated = [[channel.lag or 0.0, channel.rate or 0.0, channel.dead_time or 0.0] for channel in ship.channels]
-    own = np.where(timings > 0, timings, stated)
-    rudders = np.isin(ship.channel_names, [rudder.inputs["angle"] for rudder in ship.rudders])
-    usual = FULL_SCALE_RUDDER_RATE * math.sqrt(conditions.scale or ship.hull.scale)
-    own[..., 1] = np.where(rudders & (timings[..., 0] == 0) & (own[..., 1] == 0), usual, own[..., 1])
-    if conditions.rudder_rate:
-        own[..., [channel.is_helm for channel in ship.channels], 1] = conditions.rudder_rate
-    return own
+        headers, rows = self.table
+        return [[headers, *rows], *(f"Outside the data: {phrase}." for phrase in self.outside)]
 
 
 class Pilot:
@@ -72,10 +63,12 @@ class Pilot:
 
     def __init__(self, model: Model, conditions: Conditions, at_rest: bool = False) -> None:
         self.model, self.env, self.dt = model, np.array(conditions.env, float), model.max_step
-        self.helm = Helm.of(model, conditions.settings)
+        self.helm = helm_of(model, conditions.settings)
         self.length = model.ship.hull.length
         self.time = self.length / self.helm.speed
-        self.timings = order_timings(model.ship, np.array(model.calibration.timings, float), conditions)
+        self.timings = order_timings(
+            model.ship, np.array(model.calibration.timings), conditions.scale, conditions.rudder_rate
+        )
         drift = self.env[2] * np.array([math.cos(self.env[3]), math.sin(self.env[3])])
         start = np.clip(model.idle, *model.control_ranges.T) if at_rest else self.helm.ahead
         self.state = np.array([0, 0, 0, drift[0] + self.helm.speed * (not at_rest), drift[1], 0])
@@ -87,8 +80,8 @@ class Pilot:
         """A whole manoeuvre from the approach. Its figures are through the water, and the record is over ground."""
         wind, drift = (speed * np.exp(1j * angle) for speed, angle in self.env.reshape(2, 2))
         speeds = self.helm.speed, 0.0
-        figures, states, orders, positions = legs.sail(
-            self.model.kernel, self.model.vector, self.timings, self.position, speeds, wind + drift
+        figures, states, orders, positions = sail_legs(
+            legs, self.model.kernel, self.model.vector, self.timings, self.position, speeds, wind + drift
         )
         states[:, :2] += np.outer(self.dt * np.arange(len(states)), [drift.real, drift.imag])
         states[:, 3:5] += np.column_stack(rotate(drift.real, drift.imag, -states[:, 2]))

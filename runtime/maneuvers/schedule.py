@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.limits import MAX_LOG_ROWS
+from shipgen.generator.common import MAX_LOG_ROWS, ShipgenError
 from shipgen.generator.common.syntax import operands
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.log_table import Column, LogFormat
@@ -80,11 +79,7 @@ def follow_schedule(model: Model, path: str | Path, conditions: Conditions | Non
     if t[-1] < pilot.dt:
         pilot.hold(orders[0], pilot.dt)
     x, y, psi, u, v, _ = pilot.state
-    figures = {
-        "north": (x, "m"),
-        "east": (y, "m"),
-        "heading": (math.degrees(psi), "°"),
-        "speed": (math.hypot(u, v), "m/s"),
-    }
+    figures = {"north": (x, "m"), "east": (y, "m"), "heading": (math.degrees(psi), "°")}
+    figures["speed"] = math.hypot(u, v), "m/s"
     sailed = pilot.finish(f"Schedule {Path(path).name}", figures)
     return replace(sailed, outside=(*sailed.outside, *remarks))

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.maneuvers import legs
-from shipgen.maneuvers.helm import FULL_HELM
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.common.geometry import rotate
+from shipgen.generator.maneuvers import legs
+from shipgen.generator.maneuvers.helm import FULL_HELM
 from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
 from shipgen.model.model import Model
 from shipgen.numerics.least_squares import Squares, solve
-from shipgen.numerics.signals import rotate
 
 PATIENCE = 100  # ship lengths of travel before a manoeuvre is given up
 _DEFAULT = Conditions()

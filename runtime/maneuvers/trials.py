@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError, checked_seed
-from shipgen.generator.common.files import write_together
+from shipgen.generator.common import ShipgenError, checked_seed, write_together
+from shipgen.generator.common.geometry import wrap
+from shipgen.generator.maneuvers.helm import FULL_HELM
+from shipgen.generator.model.sensors import Compass, to_sensor
 from shipgen.generator.ship.channels import STATE
 from shipgen.generator.ship.description import Ship, as_ship
 from shipgen.logs.tables import SYNTHETIC_COLUMN
-from shipgen.maneuvers.helm import FULL_HELM, Helm
-from shipgen.model.frames import Compass, to_sensor
+from shipgen.maneuvers.helm import helm_of
 from shipgen.model.model import mmg_model
-from shipgen.numerics.signals import wrap
 from shipgen.scores.replay import csv_text
 
 # All at the paper's scale: a 3 m ship logged at 10 Hz.
@@ -54,18 +54,14 @@ class _Basin:
         self.froude = math.sqrt(ship.hull.length / PAPER_LENGTH)
         self.dt = float(f"{PAPER_INTERVAL * self.froude:.2g}")
         self.model = replace(mmg_model(ship), max_step=self.dt / 2)
-        self.helm = Helm.of(self.model)
+        self.helm = helm_of(self.model)
         self.low, self.high = self.model.order_ranges.T
         self.logs_orders = np.array([channel.logged == "orders" or bool(sea.lag) for channel in ship.channels])
-        self.lags = [
-            (
-                sea.lag * channel.ordered or channel.lag or 0.0,
-                channel.rate
-                or (0.0 if hidden or not channel.ordered else (high - low) / FULL_SWING[channel.role] / self.froude),
-                channel.dead_time or 0.0,
-            )
-            for channel, low, high, hidden in zip(ship.channels, self.low, self.high, self.logs_orders, strict=True)
-        ]
+        self.lags = []
+        for channel, span, hidden in zip(ship.channels, self.high - self.low, self.logs_orders, strict=True):
+            usual = 0.0 if hidden or not channel.ordered else span / FULL_SWING[channel.role] / self.froude
+            lag = sea.lag * channel.ordered or channel.lag or 0.0
+            self.lags.append((lag, channel.rate or usual, channel.dead_time or 0.0))
 
     def random_orders(self, rows: int) -> np.ndarray:
         """As an operator gives them: mostly anything, at times plain ahead or astern to build up speed."""
@@ -119,55 +115,36 @@ class _Basin:
                 f"{self.ship.name}: the MMG model diverges. Check the [hull] and [mmg] values and the ranges."
             )
         sizes = self.sea.noise * NOISE * self.froude ** np.array([2, 2, 0, 1, 1, -1])
-        states = to_sensor(
-            states, self.ship.sensor, Compass(self.sea.misalignment)
-        ) + sizes * self.random.standard_normal(states.shape)
+        states = to_sensor(states, self.ship.sensor, Compass(self.sea.misalignment))
+        states += sizes * self.random.standard_normal(states.shape)
         states[:, 2] = wrap(states[:, 2])
-        columns = dict(
-            zip(
-                (*STATE, *self.ship.channel_names),
-                (*states.T, *np.where(self.logs_orders, orders, positions).T),
-                strict=True,
-            )
-        )
+        columns = {"t": self.dt * np.arange(len(env))} | dict(zip(STATE, states.T, strict=True))
+        columns |= dict(zip(self.ship.channel_names, np.where(self.logs_orders, orders, positions).T, strict=True))
         if self.ship.wind:
             errors = 0.03 * self.sea.noise * self.random.standard_normal((2, len(env)))
             columns |= {"wind_speed": env[:, 0] * (1 + errors[0]), "wind_from": (env[:, 1] + errors[1]) % math.tau}
-        rounded = {
-            name: np.round(values, 8) for name, values in ({"t": self.dt * np.arange(len(env))} | columns).items()
-        }
+        rounded = {name: np.round(values, 8) for name, values in columns.items()}
         return rounded | {SYNTHETIC_COLUMN: np.ones(len(env), int)}
 
     def trials(self) -> Iterator[tuple[str, str, dict[str, np.ndarray]]]:
         helm = self.helm
         for group, sizes in RANDOM_ROWS.items():
             for number, rows in enumerate(sizes, 1):
-                yield (
-                    group,
-                    f"random_{number}",
-                    self.record(self.random_orders(rows), self.weather(rows), self._heading()),
-                )
+                orders = self.random_orders(rows)
+                yield group, f"random_{number}", self.record(orders, self.weather(rows), self._heading())
         for side, sign in (("starboard", 1), ("port", -1)):
             orders = self.two_orders(helm.ahead, helm.turned(sign * FULL_HELM), STANDARD_ROWS // 4, STANDARD_ROWS)
             yield "train", f"turning_{side}", self.record(orders, self.weather(STANDARD_ROWS), self._heading())
         for degrees in (10, -20):
             env, heading = self.weather(STANDARD_ROWS), self._heading()
-            yield (
-                "train",
-                f"zigzag_{abs(degrees)}",
-                self.record(self.zigzag_orders(math.radians(degrees), env, heading), env, heading),
-            )
+            orders = self.zigzag_orders(math.radians(degrees), env, heading)
+            yield "train", f"zigzag_{abs(degrees)}", self.record(orders, env, heading)
         revs = np.array([channel.throttle for channel in self.ship.channels])
         for number, rows in enumerate(CRASH_ROWS, 1):
             power, switch = (0.584, 1200) if number <= 2 else (0.784, 1000)  # the paper's 7.3 and 9.8 of 12.5 rps
-            ahead, astern = (
-                np.clip(order * np.where(revs, power, 1), self.low, self.high) for order in (helm.ahead, helm.astern)
-            )
-            yield (
-                "crash_astern",
-                str(number),
-                self.record(self.two_orders(ahead, astern, switch, rows), self.weather(rows, 0.5), self._heading()),
-            )
+            orders = self.two_orders(helm.ahead, helm.astern, switch, rows) * np.where(revs, power, 1)
+            orders = np.clip(orders, self.low, self.high)
+            yield "crash_astern", str(number), self.record(orders, self.weather(rows, 0.5), self._heading())
 
     def _heading(self) -> float:
         return float(self.random.uniform(-math.pi, math.pi))

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.common.geometry import rotate
+from shipgen.generator.model.levels import checked_levels, estimator_setup
 from shipgen.generator.terms.layouts import ESTIMATED, REPORTED
 from shipgen.model.arrays import rows_of
-from shipgen.model.levels import checked_levels, estimator_setup
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model
+from shipgen.model.model import Model, as_model
 from shipgen.numerics.native import call
-from shipgen.numerics.signals import rotate
 
 UNIX_COUNTS = 1e12, 5e18  # the present in any unit from ms to ns
 

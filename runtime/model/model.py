@@ -1,29 +1,24 @@
 """A ship's model, ready to simulate, save and export."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+import os
+from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipgen.generator.common.cards import Part, Shown
-from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.generator.common.text import number
-from shipgen.generator.physics.mmg_structure import MmgStructure
+from shipgen.generator.common import Part, ShipgenError, Shown, number, write_atomically
+from shipgen.generator.model import phrases
+from shipgen.generator.model.loading import read_model
+from shipgen.generator.model.record import ModelRecord
+from shipgen.generator.model.saving import model_text
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
-from shipgen.model import phrases
 from shipgen.model.arrays import intervals_of, numbers, stacked
-from shipgen.model.calibration import Calibration, follow_orders
-from shipgen.model.record import ModelRecord
-from shipgen.model.saving import save_model
+from shipgen.model.loops import follow_orders
 from shipgen.numerics.native import call
 
 CALM = (0.0, 0.0, 0.0, 0.0)
@@ -37,57 +32,21 @@ class Model(Shown, ModelRecord):
     `step`, `derivative`, `forces` and `actuate` take one ship, or arrays with one ship in each row.
     """
 
-    def with_parameters(self, parameters: ArrayLike) -> "Model":
-        values = np.array(parameters, float)
-        if values.shape != self.parameters.shape:
-            raise ShipgenError(f"This model has {len(self.parameters)} parameters, not the shape {values.shape}.")
-        other = replace(self, parameters=values)
+    def with_parameters(self, parameters: ArrayLike) -> Self:
+        other = super().with_parameters(parameters)
         other.__dict__.update({name: own for name, own in self.__dict__.items() if name == "kernel"})
         return other
 
-    def with_coefficients(self, values: Mapping[str, float]) -> "Model":
-        """A copy with some `coefficients` changed. The refits move along. The scores no longer hold, and go."""
-        own = dict(self.coefficients)
-        for name, value in values.items():
-            if name not in own:
-                raise ShipgenError(f"This model has no coefficient {name!r}. {suggest(str(name), own)}")
-            if not (isinstance(value, Real) and math.isfinite(value)):
-                raise ShipgenError(f"The coefficient {name} is {value!r}. Give a finite number.")
-        if not (changed := [name for name, value in values.items() if value != own[name]]):
-            return self
-        parameters = np.array(list((own | dict(values)).values()), float)
-        note = f"These coefficients were changed after the fit, so it has no scores: {', '.join(changed)}."
-        return replace(
-            self,
-            parameters=parameters,
-            refits=tuple(refit + parameters - self.parameters for refit in self.refits),
-            scores={key: own for key, own in self.scores.items() if key == "bands"},
-            validation=(),
-            warnings=(*self.warnings, *[note] * bool(self.scores)),
-        )
-
-    def with_inputs(self, /, **values: float) -> "Model":
-        """A copy whose usual inputs are these, such as `depth=12`. They hold wherever no others are given."""
-        ship, names = self.ship.with_usual(values), self.structure.parameter_names
-        at = [names.index(ship.channels[ship.channel_names.index(name)].usual) for name in values]
-        members = np.array([self.parameters, *self.refits])
-        members[:, at] = list(values.values())
-        other = replace(
-            self, structure=replace(self.structure, ship=ship), parameters=members[0], refits=(*members[1:],)
-        )
-        remarks = ship.vetted(dict(zip(ship.channel_names, other.idle[:, None], strict=True)))
-        return replace(other, warnings=(*self.warnings, *(f"{remark}." for remark in remarks)))
-
-    def without_corrections(self) -> "Model":
-        """The physical core alone. A model that has no core, or nothing else, stays as it is."""
-        if not (isinstance(self.structure, Structure) and self.structure.core):
-            return self
-        parameters = self.parameters.copy()
-        parameters[self.structure.coefficients] = 0.0
-        return self.with_parameters(parameters)
-
     def save(self, path: str | Path) -> Path:
-        return save_model(self, Path(path))
+        return write_atomically(Path(path), model_text(self))
+
+    def completed(self, controls: ArrayLike, name: str, inputs: float | None = None) -> np.ndarray:
+        """Rows that hold only the orders get these `inputs`, and by default the usual ones."""
+        table = numbers(controls, name, self.ship.order_count)
+        if table.shape[-1:] != (self.ship.order_count,) or not self.ship.inputs:
+            return table
+        rest = self.idle[self.ship.order_count :] if inputs is None else np.full(len(self.ship.inputs), inputs)
+        return np.concatenate([table, np.broadcast_to(rest, (*table.shape[:-1], len(rest)))], axis=-1)
 
     def step(
         self,
@@ -153,11 +112,8 @@ class Model(Shown, ModelRecord):
 
     def _ships(self, state: ArrayLike, control: ArrayLike, env: ArrayLike, load: ArrayLike | None) -> tuple[Any, ...]:
         """The shape that they share, then states, controls, envs and loads. No load stays None, which is free."""
-        arguments = [
-            (state, 6, "state"),
-            (self.completed(control, "control"), len(self.ship.channels), "control"),
-            (env, 4, "env"),
-        ]
+        control = self.completed(control, "control")
+        arguments = [(state, 6, "state"), (control, len(self.ship.channels), "control"), (env, 4, "env")]
         shape, arrays = stacked(arguments if load is None else [*arguments, (load, 3, "load")])
         return shape, *arrays[:3], None if load is None else arrays[3]
 
@@ -184,12 +140,15 @@ class Model(Shown, ModelRecord):
 
 def mmg_model(ship: Ship) -> Model:
     """The conventional model, from the ship file's [mmg] table. Without one, a plausible ship of this size."""
-    structure = MmgStructure(ship)
-    return Model(
-        structure=structure,
-        parameters=np.array(list(structure.values.values())),
-        max_step=ship.hull.default_step,
-        calibration=Calibration.declared(ship),
-        window=ship.log.window,
-        provenance={"synthetic": structure.table.synthetic or structure.table.is_empty},
-    )
+    return Model.conventional(ship)
+
+
+def load_model(path: str | Path) -> Model:
+    """Read a model.json, or its folder. A ship file, or an example ship's name, gives that ship's MMG model."""
+    return read_model(Model, path)
+
+
+def as_model(given: Model | str | Path) -> Model:
+    if not isinstance(given, Model | str | os.PathLike):
+        raise ShipgenError(f"This needs a model or the path of one, not a {type(given).__name__}. See load_model.")
+    return given if isinstance(given, Model) else load_model(given)

@@ -17,7 +17,7 @@ class Plant:
         self.model, self.resting = model, model.resting
         self.states, self.envs, self.members = np.zeros((count, 6)), np.zeros((count, 4)), np.zeros(count, int)
         self.positions, self.ages = np.tile(self.resting, (count, 1)), np.zeros(count, int)
-        self._vectors = np.array([[*own, *model.settings] for own in (model.parameters, *model.refits)])
+        self._vectors = model.vectors([model.parameters, *model.refits])
         self._lanes = load_extension("schedules", model.structure) if count > 1 else None
         self._timings = np.array(model.calibration.timings, float)
         self._lines = np.zeros((*self.positions.shape, model.kernel.lib.delay_line_doubles()))

@@ -8,12 +8,10 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipgen.generator.common.errors import ShipgenError, checked_seed, suggest
+from shipgen.generator.common import ShipgenError, checked_seed, suggest
+from shipgen.generator.model.levels import SENSED, levels_of
 from shipgen.model.arrays import finite
-from shipgen.model.frames import to_sensor
-from shipgen.model.levels import SENSED, levels_of
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model
+from shipgen.model.model import Model, as_model
 from shipgen.numerics.native import call
 
 MOST_STEPS = 1e8  # of her own, in one call
@@ -72,7 +70,7 @@ class Simulator:
 
     def readings(self) -> np.ndarray:
         """The state as her own sensors would report it now: from their place, with their errors and their noise."""
-        seen = to_sensor(np.asarray(self.state, float), self.model.ship.sensor, self.model.calibration.compass)
+        seen = self.model.as_sensed(np.asarray(self.state, float))
         return seen + self._noise * self._random.standard_normal(6)
 
     def _row(self, given: ArrayLike | Mapping[str, float], name: str, last: np.ndarray | None = None) -> np.ndarray:

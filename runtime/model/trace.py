@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.logs.log import Stretch
+from shipgen.logs.stretch import Stretch
 
 NO_SPREAD = 1e-9  # a window whose σ is below this has no error norm in that channel
 

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.generator.priors.prior import Prior
+
 # The steps that are tried: each one's length, and its damping over the root of the gain that the model foresees.
 # The first is longer, because robust losses overstate their curvature.
 LENGTHS, DAMPINGS = np.array([[1.6, 1, 1, 1, 1, 1, 1, 1], [0, 0, 0.15, 0.6, 2.5, 10, 50, 400]])
@@ -80,6 +82,18 @@ class Squares(Block):
         with np.errstate(all="ignore"):
             table = np.fmin(self.residuals(points).reshape(len(points), -1), WILD)
         return np.fmax(table, -WILD, out=table)
+
+
+@dataclass(frozen=True)
+class Believed(Block):
+    prior: Prior
+
+    def costs(self, points: np.ndarray) -> np.ndarray:
+        return self.prior.costs(points)
+
+    def quadratic(self, point: np.ndarray, among: np.ndarray) -> Quadratic:
+        curvature = self.prior.curvature(point)
+        return Quadratic(self.cost(point), curvature, curvature @ point).among(among)
 
 
 class Solution(NamedTuple):

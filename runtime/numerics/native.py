@@ -56,3 +56,9 @@ def in_turn_or_together(function: Callable[[T], R], items: Collection[T], thread
     """For tasks that call `in_parallel` themselves. They share its threads, and fill the gaps that each other leave."""
     with ThreadPoolExecutor(1 if threads == 1 else len(items)) as pool:
         return list(pool.map(function, items))
+
+
+def call_allocating(module: ModuleType, function: str, *arguments: Any) -> None:
+    """For a function that takes memory, and returns whether there was none."""
+    if call(module, function, *arguments):
+        raise MemoryError

@@ -7,14 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import polynomial
 
-
-def wrap(angle: np.ndarray | float) -> np.ndarray:
-    return np.mod(angle + np.pi, 2 * np.pi) - np.pi
-
-
-def rotate(x: np.ndarray | float, y: np.ndarray | float, angle: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
-    cos, sin = np.cos(angle), np.sin(angle)
-    return x * cos - y * sin, x * sin + y * cos
+from shipgen.generator.common.geometry import wrap
 
 
 def integrate(rate: np.ndarray, dt: float | np.ndarray) -> np.ndarray:

@@ -47,13 +47,12 @@ class Strategy:
         options = {
             "popsize": size,
             "seed": np.nan,
-            "randn": lambda *count: random.standard_normal(count),
             "verbose": -9,
+            "randn": lambda *count: random.standard_normal(count),
         }
         options |= {"CMA_diagonal": True} if diagonal else {"CMA_diagonal_decoding": 1}
-        self._legacy_random: Any = np.random.RandomState(
-            np.random.MT19937(np.random.SeedSequence([*seed, 1]))
-        ).get_state()
+        legacy = np.random.MT19937(np.random.SeedSequence([*seed, 1]))
+        self._legacy_random: Any = np.random.RandomState(legacy).get_state()
         with self._contained():
             self._search: Any = cma.CMAEvolutionStrategy(np.zeros(shape.shape[1]), 1.0, options)
         self._asked: list[np.ndarray] = []

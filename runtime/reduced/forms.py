@@ -1,15 +1,13 @@
 """The reduced forms, by name."""
 
-from shipgen.generator.common.errors import ShipgenError, suggest
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model
-from shipgen.reduced.autopilots import autopilot
-from shipgen.reduced.fossen import fossen
-from shipgen.reduced.gazebo import gazebo, vrx
-from shipgen.reduced.mmg import mmg
+from shipgen.generator.common import ShipgenError, suggest
+from shipgen.generator.forms.autopilots import as_autopilot
+from shipgen.model.model import Model, as_model
+from shipgen.reduced.autopilots import handling_of
+from shipgen.reduced.fossen import fossen, gazebo, vrx
+from shipgen.reduced.mmg import mmg, standard_mmg
 from shipgen.reduced.nomoto import nomoto
-from shipgen.reduced.result import Reduction
-from shipgen.reduced.standard_mmg import standard_mmg
+from shipgen.reduced.runs import Reduction
 
 FORMS = ("mmg", "mmg-standard", "fossen", "nomoto", "gazebo", "vrx", "ardupilot", "px4")
 
@@ -22,7 +20,7 @@ def coefficients(model: Model, form: str, speed: float | None = None) -> Reducti
     if form == "nomoto":
         return nomoto(model, speed)
     if form in ("ardupilot", "px4"):
-        return autopilot(model, form, speed)
+        return Reduction(*as_autopilot(model, form, handling_of(model, speed)))
     if speed is not None:
         raise ShipgenError(f"--speed: the {form} form covers a range of speeds. Leave it out, or use --form nomoto.")
     return {"mmg": mmg, "mmg-standard": standard_mmg, "fossen": fossen, "gazebo": gazebo, "vrx": vrx}[form](model)

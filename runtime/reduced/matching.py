@@ -1,24 +1,20 @@
 """Fitting a reduced form to the full model: to its accelerations, and then to its runs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from shipgen.generator.forces.core import INERTIAS
 from shipgen.generator.forces.force import Unknown
+from shipgen.generator.forms.common import FormTable, rounded
 from shipgen.generator.physics.mmg_structure import Form
-from shipgen.model.calibration import Calibration
 from shipgen.model.model import Model
 from shipgen.numerics.least_squares import Squares, solve
-from shipgen.reduced.result import rounded
 from shipgen.reduced.runs import Runs, states
 
 ITERATIONS, REFINEMENTS = 30, 4
 COMPARED_EVERY = 5  # steps
-Table = Mapping[str, Unknown | float]
 
 
 def mass_matrix(model: Model) -> np.ndarray:
@@ -28,23 +24,16 @@ def mass_matrix(model: Model) -> np.ndarray:
     return np.asarray(np.linalg.inv((accelerations[:3] - accelerations[3]) / loads.max()))
 
 
-def form_model(model: Model, label: Literal["fossen", "mmg-standard"], table: Table, mass: np.ndarray) -> Model:
-    """With this mass matrix, without wind, and with each unknown at its start."""
-    hull = model.ship.hull.model_copy(update={"x_g": rounded(mass[1, 2] / model.ship.hull.mass)})
-    values = dict(zip(INERTIAS, np.diag(mass) - hull.mass * np.array([1, 1, hull.x_g**2]), strict=True))
-    values |= {name: entry.start if isinstance(entry, Unknown) else entry for name, entry in table.items()}
-    values |= {channel.usual: model.coefficients[channel.usual] for channel in model.ship.inputs}
-    form = Form(model.ship.model_copy(update={"hull": hull, "wind": None}), label, tuple(values))
-    return Model(form, np.array(list(values.values())), model.max_step, Calibration.declared(form.ship))
-
-
 @dataclass(frozen=True, eq=False)
 class Matching:
     model: Model
     first: Model  # the reduced form
-    table: Table
+    table: FormTable
     runs: Runs
     ridge: float  # holds what the runs leave open near its start
+
+    def fitted(self) -> Model:
+        return self.by_runs(self.by_accelerations())
 
     def by_accelerations(self) -> Model:
         velocities, controls, wanted, sizes = self.runs.sample(self.model)

@@ -1,155 +1,55 @@
-"""Yoshimura's low-speed MMG model that best matches the full one, as a ship file."""
+"""Fitting the two MMG forms."""
 
-import math
-import re
 import tomllib
-from collections.abc import Iterator
-from typing import Any
 
-import tomli_w
+import numpy as np
 
-from shipgen.generator.common.text import IN_A_COMMENT, wrapped
-from shipgen.generator.forces.core import INERTIAS
-from shipgen.generator.forces.force import Unknown
-from shipgen.generator.forces.wind import WIND
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.forms.common import form_model, usual_speed
+from shipgen.generator.forms.mmg import as_mmg, mmg_file, mmg_start
+from shipgen.generator.forms.standard_mmg import as_standard_mmg, require_standard, standard_unknowns
+from shipgen.generator.maneuvers.helm import FULL_HELM
 from shipgen.generator.physics.mmg_structure import MmgStructure
-from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.generator.ship.description import SHIP_FORMAT, Ship
-from shipgen.generator.ship.mmg_table import MmgHull
+from shipgen.generator.ship.description import Ship
+from shipgen.maneuvers.helm import axes_of, full_ahead
 from shipgen.model.model import Model, mmg_model
-from shipgen.model.places import axis
-from shipgen.reduced.matching import Matching
-from shipgen.reduced.result import AS_A_SET, Reduction, heading, rounded
-from shipgen.reduced.runs import Runs, reference_runs
+from shipgen.reduced.matching import Matching, mass_matrix
+from shipgen.reduced.runs import CANDIDATES, Reduction, helm_shares, random_steps, reference_runs, run_steps, split_runs
 
 RIDGE = 3e-3
-SMALLEST_SIZE = 0.05
-# The other keys only rescale these, or matter too seldom to be told from the runs.
-FREE = ("K_T0", "K_T1", "K_T2", "K_T_reverse0", "K_T_reverse1", "K_T_reverse3", "k_x_reverse", "t_R", "l_R", "a_H")
-POSITIVE = ("area", "epsilon", "k_x", "fade", "gamma0", "gamma1", "deflected", "C_D", "C_rY", "C_rN")
-WALK = ("walk_Y0", "walk_Y2", "walk_Y4", "walk_N0", "walk_N2", "walk_N4")
+SLOWEST = 0.5  # of the top revolutions; the method is for a ship under way
 
 
 def mmg(model: Model) -> Reduction:
-    fitting, scoring = reference_runs(model)
-    description = _description(model)
-    first = mmg_model(Ship.model_validate(description))
-    fitted = model if isinstance(model.structure, MmgStructure) else _fit(model, first, fitting)
-    description["mmg"] = _table(model, fitted.coefficients)
-    # Escaping what cannot be printed keeps the file the same on a terminal.
-    body = "".join(
-        c if c.isprintable() or c == "\n" else f"\\U{ord(c):08x}" for c in tomli_w.dumps(description, indent=2)
-    )
-    # Scored as it will be read, rounding included.
-    errors = scoring.errors(scoring.followed_by(mmg_model(Ship.model_validate(tomllib.loads(body)))))
-    notes = [
-        "This is Yoshimura's low-speed MMG model, with cross-flow drag. For the standard method's derivatives, as "
-        "shipmmg takes them, use --form mmg-standard.",
-        AS_A_SET,
-        *_other_conventions(model),
-    ]
-    document = heading(model, "mmg", float(errors.mean()), scoring, notes)
-    text = "".join(f"# {line}\n" for line in wrapped(*document["notes"], width=IN_A_COMMENT)) + body
-    document["relative_errors"] = dict(zip(VELOCITIES, errors.tolist(), strict=True))
-    return Reduction(document | {"hull": description["hull"], "mmg": description["mmg"], "toml": text}, text, scoring)
+    (fitting, scoring), fitted = reference_runs(model), model
+    if not isinstance(model.structure, MmgStructure):
+        fitted = Matching(model, *mmg_start(model), fitting, RIDGE).fitted()
+    file = mmg_file(model, fitted)
+    as_read = mmg_model(Ship.model_validate(tomllib.loads(file)))  # rounding included
+    return Reduction(*as_mmg(model, file, scoring.score(as_read), axes_of(model)), scoring)
 
 
-def _other_conventions(model: Model) -> Iterator[str]:
-    """Those that no MMG value makes up for."""
-    for drive in model.ship.main_drives:
-        direction, sense = axis(model, drive)
-        for channel in (model.ship.channel_of(drive, part) for part in drive.inputs):
-            if channel.role == "angle":
-                wanted, wrong = "clockwise from ahead", sense < 0 or abs(math.sin(direction)) > 0.5
-            else:
-                wanted = "positive to starboard" if channel.steers else "positive ahead"
-                wrong = channel.role != "rev" and model.coefficients.get(channel.sign, 1) < 0
-            if wrong:
-                yield (
-                    f"The MMG model wants {channel.name} {wanted}, and its logs count otherwise. Set scale and offset "
-                    "in [log.columns], and identify again."
-                )
+def standard_mmg(model: Model) -> Reduction:
+    (levers, controls), mass = _levers(model), mass_matrix(model)
+    fitting, scoring = split_runs(model, controls, np.full(CANDIDATES, usual_speed(model)))
+    table = standard_unknowns(model, mass, levers)
+    first = form_model(model, "mmg-standard", table, np.diag(np.diag(mass)))
+    fitted = Matching(model, first, table, fitting, RIDGE).fitted()
+    score = scoring.score(fitted, exact=True)
+    return Reduction(*as_standard_mmg(model, mass, fitted, levers, scoring.controls, score), scoring)
 
 
-def _description(model: Model) -> dict[str, Any]:
-    """The ship file, with the inertias, ranges and timings that the model found."""
-    ship = model.ship
-    found: dict[str, Any] = {"format": SHIP_FORMAT}
-    found |= ship.model_dump(mode="json", exclude_defaults=True, exclude={"format", "trials"})
-    if ship.mmg and ship.mmg.synthetic:
-        del found["mmg"]
-    inertias = (rounded(model.coefficients[name]) for name in INERTIAS)
-    found["hull"] |= dict(zip(("added_mass_x", "added_mass_y", "yaw_inertia"), inertias, strict=True))
-    if model.calibration.misalignment:
-        found.setdefault("sensor", {})["misalignment"] = rounded(math.degrees(model.calibration.misalignment))
-    entries = {entry["name"]: entry for entry in found["actuator"]}
-    found["units"] = {channel.name: channel.label for channel in ship.channels if channel.role != "angle"}
-    for table, entry in zip(ship.force or (), found.get("force", ()), strict=True):
-        for key, parameter in entry.get("parameters", {}).items():
-            parameter["value"] = rounded(model.coefficients[table.force.name_of(key)])
-    if "design_draft" in model.coefficients:
-        found["hull"]["draft"] = rounded(model.coefficients["design_draft"])
-    if ship.supply:
-        found.setdefault("mmg", {})["usual_supply"] = rounded(model.coefficients["usual_supply"])
-    for actuator, role in [(one, role) for one in ship.actuator for role in one.inputs]:
-        channel = ship.channel_of(actuator, role)
-        entry, at = entries[actuator.name], ship.channels.index(channel)
-        lag, rate, dead_time = timing = model.calibration.timings[at]
-        unit = math.degrees(1) if channel.role == "angle" else 1.0
-        low, high = (rounded(end * unit) for end in model.logged_ranges[at])
-        if low < high and not (channel.circular or channel.range):
-            entry[actuator.key_of(role, "range")] = [low, high]
-        # A ship file has one lag and one dead time for all channels of an actuator: the last one's.
-        timings = {"lag": lag, actuator.key_of(role, "rate"): rate * unit, "dead_time": dead_time}
-        entry |= {key: rounded(value) for key, value in timings.items() if value}
-        entry |= {"logged": "orders"} if any(timing) else {}
-    return found
-
-
-def _unknowns(first: Model) -> dict[str, Unknown]:
-    ship, unknowns = first.ship, {}
-    length = ship.hull.length
-    # A screw can slide along its shaft unnoticed, and a rudder's side hardly matters.
-    held = [
-        *(screw.force.name_of("x") for screw in ship.screws),
-        *(rudder.force.name_of("y") for rudder in ship.rudders),
-    ]
-    held += [table.force.name_of(key) for table in ship.force or () for key in table.parameters]
-    for name, value in first.coefficients.items():
-        key = "" if name in held else name.partition("_of_")[0]
-        if key in POSITIVE:
-            size = abs(value) or SMALLEST_SIZE
-            unknowns[name] = Unknown(size, size, size / 100)
-        elif key in FREE or key in MmgHull.model_fields:
-            unknowns[name] = Unknown(value, max(abs(value), SMALLEST_SIZE) * (10 if key.startswith("K_T") else 1))
-        elif key in WALK:
-            unknowns[name] = Unknown(value, SMALLEST_SIZE / 50)
-        elif key in ("x", "y"):
-            unknowns[name] = Unknown(value, length / 10, min(-length, value), max(length, value))
-    return unknowns
-
-
-def _fit(model: Model, first: Model, runs: Runs) -> Model:
-    first = first.with_coefficients({name: value for name, value in model.coefficients.items() if name in WIND})
-    matching = Matching(model, first, _unknowns(first), runs, RIDGE)
-    return matching.by_runs(matching.by_accelerations())
-
-
-def _table(model: Model, values: dict[str, float]) -> dict[str, Any]:
-    """From names such as K_T0_of_n back to the keys and lists of [mmg]."""
-    actuators: dict[str, dict[str, Any]] = {actuator.name: {} for actuator in model.ship.modelled}
-    for name, value in values.items():
-        key, _, owner = name.partition("_of_")
-        if owner in actuators and key[-1].isdigit():
-            actuators[owner].setdefault(re.sub(r"\d$", "", key), []).append(rounded(value))
-        elif owner in actuators:
-            actuators[owner][key] = rounded(value)
-    wind = {key: rounded(values[key]) for key in WIND if key in values}
-    return {
-        "synthetic": model.synthetic,
-        "water_density": values["rho"],
-        **({"usual_supply": rounded(values["usual_supply"])} if model.ship.supply else {}),
-        "hull": {key: rounded(values[key]) for key in MmgHull.model_fields},
-        **({"wind": wind} if wind else {}),
-        "actuator": actuators,
-    }
+def _levers(model: Model) -> tuple[np.ndarray, np.ndarray]:
+    """What one unit of n, and one of δ, adds to each channel; and random controls of that kind."""
+    ship, idle = model.ship, model.idle
+    full = full_ahead(model) - idle
+    require_standard(ship, full)
+    helm, angular = helm_shares(model, usual_speed(model), idle + full)
+    if not angular:
+        raise ShipgenError(f"{ship.name}: no rudder moved in the logs. Use --form mmg or --form fossen.")
+    ranges, top = model.logged_ranges, np.abs(full[full != 0]).mean()
+    least = max(SLOWEST, *np.min(ranges[full != 0] / full[full != 0, None], axis=1))
+    reach = np.sort(ranges[helm != 0] * helm[helm != 0, None]).clip(-FULL_HELM, FULL_HELM)
+    power, turn = np.moveaxis(random_steps(np.random.default_rng(0), run_steps(model), (CANDIDATES, 2, 1)), 2, 0)
+    angle = reach[:, 0].max() + turn * (reach[:, 1].min() - reach[:, 0].max())
+    return np.array([full / top, helm]), idle + (least + (1 - least) * power) * full + angle * helm

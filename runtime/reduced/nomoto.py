@@ -1,33 +1,32 @@
-"""Nomoto's first-order model of steering, at one speed."""
+"""Fitting Nomoto's form, at one speed."""
 
 import math
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.text import wrapped
-from shipgen.maneuvers.helm import full_ahead, power_channels, steady_speed
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.forms.common import Score, rounded, usual_speed
+from shipgen.generator.forms.nomoto import Nomoto, as_nomoto
+from shipgen.generator.maneuvers.helm import power_channels
+from shipgen.maneuvers.helm import full_ahead, steady_speed
 from shipgen.model.model import Model
-from shipgen.reduced.result import Reduction, heading, rounded
-from shipgen.reduced.runs import KEPT, Runs, after_lead_in, helm_shares, random_steps, run_steps, usual_speed
+from shipgen.reduced.runs import KEPT, Reduction, Runs, after_lead_in, helm_shares, random_steps, run_steps
 
 HELM = math.radians(10)
 THRUST_HELM = 0.2  # of the largest logged command, where she steers by thrust
 OVERDRIVE = 1.25  # how far past the logged commands a speed may be sought
 LONGEST = 20  # T, in runs: more cannot be told from no damping at all
-EQUATION = "T r' + r = K (helm - neutral)"
 
 
 def nomoto(model: Model, speed: float | None = None) -> Reduction:
     speed, trim = _trim(model, speed)
-    names, ranges = model.ship.channel_names, model.logged_ranges
     weights, angular = helm_shares(model, speed, trim)
     if not weights.any():
         name = model.ship.name
         raise ShipgenError(f"{name}: nothing steered her in the logs, as Nomoto's form needs. Try --form fossen.")
     weights = weights * weights[weights != 0][0]
-    reach = float(np.abs(ranges[weights != 0]).max())
+    reach = float(np.abs(model.logged_ranges[weights != 0]).max())
     size = min(HELM, reach) if angular else THRUST_HELM * reach
     helm = size * (2 * random_steps(np.random.default_rng(0), run_steps(model), (2 * KEPT, 1)) - 1)
     runs = after_lead_in(model, np.full(2 * KEPT, speed), trim + helm * weights)
@@ -48,28 +47,8 @@ def nomoto(model: Model, speed: float | None = None) -> Reduction:
     K, T, neutral = rounded(gain), rounded(math.exp(log_time)), rounded(-bias / gain)
     simulated, rates = np.tensordot([1, K, -K * neutral], parts(scoring, T), 1), scoring.velocities[..., 2]
     error = float(np.linalg.norm(simulated - rates) / np.linalg.norm(rates - rates[0]))
-    steering = {name: float(weight) for name, weight in zip(names, weights, strict=True) if weight}
-    unit = "rad" if angular else "units of command"
-    notes = [
-        f"The error is that of r alone, under a helm of up to {size:.3g} {unit}. The helm is "
-        + ", ".join(f"{'added to' if weight > 0 else 'taken from'} {name}" for name, weight in steering.items())
-        + ". r is in rad/s, clockwise. Actuator lag is left out."
-    ]
-    if log_time > bounds[1] - 0.1:
-        notes.append("She shows no yaw damping at this speed, so only the ratio K/T means anything.")
-    if model.envelope:
-        notes += [f"Outside the data: {text}." for text in model.envelope.excursions({"u": np.array([speed])})]
-    document = heading(model, "nomoto", error, scoring, notes)
-    crossing = model.ship.hull.length / speed
-    document |= {"equation": EQUATION, "speed": speed, "K": K, "T": T, "neutral": neutral, "helm_size": size}
-    document |= {"steering": steering, "trim": dict(zip(names, trim.tolist(), strict=True))}
-    lines = [f"{model.ship.name} at {speed:.4g} m/s", EQUATION, ""]
-    lines += [f"  K        {K:.4g} " + ("1/s" if angular else "rad/s for each unit"), f"  T        {T:.4g} s"]
-    lines += [f"  neutral  {neutral:.3g} {unit}"]
-    if angular:
-        document |= {"K_prime": rounded(K * crossing), "T_prime": rounded(T / crossing)}
-        lines += [f"  K L/U    {K * crossing:.4g}", f"  T U/L    {T / crossing:.4g}"]
-    return Reduction(document, "\n".join([*lines, "", *wrapped(*document["notes"]), ""]), scoring)
+    found = Nomoto(K, T, neutral, speed, trim, weights, size, angular, undamped=log_time > bounds[1] - 0.1)
+    return Reduction(*as_nomoto(model, found, Score(np.array([error]), scoring.count, scoring.seconds)), scoring)
 
 
 def _responses(model: Model, runs: Runs, helm: np.ndarray, time: float) -> np.ndarray:

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.forces.drive import DESIGN_FROUDE
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.forms.common import Score, usual_speed
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.generator.ship.description import GRAVITY
 from shipgen.maneuvers.helm import steering
 from shipgen.model.model import Model
 
@@ -47,6 +47,13 @@ class Runs:
         with np.errstate(all="ignore"):
             return 2 * sail(model, self.velocities[0], np.repeat(self.controls, 2, axis=0), self.step / 2)[::2] - whole
 
+    @property
+    def seconds(self) -> float:
+        return self.step * (len(self.controls) - 1)
+
+    def score(self, form: Model, exact: bool = False) -> Score:
+        return Score(self.errors(self.followed_by(form, exact)), self.count, self.seconds)
+
     def errors(self, simulated: np.ndarray) -> np.ndarray:
         """The relative error in each of u, v and r; infinite where the simulation diverged."""
         with np.errstate(all="ignore"):
@@ -66,13 +73,18 @@ class Runs:
         return np.asarray(np.maximum(sizes, STILL * sizes.max()) / arms)
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Reduction:
+    document: dict[str, Any]  # what --json prints
+    text: str  # the ship file, the SDF, or a summary to read
+    runs: Runs | None = None  # the full model's runs on which the error is stated
+
+    def __repr__(self) -> str:
+        return self.text
+
+
 def states(velocities: np.ndarray) -> np.ndarray:
     return np.concatenate([np.zeros_like(velocities), velocities], axis=-1)
-
-
-def usual_speed(model: Model) -> float:
-    length = model.ship.hull.length
-    return length / model.envelope.time if model.envelope else DESIGN_FROUDE * math.sqrt(GRAVITY * length)
 
 
 def helm_shares(model: Model, speed: float, trim: np.ndarray) -> tuple[np.ndarray, bool]:

@@ -3,7 +3,6 @@
 import shlex
 
 from shipgen.model.model import Model
-from shipgen.schedules.lessons import is_guessed
 from shipgen.schedules.trial import Trial
 
 LENGTHS, RADIUS = 60, 8  # of the trial that is advised: her time for so many lengths, and in lengths
@@ -19,7 +18,7 @@ def plan_command(model: Model, model_file: object) -> str:
 
 def trial_warnings(trial: Trial) -> list[str]:
     model, warnings = trial.model, []
-    if is_guessed(model):
+    if model.is_guessed:
         warnings.append("no log has shown her speed yet, so the distances are guesses. Leave plenty of room.")
     for channel, (low, high) in zip(model.ship.orders, model.order_ranges, strict=False):
         if not channel.range:

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from shipgen.generator.common.text import listed, with_error
+from shipgen.generator.common import listed, with_error
+from shipgen.generator.model.phrases import display_unit
 from shipgen.generator.terms.surroundings import timing_names_of
 from shipgen.model.model import Model
-from shipgen.model.phrases import display_unit, has_no_logs
 from shipgen.uncertainty import standard_errors
 
 
@@ -76,7 +76,7 @@ def _timings(model: Model) -> list[str]:
         parts = [f"a dead time of {_figure(model, of_dead_time, dead_time)} s"] * bool(dead_time)
         parts += [f"a lag of {_figure(model, of_lag, lag)} s"] * bool(lag)
         parts += [f"a top rate of {_figure(model, of_rate, rate, factor)} {unit or 'units'}/s"] * bool(rate)
-        verbs = ("is taken to follow", "are taken to follow") if has_no_logs(model) else ("follows", "follow")
+        verbs = ("is taken to follow", "are taken to follow") if model.has_no_logs else ("follows", "follow")
         follow = f"{verbs[0]} its" if len(names) == 1 else f"{verbs[1]} their"
         findings += [f"{' and '.join(names)} {follow} orders with {' and '.join(parts)}."] * bool(parts)
     return findings

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Polygon
+from matplotlib.patches import Polygon
 
+from shipgen.generator.common.geometry import wrap
 from shipgen.generator.ship.description import Ship
-from shipgen.numerics.signals import wrap
 from shipgen.report import plots
 from shipgen.report.chart import FAINT, MEASURED, MODEL, OTHER, Chart, Mark, Panel
-from shipgen.report.views import hull_at
+from shipgen.report.views import hull_at, tracks
 from shipgen.schedules.rehearsal import Rehearsal
 from shipgen.schedules.trial import Trial
 
@@ -22,13 +22,12 @@ LAND, WATER = "#c9bfa8", "#e8f1f8"
 def trial_tracks(trial: Trial) -> Figure:
     model = trial.model
     title = f"Expected track of {model.ship.name}{' (synthetic)' * model.synthetic}"
-    figure = plots.tracks(model.ship, {"the model": trial.tracks[0]}, title)
-    (ax,) = figure.axes
-    others = ax.plot(trial.tracks[1:, :, 1].T, trial.tracks[1:, :, 0].T, color=FAINT, linewidth=0.5, zorder=0)
-    others[0].set_label("ships that she may be")
-    ax.add_patch(Circle((0, 0), trial.radius, fill=False, color=OTHER, linestyle="--"))
-    ax.legend(frameon=False, fontsize=8, loc="upper left")
-    return figure
+    chart = tracks(model.ship, {"the model": trial.tracks[0]}, title)
+    others = np.pad(trial.tracks[1:, :, :2], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
+    circle = trial.radius * np.exp(1j * np.linspace(0, 2 * np.pi, 100))
+    marks = [Mark("line", others[:, 1], others[:, 0], FAINT, "ships that she may be", 0.5), *chart.panels[0].marks]
+    marks.append(Mark("dotted", circle.real, circle.imag, OTHER))
+    return plots.figure_of(chart._replace(panels=[chart.panels[0]._replace(marks=marks)]))
 
 
 def trial_orders(trial: Trial) -> Figure:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common import write_atomically
 from shipgen.generator.common.rendering import render
+from shipgen.generator.model import phrases
 from shipgen.generator.ship.description import Ship
-from shipgen.logs.cleaning.spans import Span
+from shipgen.logs.checks.inspection import comparisons
+from shipgen.logs.cleaning.streams import Span
 from shipgen.logs.log import Log
-from shipgen.model import phrases
 from shipgen.report import sketches
 
 MOST_PARTS, MOST_SPANS = 20, 30  # that are drawn, and listed, for one log
@@ -21,8 +22,8 @@ TICKS = 5
 def write_inspection(ship: Ship, logs: Sequence[Log], found: Mapping[str, Any], path: Path) -> Path:
     """`found` is from `inspect_logs`."""
     shown = [own | _drawn(log) for log, own in zip(logs, found["logs"], strict=True)]
-    page = render("inspection.html", ship=ship, found=found, logs=shown, phrases=phrases, sketches=sketches)
-    return write_atomically(path, page)
+    helpers = {"phrases": phrases, "sketches": sketches, "comparisons": comparisons(found)}
+    return write_atomically(path, render("inspection.html", ship=ship, found=found, logs=shown, **helpers))
 
 
 def _drawn(log: Log) -> dict[str, Any]:

@@ -8,18 +8,16 @@ from typing import Any
 import numpy as np
 
 from shipgen import uncertainty
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import write_atomically
-from shipgen.generator.common.own_files import protect_inputs
+from shipgen.generator.common import ShipgenError, protect_inputs, write_atomically
 from shipgen.generator.common.rendering import render
+from shipgen.generator.maneuvers.imo import CRITERION_HEADERS, withheld
+from shipgen.generator.model import phrases
 from shipgen.generator.terms.structure import GUARD_FULL, GUARD_START, Structure
 from shipgen.logs.checks.coverage import logged_values, quadrant_seconds
 from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import stretches_of
-from shipgen.maneuvers.imo import imo_criteria, withheld
-from shipgen.model import phrases
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model, mmg_model
+from shipgen.maneuvers.imo import imo_criteria
+from shipgen.model.model import Model, as_model, mmg_model
 from shipgen.model.trace import Trace
 from shipgen.report import views
 from shipgen.report.advice import plan_command
@@ -58,7 +56,7 @@ def report_text(
     traces: Sequence[Trace] | None = None,
     tests: Mapping[str, Sequence[Log]] | None = None,
 ) -> str:
-    tried = bool(logs or traces) or not phrases.has_no_logs(model)
+    tried = bool(logs or traces) or not model.has_no_logs
     parts: dict[str, Any] = {"fitting": _fitting_figures(model), **(_data(model, logs) if tried else {})}
     parts |= {"physics": physical_picture(model, stretches_of(logs) if tried else []), **_maneuvers(model)}
     parts |= _accuracy(model, logs, traces, tests) if tried else {"scores": model.scores, "seen": []}
@@ -108,10 +106,7 @@ def _accuracy(
         "coverage": None if held_out else uncertainty.band_coverage(model, traces),
         "banded": bands is not None,
         "windows": {
-            label: [
-                views.window_track(ship, trace),
-                views.time_history(trace, bands and bands[i], ship),
-            ]
+            label: [views.window_track(ship, trace), views.time_history(trace, bands and bands[i], ship)]
             for i, (label, trace) in enumerate(shown.items())
         },
     }
@@ -185,7 +180,8 @@ def _maneuvers(model: Model) -> dict[str, Any]:
     except ShipgenError as error:
         return {"criteria": [], "no_maneuvers": str(error)}
     return {
-        "criteria": [phrases.criterion_row(criterion) for criterion in criteria],
+        "criteria": [criterion.row for criterion in criteria],
+        "criterion_headers": CRITERION_HEADERS,
         "withheld": withheld(model),
         "maneuvers": {"Zigzag": views.maneuver_history(model.ship, maneuvers[2], True)},
         "card": pilot_card(model, {"port": maneuvers[3], "starboard": maneuvers[0]}),
@@ -197,9 +193,10 @@ def _equations(model: Model) -> dict[str, list[tuple[str, str, str, bool]]]:
     """Term, value, standard error and whether it is undetermined, by force and submodel."""
     errors, open_ = uncertainty.standard_errors(model), set(uncertainty.undetermined(model))
     labels = model.structure.submodel_labels if isinstance(model.structure, Structure) else ()
+    in_core = model.core.core_names if model.core else ()
     groups: dict[str, list[tuple[str, str, str, bool]]] = {}
     for index, (name, value) in enumerate(model.coefficients.items()):
-        if isinstance(model.structure, Structure) and name in model.structure.core_names:
+        if name in in_core:
             continue
         heading, term = "Other parameters (the inertias are estimates, not measurements)", name
         if "[" in name:

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.text import first_few
+from shipgen.generator.common import first_few
 from shipgen.generator.common.units import KNOT
-from shipgen.maneuvers import legs
-from shipgen.maneuvers.helm import Helm, power_channels, steady_speed
+from shipgen.generator.maneuvers import legs
+from shipgen.generator.maneuvers.helm import power_channels
+from shipgen.maneuvers.helm import helm_of, steady_speed
 from shipgen.maneuvers.pilot import Conditions, Maneuver, Pilot
+from shipgen.maneuvers.sailing import sail_legs
 from shipgen.maneuvers.standard import PATIENCE, crash_stop
 from shipgen.model.model import Model
 
@@ -19,7 +21,7 @@ POINTS = 80  # of a track
 
 def pilot_card(model: Model, circles: dict[str, Maneuver]) -> dict[str, Any]:
     """Tracks are in ship lengths, and each of her marks on one is a place, a heading, a time and knots."""
-    helm, powers, speeds, stops = Helm.of(model), power_channels(model.ship), {}, dict[str, Any]()
+    helm, powers, speeds, stops = helm_of(model), power_channels(model.ship), {}, dict[str, Any]()
     for label, share in TELEGRAPH.items():
         orders = np.where(powers, share * helm.ahead, helm.ahead)
         shown = [f"{one.name} {one.shown(orders[at])}" for at, one in enumerate(model.ship.channels) if powers[at]]
@@ -40,10 +42,10 @@ def _reaches(model: Model) -> tuple[float, ...]:
     """The span of nine in ten of the refits' track reaches. It is wide where her stopping was never seen."""
     if not model.refits:
         return ()
-    pilot, vectors = Pilot(model, Conditions()), np.array([[*refit, *model.settings] for refit in model.refits])
+    pilot, vectors = Pilot(model, Conditions()), model.vectors(model.refits)
     stop = legs.stop(pilot.helm.full_astern, pilot.helm.speed, PATIENCE * pilot.time)
     timings = np.tile(pilot.timings, (len(vectors), 1, 1))
-    sailed = stop.sail(model.kernel, vectors, timings, pilot.position, (pilot.helm.speed, 0.0))
+    sailed = sail_legs(stop, model.kernel, vectors, timings, pilot.position, (pilot.helm.speed, 0.0))
     return tuple(np.quantile(sailed.figures["track_reach"].value / pilot.length, [0.05, 0.95]))
 
 

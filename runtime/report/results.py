@@ -4,13 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import write_together
-from shipgen.generator.common.own_files import require_own
+from shipgen.generator.common import ShipgenError, require_own, write_together
+from shipgen.generator.model.saving import model_text
 from shipgen.logs.log import Log
-from shipgen.model.loading import load_model
-from shipgen.model.model import Model
-from shipgen.model.saving import model_text
+from shipgen.model.model import Model, load_model
 from shipgen.report import page
 
 MODEL, REPORT, UNFINISHED = "model.json", "report.html", "unfinished-model.json"

@@ -1,4 +1,4 @@
-"""A log's track and channels as SVG paths. Matplotlib would take a minute for the hundreds that a folder needs."""
+"""A log's track and channels as SVG paths, thinned so that no spike is lost."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.generator.common.text import number
-from shipgen.logs.cleaning.motion import EARTH_RADIUS, POSITION_PAIRS, first_pair
-from shipgen.logs.cleaning.spans import Span
+from shipgen.generator.common import number
+from shipgen.generator.common.geometry import EARTH_RADIUS
+from shipgen.generator.model.phrases import display_unit
+from shipgen.generator.ship.channels import Channels
+from shipgen.logs.cleaning.motion import POSITION_PAIRS, first_pair
+from shipgen.logs.cleaning.streams import Span
 from shipgen.logs.log import Log
-from shipgen.logs.mapping.columns import Channels
-from shipgen.model.phrases import display_unit
 
 WIDTH, HEIGHT, SQUARE = 600, 60, 300  # of a strip, and of a track
 MARGIN = 0.08  # around the readings; values beyond it are drawn at the edge

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from shipgen.generator.common.geometry import rotate
 from shipgen.generator.ship.description import Ship
-from shipgen.logs.log import Stretch
+from shipgen.logs.stretch import Stretch
 from shipgen.maneuvers.pilot import Maneuver
 from shipgen.model.trace import Trace
-from shipgen.numerics.signals import rotate
 from shipgen.report.chart import COLOURS, FAINT, MEASURED, MODEL, OTHER, Chart, Mark, Panel
 from shipgen.scores.balance import Balance
 from shipgen.scores.replay import Simulation

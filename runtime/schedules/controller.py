@@ -11,54 +11,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shipgen.generator.common.errors import ShipgenError, checked_seed, suggest
-from shipgen.generator.printers.embedded import ControllerSetup
+from shipgen.generator.common import ShipgenError, checked_seed, suggest
+from shipgen.generator.model.controller import berthing_weather, controller_setup
 from shipgen.generator.terms.status import MOST_CORNERS, Status
 from shipgen.generator.toolchain.extension import load_extension
 from shipgen.model.arrays import numbers, rows_of
 from shipgen.model.estimator import Estimator, in_seconds
-from shipgen.model.frames import to_midship
-from shipgen.model.levels import estimator_setup, levels_of, usual_levels
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model
+from shipgen.model.model import Model, as_model
 from shipgen.numerics.native import call
-from shipgen.schedules.voyages import FEEBLE, Voyages
+from shipgen.schedules.voyages import agility_of
 
-# Times the usual levels. She must cope with weather even if her logs had none.
-LEAST_WEATHER = {"current_size": 0.5, "breeze_size": 1.0, "breeze_drift": 3.0}
-FAINT = {"current_size": 0.6, "breeze_size": 1.2}  # of those sizes: weather that plans ignore
 GIVEN_CORNERS = MOST_CORNERS // 2  # a quay's two ends make four
 
 
 class NoSafePlan(RuntimeWarning):
     """The best plan that was found touches what she must keep clear of."""
-
-
-def _weather(model: Model) -> dict[str, float]:
-    own, usual = levels_of(model), usual_levels(model)
-    return {name: max(own[name], least * usual[name]) for name, least in LEAST_WEATHER.items()}
-
-
-def controller_setup(model: Model, levels: Mapping[str, float] | None = None) -> ControllerSetup:
-    voyages, weather, count = Voyages(model), _weather(model), model.ship.order_count
-    # Orders keep to a rate that only the ship file states. Then her actuators and the model's instant ones agree.
-    ramps = (voyages.timings - model.calibration.timings) * [0, 1, 0]
-    own = {
-        "length": voyages.length,
-        "beam": model.ship.hull.section[0],
-        "centre": model.coefficients.get("centre", 0.0),
-        "time": voyages.time,
-        "brake": max(voyages.pushes[0], FEEBLE * voyages.speed / voyages.time),
-        "longest_step": voyages.longest_step,
-        "faint": [share * weather[name] for name, share in FAINT.items()],
-        "push_share": model.levels.get("push_share", 0.0),  # without logs to tell, pushes are mostly noise
-        "low": voyages.low[:count].tolist(),
-        "rest": voyages.resting[:count].tolist(),
-        "high": voyages.high[:count].tolist(),
-        "ramp": ramps[:count, 1].tolist(),
-    }
-    timing = {"timing": (voyages.timings - ramps).tolist()}
-    return ControllerSetup(own, estimator_setup(model, weather | dict(levels or {})) | timing)
 
 
 class Controller:
@@ -79,9 +46,11 @@ class Controller:
         **levels: float,
     ) -> None:
         self.model, seed = as_model(model), checked_seed(seed)
-        self.estimator = Estimator(self.model, **_weather(self.model) | levels)
+        self.estimator = Estimator(self.model, **berthing_weather(self.model) | levels)
         self._attach()
-        setups = zip(("controller", "estimator"), controller_setup(self.model, levels), strict=True)
+        setups = zip(
+            ("controller", "estimator"), controller_setup(self.model, agility_of(self.model), levels), strict=True
+        )
         self._call("init", _pose(target), *(self._kernel.ffi.new(f"ship_{kind}_setup *", own) for kind, own in setups))
         self._c.random = int(np.random.default_rng(seed).integers(1, 2**32))
         outlines = _outlines(keep_clear)
@@ -135,7 +104,7 @@ class Controller:
     @property
     def berth(self) -> np.ndarray:
         """The x, y and psi of midship at the target."""
-        return to_midship(np.pad(self.target, (0, 3)), self.model.ship.sensor, self.model.calibration.compass)[:3]
+        return self.model.at_midship(np.pad(self.target, (0, 3)))[:3]
 
     @property
     def status(self) -> Status:

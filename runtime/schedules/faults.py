@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common import ShipgenError, suggest
 from shipgen.generator.ship.description import Ship
 
 FAULTS = ("frozen-fix", "jumping-fix", "no-fix", "blind", "stopped-clock", "dead-drive")
@@ -20,11 +20,7 @@ class Fault:
 
     def told(self, t: float, seen: np.ndarray, last: tuple[float, np.ndarray]) -> tuple[float, np.ndarray]:
         """The time and the readings that the controller gets, after the `last` ones."""
-        fixes = {
-            "frozen-fix": last[1][:2],
-            "jumping-fix": seen[:2] + np.array([0, self.jump]),
-            "no-fix": [math.nan] * 2,
-        }
+        fixes = {"frozen-fix": last[1][:2], "jumping-fix": np.add(seen[:2], [0, self.jump]), "no-fix": [math.nan] * 2}
         seen = np.full(6, math.nan) if self.kind == "blind" else np.append(fixes.get(self.kind, seen[:2]), seen[2:])
         return last[0] if self.kind == "stopped-clock" else t, seen
 

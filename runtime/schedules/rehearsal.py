@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.common.geometry import wrap
 from shipgen.generator.terms.status import Status
-from shipgen.model.frames import to_sensor
 from shipgen.model.model import CALM, Model
 from shipgen.model.simulator import Simulator
-from shipgen.numerics.signals import wrap
 from shipgen.schedules.controller import Controller, NoSafePlan
 from shipgen.schedules.faults import Fault
 
@@ -69,7 +68,7 @@ def rehearse(
     during: Sequence[float] | None = None,
 ) -> Rehearsal:
     """From x, y and psi, at rest over the ground. Without refits, the model itself plays the ship."""
-    length, target = model.ship.hull.length, to_sensor(np.zeros(6), model.ship.sensor, model.calibration.compass)[:3]
+    length, target = model.ship.hull.length, model.as_sensed(np.zeros(6))[:3]
     target = np.array([0, 0, math.nan]) if free_heading else target
     if env[0] and not model.ship.wind:
         raise ShipgenError(f"{model.ship.name} has no [wind], so wind would not move her. Leave the wind out.")
@@ -117,7 +116,7 @@ def _sailed(
 
 def _judged(controller: Controller, states: np.ndarray, statuses: np.ndarray) -> Run:
     model, free, ever = controller.model, math.isnan(controller.target[2]), Status(int(np.bitwise_or.reduce(statuses)))
-    held = to_sensor(states, model.ship.sensor, model.calibration.compass) if free else states
+    held = model.as_sensed(states) if free else states
     misses, heading = np.hypot(*held[:, :2].T), 0.0 if free else abs(float(wrap(states[-1, 2])))
     near, clearances = NEAR * model.ship.hull.length, controller.clearances(states)
     touching, turning_away = clearances <= 0, np.diff(misses, append=math.inf) >= 0

@@ -7,17 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.cards import Part, Shown
-from shipgen.generator.common.errors import ShipgenError, checked_seed
-from shipgen.generator.common.files import write_atomically
-from shipgen.generator.common.progress import Progress, silent, with_progress
-from shipgen.generator.common.text import number
+from shipgen.generator.common import (
+    Part,
+    Progress,
+    ShipgenError,
+    Shown,
+    checked_seed,
+    number,
+    silent,
+    with_progress,
+    write_atomically,
+)
+from shipgen.generator.model.rivals import FASTEST, likely_ships, other_timings, reversals
 from shipgen.maneuvers.schedule import schedule_text
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model
+from shipgen.model.model import Model, as_model
 from shipgen.numerics.native import call
 from shipgen.numerics.strategy import Strategy
-from shipgen.schedules.lessons import FASTEST, USES, Lesson, is_guessed, likely_ships, other_timings, reversals
+from shipgen.schedules.lessons import USES, Lesson
 from shipgen.schedules.voyages import Voyages
 
 HOLD = 2.5  # of her times, for each step
@@ -56,13 +62,10 @@ class Trial(Shown):
     def steps(self) -> tuple[list[str], list[list[str]]]:
         """Headers and rows, in the units that people read."""
         channels = self.model.ship.channels[: self.orders.shape[1]]
-        rows = [
-            [
-                f"{int(t // 60)}:{t % 60:04.1f}".removesuffix(".0"),
-                *(f"{c.factor * own:.4g}" for c, own in zip(channels, orders, strict=True)),
-            ]
-            for t, orders in zip(self.t.round(1), self.orders, strict=True)
-        ]
+        rows = []
+        for t, orders in zip(self.t.round(1), self.orders, strict=True):
+            shown = [f"{channel.factor * own:.4g}" for channel, own in zip(channels, orders, strict=True)]
+            rows.append([f"{int(t // 60)}:{t % 60:04.1f}".removesuffix(".0"), *shown])
         rows[-1][0] += " (end)"
         return ["Time", *(channel.heading for channel in channels)], rows
 
@@ -109,7 +112,7 @@ def plan_trial(
     if radius < (length := model.ship.hull.length):
         raise ShipgenError(f"A radius of {radius:g} m leaves a ship of {length:g} m no room. Give at least her length.")
     voyages, room = Voyages(model), ROOM
-    if is_guessed(model):
+    if model.is_guessed:
         voyages.time, voyages.longest_step = voyages.time / math.sqrt(FASTEST), voyages.longest_step / FASTEST
         room, effort = GUESSED_ROOM, effort / 2
     search = _Search(voyages, seconds, room * (radius - length / 2), top_speed or math.inf, seed)
@@ -136,14 +139,16 @@ class _Search:
         self.ends = np.append(hold * np.arange(1, round(seconds / hold)), seconds).round(9)
         sampling = SAMPLES * len(self.ends), seconds / (SAMPLES * len(self.ends))
         self.voyage = voyages.voyage(self.ends, *sampling)
-        self.mistimed = [voyages.voyage(self.ends, *sampling, timings=own) for own in other_timings(voyages)]
+        self.mistimed = [
+            voyages.voyage(self.ends, *sampling, timings=own) for own in other_timings(model, voyages.time)
+        ]
         spans = np.maximum(voyages.high - voyages.resting, voyages.resting - voyages.low)
         shown = [channel.factor for channel in model.ship.channels]
         self.notches = np.array([_round_step(span * unit / 10) / unit for span, unit in zip(spans, shown, strict=True)])
         self.shape = len(self.ends), len(voyages.thrusts)
         random = np.random.default_rng(seed)
-        ships = likely_ships(voyages, random)
-        self.members, self.reversals = voyages.members(ships), reversals(voyages)
+        ships = likely_ships(model, random)
+        self.members, self.reversals = model.vectors(ships), reversals(model)
         levers = random.uniform(-1, 1, (USES, *self.shape))
         levers[:, 1::2] = levers[:, :-1:2]
         uses = voyages.sail(self.voyage, self.orders(levers), voyages.fitted)[0]

@@ -7,18 +7,18 @@ from types import ModuleType
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.ship.description import GRAVITY
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.forces.force import GRAVITY
+from shipgen.generator.model.controller import Agility
+from shipgen.generator.model.levels import levels_of
 from shipgen.generator.terms.layouts import ESTIMATED
 from shipgen.generator.terms.surroundings import WINDAGE
 from shipgen.generator.toolchain.extension import load_extension
-from shipgen.model.levels import levels_of
 from shipgen.model.model import Model
 from shipgen.numerics.native import Struct, call
 
 LANES = 16  # the kernel takes whole vectors at any width
 PROBES = 256
-FEEBLE = 0.1  # of her strongest push
 STEPS_IN_A_TIME = 8
 FADING = 12  # of her times, in which a plan stops counting on the present weather
 STABLE_STEP = 0.7  # times her quickest time constant
@@ -34,13 +34,12 @@ class Voyages:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.low, self.high = model.order_ranges.T
-        self.length = model.ship.hull.length
         levels, ship = levels_of(model), model.ship
         self.windage = [levels[name] for name in WINDAGE]
         self.timings, self.resting = model.order_timings, model.resting
         self.thrusts = np.array([channel.throttle for channel in ship.orders])
         self.circular = np.array([channel.circular for channel in ship.orders])
-        self.speed, self.time, self.longest_step = _scales(model)
+        self.speed, self.time, self.longest_step, _ = agility_of(model)
 
     @functools.cached_property
     def kernel(self) -> ModuleType:
@@ -50,12 +49,9 @@ class Voyages:
         """Another process loads its own compiled code."""
         return {name: value for name, value in self.__dict__.items() if name != "kernel"}
 
-    def members(self, parameters: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
-        return np.hstack([parameters, np.tile(self.model.settings, (len(parameters), 1))])
-
     @functools.cached_property
     def fitted(self) -> np.ndarray:
-        return self.members([self.model.parameters])
+        return self.model.vectors([self.model.parameters])
 
     def bounded(self, levers: np.ndarray) -> np.ndarray:
         """A search moves a lever for each channel, along the last axis. They run from -1 to 1, or right round."""
@@ -112,30 +108,14 @@ class Voyages:
         call(self.kernel, "sail", voyage.pointer, members, len(members), table, count, tracks)
         return tracks
 
-    @functools.cached_property
-    def pushes(self) -> tuple[float, float]:
-        """Her accelerations from rest, ahead and astern: the weaker, and the stronger."""
-        pushes = self.model.derivative(np.zeros(6), _probes(self.model))[:, 3]
-        return min(pushes.max(), -pushes.min()), np.abs(pushes).max()
-
-    @property
-    def goes_both_ways(self) -> bool:
-        """As stopping needs."""
-        return self.pushes[0] > FEEBLE * self.pushes[1]
-
-
-def _probes(model: Model) -> np.ndarray:
-    low, high = model.order_ranges.T
-    shares = np.random.default_rng(0).choice([0, 0.5, 1], (PROBES, len(low)))
-    return low + shares * (high - low)
-
 
 @functools.lru_cache(1)
 @np.errstate(all="ignore")  # she may have no damping, or diverge
-def _scales(model: Model) -> tuple[float, float, float]:
-    """Her top speed, the time in which she moves a length or gathers the way for it, and a step that is stable."""
-    length, controls = model.ship.hull.length, _probes(model)
-    push = np.hypot(*model.derivative(np.zeros(6), controls)[:, 3:5].T).max()
+def agility_of(model: Model) -> Agility:
+    length, (low, high) = model.ship.hull.length, model.order_ranges.T
+    controls = low + np.random.default_rng(0).choice([0, 0.5, 1], (PROBES, len(low))) * (high - low)
+    ahead, abeam = model.derivative(np.zeros(6), controls)[:, 3:5].T
+    push = np.hypot(ahead, abeam).max()
     if not push > 1e-9 * GRAVITY:
         raise Immobile(
             f"{model.ship.name}: no order moves her in this model. Give each actuator's range in the ship file."
@@ -149,4 +129,5 @@ def _scales(model: Model) -> tuple[float, float, float]:
         for axis, nudge in enumerate(nudges, 3)
     )
     time = max(0.6 * gathering, length / speed)
-    return speed, time, max(model.max_step, min(time / STEPS_IN_A_TIME, STABLE_STEP / damping))
+    step = max(model.max_step, min(time / STEPS_IN_A_TIME, STABLE_STEP / damping))
+    return Agility(speed, time, step, (min(ahead.max(), -ahead.min()), np.abs(ahead).max()))

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.logs.log import Stretch
-from shipgen.model.frames import to_midship
-from shipgen.model.levels import breeze_loads, levels_of
+from shipgen.generator.model.levels import levels_of
+from shipgen.logs.stretch import Stretch
+from shipgen.model.loops import breeze_loads
 from shipgen.model.model import Model
 from shipgen.numerics.least_squares import Squares, solve
 from shipgen.numerics.signals import smooth
@@ -35,8 +35,7 @@ def balance(model: Model, stretch: Stretch, late: float = 0.0) -> Balance | None
     rows = np.arange(0, len(stretch), max(1, round(levels["response"] / ROWS / dt)))
     if not len(rows := rows[: len(rows) // ROWS * ROWS]):
         return None
-    logged = np.column_stack([stretch.state[:, :3], stretch.velocity])
-    midship, half = to_midship(logged, model.ship.sensor, model.calibration.compass), (rows[1] - rows[0]) * ROWS // 2
+    midship, half = model.at_midship(stretch.without_spikes), (rows[1] - rows[0]) * ROWS // 2
     states = np.column_stack([midship[:, :3], *(smooth(column, half) for column in midship.T[3:])])[rows]
     measured = np.column_stack([smooth(column, half, derivative=1)[rows] / dt for column in midship.T[3:]])
     stamped = np.clip(rows + round(late / dt), 0, len(stretch) - 1)

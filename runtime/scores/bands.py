@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from shipgen.generator.common.geometry import wrap
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.model.frames import to_midship
 from shipgen.model.model import Model
 from shipgen.model.trace import Trace
 from shipgen.numerics.native import in_parallel
-from shipgen.numerics.signals import wrap
 from shipgen.scores.windows import STILL_WATER, predict
 
 LEVEL, DEVIATIONS = 0.9, 1.645
@@ -27,13 +26,8 @@ def _variances(model: Model, traces: Sequence[Trace], threads: int | None = 1) -
 
     def variance(trace: Trace) -> np.ndarray:
         logged = trace.measured
-        inputs = (
-            logged.state[0],
-            model.positions(logged.controls, logged.dt, start=logged.state[0]),
-            logged.wind,
-            logged.dt,
-            STILL_WATER,
-        )
+        positions = model.positions(logged.controls, logged.dt, start=logged.state[0])
+        inputs = logged.state[0], positions, logged.wind, logged.dt, STILL_WATER
         return np.var([predict(member, *inputs)[:, 3:] for member in members], axis=0, ddof=1)
 
     return list(in_parallel(variance, traces, threads))
@@ -45,9 +39,8 @@ def _horizons(trace: Trace) -> np.ndarray:
 
 def _outside(model: Model, trace: Trace) -> np.ndarray:
     """A standard deviation for each sample, from how far the simulation has lately been outside the data."""
-    envelope, ship = model.envelope, model.ship
-    assert envelope
-    velocity = np.nan_to_num(to_midship(trace.simulated, ship.sensor, model.calibration.compass)[:, 3:])
+    envelope, ship = model.data_range, model.ship
+    velocity = np.nan_to_num(model.at_midship(trace.simulated)[:, 3:])
     far = np.zeros(len(velocity))
     for name, values in zip((*VELOCITIES, *ship.channel_names), (*velocity.T, *trace.measured.controls.T), strict=True):
         low, high = envelope.ranges[name]
@@ -63,17 +56,13 @@ def _outside(model: Model, trace: Trace) -> np.ndarray:
 def calibrate_bands(model: Model, held_out: Sequence[Trace], threads: int | None = 1) -> dict[str, Any]:
     """Refits miss gusts and sensor noise. A scatter on top of their spread makes the bands cover held-out errors."""
     traces = held_out[:: 1 + len(held_out) // MOST_CALIBRATION_WINDOWS]
-    errors, variances = (
-        np.concatenate([trace.errors for trace in traces]),
-        np.concatenate(_variances(model, traces, threads)),
-    )
+    errors = np.concatenate([trace.errors for trace in traces])
+    variances = np.concatenate(_variances(model, traces, threads))
     # The fit's prior is cautious on purpose, so the refits spread further than the errors do.
     ratios = np.quantile((errors / DEVIATIONS) ** 2 / np.maximum(variances, 1e-300), LEVEL, axis=0)
     weights = np.minimum(REFITS_SHARE * ratios, 1)
-    needed, horizons = (
-        (errors / DEVIATIONS) ** 2 - weights * variances,
-        np.concatenate([_horizons(trace) for trace in traces]),
-    )
+    needed = (errors / DEVIATIONS) ** 2 - weights * variances
+    horizons = np.concatenate([_horizons(trace) for trace in traces])
     bins = np.digitize(horizons / horizons.max(), HORIZONS[1:-1])
     parts = [bins == number for number in np.unique(bins)]
     scatters = np.sqrt(np.maximum([np.quantile(needed[part], LEVEL, axis=0) for part in parts], 0))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
-from shipgen.logs.log import Log, Stretch
+from shipgen.logs.log import Log
 from shipgen.logs.scales import find_scales
+from shipgen.logs.stretch import Stretch
 from shipgen.numerics.least_squares import Squares, solve
 from shipgen.numerics.signals import Lag, smooth
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.model.levels import levels_of
+from shipgen.generator.model.levels import levels_of
 from shipgen.model.model import Model
 from shipgen.model.trace import Trace
 from shipgen.scores.regimes import LEAST_CHANGE

@@ -6,20 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from shipgen.generator.ship.description import Ship
-from shipgen.logs.log import Stretch
-from shipgen.model.frames import to_midship
+from shipgen.logs.stretch import Stretch
 from shipgen.model.model import Model
 from shipgen.model.trace import NO_SPREAD, Trace
 from shipgen.numerics.signals import smooth
 from shipgen.scores.windows import mean_squares
 
-CRUISING, TURNING, STOPPING, ASTERN, SIDEWAYS = REGIMES = (
-    "cruising",
-    "turning",
-    "stopping",
-    "going astern",
-    "moving sideways or turning on the spot",
-)
+REGIMES = ("cruising", "turning", "stopping", "going astern", "moving sideways or turning on the spot")
+CRUISING, TURNING, STOPPING, ASTERN, SIDEWAYS = REGIMES
 STILL = 0.08  # of her top logged speed
 TURN = 0.15  # r L / u: a radius of about seven lengths
 IDLING = 0.05  # of her drag: thrust that is not meant to keep her going
@@ -47,7 +41,7 @@ def classify(model: Model, stretch: Stretch, speed: float) -> np.ndarray:
     ship, length = model.ship, model.ship.hull.length
     half = round(length / speed / 4 / stretch.dt)
     calmed = np.column_stack([stretch.state[:, :3], *(smooth(column, half) for column in stretch.velocity.T)])
-    u, v, r = to_midship(calmed, ship.sensor, model.calibration.compass)[:, 3:].T
+    u, v, r = model.at_midship(calmed)[:, 3:].T
     lateral = np.maximum(np.abs(v), np.abs(r) * length / 4)
     # The model says whether the actuators drive her, so that turned pods and closed rudders count as braking.
     straight, driving = np.pad(u[:, None], ((0, 0), (3, 2))), [channel.sets_thrust for channel in ship.channels]

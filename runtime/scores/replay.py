@@ -7,19 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.cards import Part, Shown
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.ship.channels import STATE, VELOCITIES
+from shipgen.generator.common import Part, ShipgenError, Shown
+from shipgen.generator.common.geometry import rotate
+from shipgen.generator.ship.channels import STATE, VELOCITIES, Channels
 from shipgen.logs.cleaning import motion
 from shipgen.logs.cleaning.resampling import Resampler, longest_interval, take
-from shipgen.logs.log import SERIES, Log, Stretch, as_logs
-from shipgen.logs.mapping.columns import Channels
+from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import stretches_of
-from shipgen.model.frames import to_midship
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model
+from shipgen.logs.stretch import SERIES, Stretch
+from shipgen.model.model import Model, as_model
 from shipgen.model.trace import Trace
-from shipgen.numerics.signals import rotate
 from shipgen.scores.windows import STILL_WATER, Current, estimate_current, predict
 
 
@@ -104,7 +101,7 @@ def simulate(model: Model, log: Log, current: Current | str = STILL_WATER) -> Si
             orders = np.column_stack([_known_values(log, part, name, t) for name in model.ship.channel_names])
             positions, wind = model.positions(orders, intervals, start=start), _wind(log, index, t)
             states = predict(model, start, positions, wind, intervals, flow)
-            midship = to_midship(states, model.ship.sensor, model.calibration.compass)
+            midship = model.at_midship(states)
             outside += excursions(model, midship, positions, np.column_stack([wind, np.tile(flow, (len(t), 1))]))
             times.append(t + log.origin)
             tables.append(states)

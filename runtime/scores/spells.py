@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.logs.cleaning.spans import Span
+from shipgen.logs.cleaning.streams import Span
 from shipgen.logs.log import Log
 from shipgen.model.model import Model
 from shipgen.numerics.signals import runs_of

@@ -8,13 +8,15 @@ from itertools import product
 
 import numpy as np
 
-from shipgen.logs.log import Stretch
-from shipgen.logs.scales import Scales, usual_interval
+from shipgen.generator.common.geometry import rotate
+from shipgen.generator.model.levels import SENSED, usual_levels
+from shipgen.generator.terms.scales import Scales
+from shipgen.logs.scales import usual_interval
+from shipgen.logs.stretch import Stretch
 from shipgen.model.estimator import Estimator
-from shipgen.model.levels import SENSED, usual_levels
 from shipgen.model.model import Model
 from shipgen.numerics.native import in_parallel
-from shipgen.numerics.signals import integrate, rotate, smooth
+from shipgen.numerics.signals import integrate, smooth
 
 FORECAST = 5  # ship lengths
 SAMPLE = 400  # response times of the logs

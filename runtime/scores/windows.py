@@ -5,16 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shipgen.generator.common.cards import Part, Shown
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.text import number
+from shipgen.generator.common import Part, ShipgenError, Shown, number
+from shipgen.generator.model import phrases
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.logs.log import Log, Stretch, as_logs
+from shipgen.logs.log import Log, as_logs
 from shipgen.logs.scales import find_scales, stretches_of
-from shipgen.model import phrases
-from shipgen.model.frames import to_midship, to_sensor
-from shipgen.model.loading import as_model
-from shipgen.model.model import Model
+from shipgen.logs.stretch import Stretch
+from shipgen.model.model import Model, as_model
 from shipgen.model.trace import NO_SPREAD, Trace
 from shipgen.numerics.least_squares import Squares, solve
 from shipgen.scores.lags import with_lags
@@ -58,10 +55,9 @@ def predict(
     model: Model, start: np.ndarray, positions: np.ndarray, wind: np.ndarray, dt: np.ndarray | float, current: Current
 ) -> np.ndarray:
     """From a measured state to the states that the sensor would report."""
-    sensor, compass = model.ship.sensor, model.calibration.compass
     env = np.column_stack([wind, np.broadcast_to(current, (len(wind), 2))])
     with np.errstate(all="ignore"):
-        return to_sensor(model.run(to_midship(start, sensor, compass), positions, env, dt), sensor, compass)
+        return model.as_sensed(model.run(model.at_midship(start), positions, env, dt))
 
 
 def trace_stretch(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from shipgen.maneuvers.servos import Servo
+from shipgen.generator.forms.servos import Servo
 from shipgen.model.model import Model
 from shipgen.model.simulator import Simulator
 

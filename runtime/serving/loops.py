@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.model.simulator import Simulator
 from shipgen.serving.ardupilot import Lockstep
 from shipgen.serving.nmea import Plotters

@@ -8,8 +8,8 @@ from datetime import UTC, datetime, timedelta
 from functools import reduce
 from operator import xor
 
+from shipgen.generator.common.geometry import metres_per_radian
 from shipgen.generator.common.units import KNOT
-from shipgen.logs.cleaning.motion import EARTH_RADIUS, ECCENTRICITY_SQUARED
 from shipgen.model.simulator import Simulator
 
 MOST_CLIENTS = 64
@@ -50,10 +50,9 @@ class Plotters:
 def sentences(state: list[float], origin: tuple[float, float], now: datetime) -> bytes:
     """`origin` is in degrees. The earth is taken as flat around it."""
     x, y, psi, u, v, r = state
-    flattened = 1 - ECCENTRICITY_SQUARED * math.sin(math.radians(origin[0])) ** 2
-    across = EARTH_RADIUS / math.sqrt(flattened)
-    latitude = origin[0] + math.degrees(x * flattened / (across * (1 - ECCENTRICITY_SQUARED)))
-    longitude = (origin[1] + math.degrees(y / (across * math.cos(math.radians(origin[0])))) + 180) % 360 - 180
+    north, east = metres_per_radian(math.radians(origin[0]))
+    latitude = origin[0] + math.degrees(x / north)
+    longitude = (origin[1] + math.degrees(y / east) + 180) % 360 - 180
     time = f"{now:%H%M%S}.{now.microsecond // 10000:02}"
     place = f"{_coordinate(max(-90, min(latitude, 90)), 2, 'NS')},{_coordinate(longitude, 3, 'EW')}"
     speed, course = math.hypot(u, v) / KNOT, _bearing(psi + cmath.phase(complex(u, v)))

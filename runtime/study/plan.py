@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import BeforeValidator, Field
 
 from shipgen.fit.data.runs import without_copies
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.common.schema import Table, check_version, read_toml, validate
 from shipgen.generator.common.values import NotNegative
 from shipgen.generator.ship.description import Order, Ship, Submodels, TermSet, find_example, load_ship
@@ -88,9 +88,8 @@ def load_plan(name: str | Path) -> Plan:
     for grid in file.grid:
         named = {key: values for key in ("terms", "order", "submodels") if (values := getattr(grid, key))}
         for *chosen, alpha, l1, seed in product(*named.values(), grid.alpha, grid.l1, grid.seeds):
-            cases[
-                Case(tuple(zip(named, chosen, strict=True)), (*shared, ("alpha", alpha), ("l1", l1), ("seed", seed)))
-            ] = None
+            options = *shared, ("alpha", alpha), ("l1", l1), ("seed", seed)
+            cases[Case(tuple(zip(named, chosen, strict=True)), options)] = None
             if len(cases) > MAX_CASES:
                 raise ShipgenError(f"{path}: grid: there are more than {MAX_CASES:,} cases. Use fewer values.")
     return Plan(path.stem, path, file, ship, list(cases))

@@ -13,17 +13,14 @@ import numpy as np
 
 from shipgen.fit.identification import identify, require_feasible
 from shipgen.fit.options import Options
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import write_together
-from shipgen.generator.common.own_files import protect_inputs
-from shipgen.generator.common.progress import Progress, silent, with_progress
+from shipgen.generator.common import Progress, ShipgenError, protect_inputs, silent, with_progress, write_together
+from shipgen.generator.model.loading import model_from_document
+from shipgen.generator.model.saving import model_document, model_text
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.choice import choose_structure
 from shipgen.logs.checks.mismatches import judge_set, require_consistent
 from shipgen.logs.scales import stretches_of
-from shipgen.model.loading import load_model, model_from_document
-from shipgen.model.model import Model
-from shipgen.model.saving import model_document, model_text
+from shipgen.model.model import Model, load_model
 from shipgen.report.results import MODEL, REPORT, require_room, write_results
 from shipgen.scores.windows import trace_logs
 from shipgen.study.executors import run_locally, run_on_cluster
@@ -86,7 +83,7 @@ def run_study(
     )
     progress(f"{len(paths) - len(waiting)} of {len(paths)} cases done")
     for done, (path, text) in enumerate(results if waiting else (), len(paths) - len(waiting) + 1):
-        model_from_document(json.loads(text), path).save(path)
+        model_from_document(Model, json.loads(text), path).save(path)
         Path(path).with_suffix(".npz").unlink(missing_ok=True)
         progress(f"{done} of {len(paths)} cases done")
 
@@ -135,12 +132,8 @@ def _loss(scores: dict[str, Any]) -> float:
 def _row(number: int, model: Model) -> dict[str, Any]:
     made = model.provenance
     row = {"case": number, "structure": model.structure.label, "parameters": len(model.parameters)}
-    row |= {
-        "alpha": made["alpha"],
-        "lambda": made["l1"],
-        "seed": made["seed"],
-        "validation": _loss(model.scores["validation"]),
-    }
+    row |= {"alpha": made["alpha"], "lambda": made["l1"], "seed": made["seed"]}
+    row["validation"] = _loss(model.scores["validation"])
     return row | {f"{name} loss": _loss(scores["model"]) for name, scores in model.scores.get("tests", {}).items()}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shipgen.generator.common.text import listed
+from shipgen.generator.common import listed
 from shipgen.generator.ship.description import Ship
 from shipgen.model.model import Model
 from shipgen.model.trace import Trace

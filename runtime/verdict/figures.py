@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.text import first_few, listed, number
+from shipgen.generator.common import ShipgenError, first_few, listed, with_unit
 from shipgen.model.model import Model
 from shipgen.scores.regimes import ASTERN, CRUISING, SIDEWAYS, STOPPING, TURNING, regimes_of
 
@@ -58,7 +57,7 @@ def judge_figures(model: Model, rows: Rows, checks: Mapping[str, bool]) -> dict[
 def figure_warnings(rows: Rows) -> list[str]:
     warnings = []
     for row in (row for row in rows if not is_met(row)):
-        given, own = (f"{number(row[key])} {row['unit']}".replace(" °", "°") for key in ("given", "model"))
+        given, own = (with_unit(row[key], row["unit"]) for key in ("given", "model"))
         own = "never gets there" if math.isnan(row["model"]) else f"has {own}"
         said = "contradicts the other figures, and was left out" if row["left_out"] else "could not be met"
         halved = row["name"].endswith("diameter") and 1.6 < row["model"] / row["given"] < 2.4
@@ -69,15 +68,10 @@ def figure_warnings(rows: Rows) -> list[str]:
 
 def untried(model: Model) -> list[str]:
     """What no trial shows of her actuators, where no log does either."""
-    assert model.envelope
-    ranges, orders = model.envelope.ranges, model.ship.orders
+    ranges, orders = model.data_range.ranges, model.ship.orders
     idle = [channel.name for channel in orders if ranges[channel.name] == (0, 0)]
     unranged = [f"{one.name} from {' to '.join(map(one.shown, ranges[one.name]))}" for one in orders if not one.range]
-    return [
-        *([f"No trial uses {listed(idle)}: the strength is a usual ship's, and the sign is assumed."] if idle else []),
-        *(
-            [f"With no range in the ship file, she is ordered as in the trials: {listed(unranged)}."]
-            if unranged
-            else []
-        ),
-    ]
+    said = [f"No trial uses {listed(idle)}: the strength is a usual ship's, and the sign is assumed."] if idle else []
+    if unranged:
+        said.append(f"With no range in the ship file, she is ordered as in the trials: {listed(unranged)}.")
+    return said

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from shipgen.generator.common.text import first_few, listed, with_error
+from shipgen.generator.common import first_few, listed, with_error
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.surroundings import timing_kind
 
@@ -31,10 +31,8 @@ def lag_sentence(lags: Mapping[str, Mapping[str, float]]) -> str:
 
 def finding_warnings(ship: Ship, record: Mapping[str, Any]) -> list[str]:
     """`record` is that of the fit, as it goes into the model's provenance."""
-    found, warnings = (
-        record.get("findings", {}),
-        [_contradiction(ship, row) for row in record.get("contradictions", ())],
-    )
+    found = record.get("findings", {})
+    warnings = [_contradiction(ship, row) for row in record.get("contradictions", ())]
     if spells := record.get("spells"):
         warnings.insert(
             0,

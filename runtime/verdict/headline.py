@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from shipgen.generator.common.text import listed, number
-from shipgen.model.phrases import GRADES, POORLY, grade, percent
+from shipgen.generator.common import listed, number
+from shipgen.generator.model.phrases import GRADES, POORLY, grade, percent
 from shipgen.verdict.figures import FIGURES
 
 TESTED, PARTLY, PHYSICS, UNTESTED, FAILED = "tested", "partly tested", "from physics only", "untested", "failed"

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+from shipgen.generator.model.phrases import POORLY, grade
 from shipgen.logs.log import Log
 from shipgen.model.model import Model, mmg_model
-from shipgen.model.phrases import POORLY, grade
 from shipgen.model.trace import Trace
 from shipgen.scores.misses import Miss
 from shipgen.scores.regimes import STOPPING, RegimeScore, judged_error, regime_labels, score_regimes

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.logs.log import Stretch
+from shipgen.generator.model.levels import SENSED, levels_of
+from shipgen.logs.stretch import Stretch
 from shipgen.model.estimator import Estimator
-from shipgen.model.levels import SENSED, levels_of
 from shipgen.model.model import Model
 from shipgen.model.trace import InWeather, Trace
 from shipgen.numerics.native import in_parallel
@@ -118,8 +118,9 @@ def weathered(model: Model, traces: Sequence[Trace], own_logs: bool = False) -> 
         traces = traces if all(trace.in_weather for trace in traces) else with_weather(model, traces)
         legs, weathers = Legs(model, traces), [trace.in_weather for trace in traces if trace.in_weather]
         starts = [trace.simulated for trace in traces], [own.calm for own in weathers]  # as logged, and as filtered
-        calm, steady = min(starts, key=lambda own: legs.miss(legs.errors(own))), [own.forecast for own in weathers]
-        in_calm, in_steady = legs.errors(calm), legs.errors(steady)
+        calm, in_calm = min(((own, legs.errors(own)) for own in starts), key=lambda pair: legs.miss(pair[1]))
+        steady = [own.forecast for own in weathers]
+        in_steady = legs.errors(steady)
         gains = np.linalg.norm(in_calm, axis=1) - np.linalg.norm(in_steady, axis=1)
         # Legs overlap, so only windows count as independent.
         helps = gains.mean() > CLEARLY * gains.std() / math.sqrt(len(traces))

@@ -9,11 +9,11 @@ from support import SMALL_ENVELOPE, SMALL_FORCES, dataset, hand_model, make_ship
 import shipgen
 from shipgen import uncertainty
 from shipgen.fit import default_method
+from shipgen.generator.model.saving import model_document
 from shipgen.generator.terms.continuity import jump_matrix
 from shipgen.generator.terms.derive import derive
 from shipgen.generator.terms.regressors import natural_forces, random_states
 from shipgen.maneuvers import behaviour
-from shipgen.model.saving import model_document
 from shipgen.scores.windows import trace_logs
 
 SHIP = make_ship(log={"window": 30})

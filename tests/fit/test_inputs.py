@@ -14,8 +14,8 @@ from fleet_fits import fit, ship_of, true_error
 from support import cli, data_path
 
 import shipgen
-from shipgen.model.calibration import Calibration
-from shipgen.model.frames import to_midship
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.model.sensors import to_midship
 from shipgen.report.findings import calibration_findings
 from shipgen.uncertainty import standard_errors
 

@@ -5,7 +5,7 @@ from stressing import stress_peak
 from support import data_path
 
 import shipgen
-from shipgen.model.phrases import grade, percent
+from shipgen.generator.model.phrases import grade, percent
 
 
 def fit_and_check(name, pattern):

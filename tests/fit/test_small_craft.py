@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from support import STATE, make_ship, sail
 
 import shipgen
-from shipgen.maneuvers.helm import Helm
+from shipgen.maneuvers.helm import helm_of
 from shipgen.maneuvers.pilot import Conditions
 from shipgen.maneuvers.standard import turning_circle
 from shipgen.model.model import mmg_model
@@ -31,7 +31,7 @@ def test_a_planing_hull_has_its_steady_speeds_on_both_sides_of_the_hump():
     assert craft.error(hull, model, hull.run(2, False)) < 0.06
     for throttle in (0.3, 0.6, 1.0):
         true = hull.speed * brentq(lambda u, order=throttle: hull.forces(u, 0, 0, [order, 0])[0], 0, 2)
-        assert Helm.of(model, {"motor_rev": throttle}).speed == pytest.approx(true, rel=0.08)
+        assert helm_of(model, {"motor_rev": throttle}).speed == pytest.approx(true, rel=0.08)
 
 
 def test_a_slow_ship_has_no_hump(trials):
@@ -52,7 +52,7 @@ def test_a_waterjet_keeps_its_side_force_when_the_bucket_reverses_it(signs):
     assert craft.error(jet, model, unseen) < 0.04
     ahead, astern = model.forces(np.zeros(6), [[1, 0.4, signs[0]], [1, 0.4, -signs[0]]])
     assert astern[0] < 0 < ahead[0] and astern[1] / ahead[1] == pytest.approx(0.7, abs=0.1)
-    helm = Helm.of(model)
+    helm = helm_of(model)
     assert helm.ahead[2] == signs[0] == -helm.full_astern[2] and helm.full_astern[0] > 0.9
 
 
@@ -98,7 +98,7 @@ def test_its_fmu_has_one_helm_and_starts_at_the_usual_supply(boat, tmp_path, ver
         boat.ship.actuator[0].helm
     ]
     frame, names = sail(boat, 300, dt=boat.max_step), boat.ship.channel_names[: boat.ship.order_count]
-    frame[list(boat.ship.channel_names)] = orders = Helm.of(boat).turned(0.2)
+    frame[list(boat.ship.channel_names)] = orders = helm_of(boat).turned(0.2)
     expected = shipgen.simulate(boat, shipgen.read_logs(boat.ship, frame)[0]).states
     start = dict(zip((*STATE, *names), (*expected[0], *orders), strict=False))
     result = fmpy.simulate_fmu(
@@ -111,7 +111,7 @@ def test_its_fmu_has_one_helm_and_starts_at_the_usual_supply(boat, tmp_path, ver
 
 def test_it_manoeuvres_and_has_every_form_and_a_report(boat, trials, tmp_path):
     truth = mmg_model(boat.ship)
-    conditions = Conditions(settings=dict(zip(boat.ship.channel_names, Helm.of(boat).ahead, strict=True)))
+    conditions = Conditions(settings=dict(zip(boat.ship.channel_names, helm_of(boat).ahead, strict=True)))
     found, true = (turning_circle(own, 0.4, conditions).figures for own in (boat, truth))
     assert found["tactical diameter"][0] == pytest.approx(true["tactical diameter"][0], rel=0.05)
     for form in ("mmg", "fossen", "nomoto", "gazebo"):

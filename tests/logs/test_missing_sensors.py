@@ -6,7 +6,7 @@ import pytest
 from fleet_fits import fit, ship_of, true_error
 
 import shipgen
-from shipgen.numerics.signals import wrap
+from shipgen.generator.common.geometry import wrap
 
 VESSEL = fleet.Vessel("outboard", 1)
 LOG, UNSEEN = fleet.logs(VESSEL, "basin")

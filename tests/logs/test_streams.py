@@ -4,7 +4,7 @@ import pytest
 from support import SMALL_FORCES, STATE, hand_model, make_ship, sail
 
 import shipgen
-from shipgen.model.frames import Compass, to_midship, to_sensor
+from shipgen.generator.model.sensors import Compass, to_midship, to_sensor
 
 SHIP = make_ship()
 WINDY = make_ship(wind={"frontal_area": 0.15, "lateral_area": 0.5})

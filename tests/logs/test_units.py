@@ -4,7 +4,7 @@ import pytest
 from support import SMALL_ENVELOPE, SMALL_FORCES, hand_model, make_ship, sail
 
 import shipgen
-from shipgen.model.phrases import range_rows
+from shipgen.generator.model.phrases import range_rows
 
 FRAME = sail(hand_model(make_ship(), SMALL_FORCES, envelope=SMALL_ENVELOPE), 100).assign(n=np.linspace(0, 30, 100))
 

@@ -9,7 +9,7 @@ from support import SHIP_TEXT, SMALL_ENVELOPE, SMALL_FORCES, cli, hand_model, ma
 
 import shipgen
 from shipgen.maneuvers import imo, standard
-from shipgen.maneuvers.helm import Helm
+from shipgen.maneuvers.helm import helm_of
 from shipgen.maneuvers.pilot import Conditions
 
 
@@ -70,11 +70,11 @@ def test_the_crash_stop_orders_full_astern(declared, logged, order):
 
 
 def test_closed_rudders_and_turned_pods_get_full_power():
-    vectwin = Helm.of(shipgen.load_model("vectwin"), {"n": 5.0})
+    vectwin = helm_of(shipgen.load_model("vectwin"), {"n": 5.0})
     assert vectwin.full_astern == pytest.approx([12.5, math.radians(105), math.radians(-105)])
     assert vectwin.astern[0] == 5
     ferry = shipgen.load_model("azimuth_ferry")
-    assert abs(Helm.of(ferry, {ferry.ship.channel_names[0]: 2.0}).full_astern) == pytest.approx([5, math.pi] * 2)
+    assert abs(helm_of(ferry, {ferry.ship.channel_names[0]: 2.0}).full_astern) == pytest.approx([5, math.pi] * 2)
 
 
 def test_a_ship_that_was_made_up_gets_no_verdict(tmp_path):

@@ -11,7 +11,7 @@ from support import hand_model, make_ship
 import shipgen
 from shipgen.generator.terms.envelope import Envelope
 from shipgen.maneuvers import imo, standard
-from shipgen.maneuvers.helm import Helm
+from shipgen.maneuvers.helm import helm_of
 from shipgen.maneuvers.pilot import Conditions
 from shipgen.maneuvers.schedule import follow_schedule
 
@@ -126,4 +126,4 @@ def test_a_pod_points_ahead_on_the_approach_although_the_logs_never_show_it_so()
         "pod_angle": (1.6, 3.1),
         "wind_speed": (0, 0),
     }
-    assert Helm.of(hand_model(ship, forces, envelope=Envelope(ranges, (1, 1, 1), 6.0))).ahead.tolist() == [10, 0]
+    assert helm_of(hand_model(ship, forces, envelope=Envelope(ranges, (1, 1, 1), 6.0))).ahead.tolist() == [10, 0]

@@ -3,11 +3,11 @@ import pytest
 from scipy.optimize import least_squares
 from support import make_ship
 
-from shipgen.fit.core.prior import joint_prior
 from shipgen.generator.forces.core import core_beliefs, usual_usage
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.priors.core import joint_prior
 from shipgen.generator.terms.derive import derive
-from shipgen.maneuvers.helm import Helm
-from shipgen.model.calibration import Calibration
+from shipgen.maneuvers.helm import helm_of
 from shipgen.model.model import Model
 from shipgen.numerics.least_squares import Squares, solve
 
@@ -52,5 +52,5 @@ def test_a_core_is_fitted_to_a_figure_with_no_logs(top_speed):
         return np.array([model.derivative([0, 0, 0, top_speed, 0, 0], [10, 0])[3] for model in models]) / 1e-4
 
     found = solve([Squares(surge_at_top_speed), prior], prior.origin, 30, unit=1.0)
-    assert Helm.of(usual).speed != pytest.approx(top_speed, rel=0.2)
-    assert Helm.of(usual.with_parameters(prior.parameters(found.point))).speed == pytest.approx(top_speed, rel=0.01)
+    assert helm_of(usual).speed != pytest.approx(top_speed, rel=0.2)
+    assert helm_of(usual.with_parameters(prior.parameters(found.point))).speed == pytest.approx(top_speed, rel=0.01)

@@ -12,7 +12,7 @@ from fleet_fits import ship_of
 from support import cli
 
 import shipgen
-from shipgen.maneuvers.helm import Helm
+from shipgen.maneuvers.helm import helm_of
 
 LAYOUTS = "single_screw", "catamaran", "outboard"
 
@@ -44,7 +44,7 @@ def px4(text, speed, rate, _):
 
 def sailed(model, law, text, speed, rate):
     """The asked speed, and her state after a long time on the feed-forward alone."""
-    ship, helm = shipgen.Simulator(model), np.sign(Helm.of(model).steering)
+    ship, helm = shipgen.Simulator(model), np.sign(helm_of(model).steering)
     ends, powers = model.order_ranges[:, 1], np.array([channel.throttle for channel in model.ship.channels])
     for _ in range(300):
         asked, throttle, steering = law(text, speed, rate, math.hypot(*ship.state[3:5]))

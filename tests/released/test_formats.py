@@ -9,9 +9,9 @@ from released.motions import MODELS, motions
 from support import ROOT
 
 import shipgen
-from shipgen.model.saving import model_document
+from shipgen.generator.model.saving import model_document
 from shipgen.scores import trace_logs
-from shipgen.uncertainty import bands
+from shipgen.scores.bands import bands
 
 FIRST, SECOND, THIRD = (ROOT / f"tests/released/formats/{number}" for number in (1, 2, 3))
 

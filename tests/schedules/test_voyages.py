@@ -5,9 +5,9 @@ import pytest
 from support import hand_model, make_ship
 
 import shipgen
-from shipgen.model.calibration import Calibration
+from shipgen.generator.model.calibration import Calibration
 from shipgen.model.plant import Plant
-from shipgen.schedules.voyages import Voyages
+from shipgen.schedules.voyages import Voyages, agility_of
 
 SWITCHING = {"X": {"u": -20, "n": 1}, "Y": {"v": -200, "sin(delta)": -3}, "N": {"r": -200, "sin(delta)": 5}}
 
@@ -66,4 +66,4 @@ def test_a_ship_that_nothing_moves_is_refused():
 @pytest.mark.parametrize("lowest", [-10, 0])
 def test_it_knows_whether_she_can_stop(lowest):
     ship = make_ship([{"name": "n", "kind": "propeller", "range": [lowest, 10]}, {"name": "delta", "kind": "rudder"}])
-    assert Voyages(shipgen.mmg_model(ship)).goes_both_ways == (lowest < 0)
+    assert agility_of(shipgen.mmg_model(ship)).goes_both_ways == (lowest < 0)

@@ -15,8 +15,8 @@ from scipy.integrate import cumulative_trapezoid
 from support import SCREW_AND_RUDDER, SMALL_ENVELOPE, SMALL_FORCES, cli, hand_model, make_ship, tool
 
 import shipgen
-from shipgen.maneuvers.servos import given_servos, logged_servos
-from shipgen.model.calibration import Calibration
+from shipgen.generator.forms.servos import given_servos, logged_servos
+from shipgen.generator.model.calibration import Calibration
 from shipgen.serving.ardupilot import Lockstep
 from shipgen.serving.nmea import Plotters, sentences
 

@@ -10,8 +10,8 @@ import shipgen
 from shipgen.logs.checks.coverage import coverage_warnings, quadrant_seconds
 from shipgen.logs.scales import find_scales
 from shipgen.scores import trace_logs
+from shipgen.scores.bands import band_coverage, bands
 from shipgen.scores.regimes import REGIMES, classify, regimes_of
-from shipgen.uncertainty import band_coverage, bands
 from shipgen.verdict.judging import judge, with_test_scores
 
 SHIP = make_ship()

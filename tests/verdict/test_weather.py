@@ -10,7 +10,7 @@ from fleet_fits import fit, ship_of
 from support import SMALL_ENVELOPE, SMALL_FORCES, STATE, hand_model, make_ship, sail
 
 import shipgen
-from shipgen.model.phrases import weather_sentence
+from shipgen.generator.model.phrases import weather_sentence
 from shipgen.scores.misses import Legs
 from shipgen.scores.windows import error_shares, trace_logs
 from shipgen.verdict.judging import judge, judge_logs

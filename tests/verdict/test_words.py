@@ -12,7 +12,7 @@ from support import SMALL_ENVELOPE, SMALL_FORCES, hand_model, make_ship, sail
 
 import shipgen
 from shipgen.cli.summary import summarise_evaluation, summarise_fit
-from shipgen.model.phrases import regime_rows
+from shipgen.generator.model.phrases import regime_rows
 from shipgen.scores.misses import Legs
 from shipgen.scores.windows import holding, score, trace_logs
 from shipgen.verdict.headline import with_headline

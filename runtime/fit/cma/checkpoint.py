@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import write_atomically
+from shipgen.generator.common import ShipgenError, write_atomically
 from shipgen.generator.common.schema import check_version
 
 CHECKPOINT_FORMAT = 3  # 2 added spread, age and whitened, and 3 pull

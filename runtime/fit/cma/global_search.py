@@ -7,31 +7,36 @@ from dataclasses import replace
 
 import numpy as np
 
-from shipgen.fit.cma.box import search_box
 from shipgen.fit.cma.checkpoint import SearchState, load_checkpoint, save_checkpoint
 from shipgen.fit.cma.metric import whitening
 from shipgen.fit.cma.population import DeviationPenalty, norm_over, penalties
-from shipgen.fit.cma.tether import pull_after, tether
 from shipgen.fit.data.dataset import WHOLE, Dataset
 from shipgen.fit.least_squares.residuals import Simulator
 from shipgen.fit.options import Options
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.priors.cold_search import search_box, tether
 from shipgen.generator.terms.envelope import kernel_settings
 from shipgen.generator.terms.regressors import damped_parameters
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.toolchain.extension import load_extension
-from shipgen.logs.log import Stretch
+from shipgen.logs.stretch import Stretch
 from shipgen.numerics.strategy import Strategy
 
 EPOCH = 25  # generations between two whitenings, and between the means that validation chooses among
 FIRST_SIZE, LARGEST_SIZE = 64, 256
 DEFAULT_GENERATIONS = 1_000
 FIRST_SPREAD = 0.05
+FIRST_PULL = 5.0
 SINGLE_SUFFICES = 1e-3  # the share by which the loss in single precision may differ from that in double
 SIGMA_FLOOR = 0.05
 STALL_GAIN, STALLS_TO_RESTART = 1e-3, 16
 REPLAY_TOLERANCE = 1e-4  # on the logarithm of the objective
 SAVE_EVERY = 20.0  # s
+
+
+def pull_after(epochs: int) -> float:
+    """The weight of the tether's cost, beside the objective's logarithm."""
+    return FIRST_PULL / (1 + epochs) ** 2
 
 
 class GlobalSearch:
@@ -42,7 +47,7 @@ class GlobalSearch:
 
     def __init__(self, structure: Structure, data: Dataset, stretches: Sequence[Stretch], options: Options) -> None:
         self.options = options
-        self.low, self.high = search_box(structure, data, options.box)
+        self.low, self.high = search_box(structure, data.survey, options.box)
         self.start = np.clip(damped_parameters(structure, data.envelope), self.low, self.high)
         simulator = Simulator(load_extension("population", structure), data, data.envelope, options.threads)
         unguarded = np.array(kernel_settings(structure.ship, None, data.scales.step))
@@ -53,7 +58,7 @@ class GlobalSearch:
         self.ranking = replace(self.training, kernel=load_extension("ranking", structure))
         self.residuals = replace(simulator, kernel=data.module).residuals(WHOLE._replace(tracked=False))
         self.penalty = DeviationPenalty.derived(structure.ship, self.training, data.scales.window)
-        self.tether = tether(self.start, structure, data)
+        self.tether = tether(self.start, structure, data.survey)
         weights = float(options.alpha), float(options.l1)
         posed = structure.parameter_names, structure.conditions, options.seed, weights, options.box
         # The logs as read, not as prepared, so that rounding on another machine does not refuse a checkpoint.
@@ -134,10 +139,8 @@ class GlobalSearch:
         for number, values in enumerate(state.told, 1):
             candidates = strategy.ask()
             # Another version of pycma draws other samples. The epoch then starts again, from its saved distribution.
-            if (
-                number in (1, len(state.told))
-                and np.median(np.abs(self._ranked(candidates) - values)) > REPLAY_TOLERANCE
-            ):
+            checked = number in (1, len(state.told))
+            if checked and np.median(np.abs(self._ranked(candidates) - values)) > REPLAY_TOLERANCE:
                 self.state = replace(state, told=state.told[:0])
                 return self._strategy()
             strategy.tell(values)
@@ -161,9 +164,8 @@ class GlobalSearch:
     def _with_mean(self, strategy: Strategy) -> tuple[np.ndarray, np.ndarray]:
         mean = np.clip(strategy.mean, self.low, self.high)
         point = self._curve_point(self.generation, mean)
-        return mean if point[2] < self.state.curve[:, 2].min() else self.state.best, np.vstack(
-            [self.state.curve, point]
-        )
+        best = mean if point[2] < self.state.curve[:, 2].min() else self.state.best
+        return best, np.vstack([self.state.curve, point])
 
     def _next_epoch(self, strategy: Strategy) -> SearchState:
         state = self.state

@@ -7,18 +7,15 @@ from types import ModuleType
 
 import numpy as np
 
-from shipgen.fit.data.samples import Samples, make_rows, named_columns
+from shipgen.fit.data.samples import Samples
 from shipgen.fit.least_squares.residuals import Simulator
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.limits import MAX_PENALTY_CASES
-from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.generator.priors.penalty import penalty_cases
 from shipgen.generator.ship.description import Ship
+from shipgen.generator.terms.layouts import named_columns
 from shipgen.model.model import Model
 from shipgen.model.trace import error_weights
-from shipgen.numerics.native import call, core_count, in_parallel
+from shipgen.numerics.native import call_allocating, core_count, in_parallel
 
-DERIVED_CASES = 2_000
-STATE_MARGIN = 1.2
 PENALTY_SHARE = 0.01  # of the window: the paper's 1 s, both for the penalty's runs and for its moving average
 
 
@@ -63,8 +60,7 @@ class ErrorNorm:
             part = slice(len(loss) * share // shares, len(loss) * (share + 1) // shares)
             windows = len(loss[part]), self.first[part], self.steps[part], self.weights[part]
             arguments = population, len(population), self.settings, self.samples.rows, *windows, self.samples.dt
-            if call(self.kernel, "population_loss", *arguments, loss[part]):
-                raise MemoryError
+            call_allocating(self.kernel, "population_loss", *arguments, loss[part])
 
         list(in_parallel(run, range(shares), threads))
         return np.nan_to_num(loss, nan=np.finfo(float).max / len(loss) / 2)
@@ -100,7 +96,7 @@ class DeviationPenalty:
         else:
             changes = np.concatenate([part[steps:, :3] - part[:-steps, :3] for part in parts])
             limits = np.quantile(np.abs(changes), 0.997, axis=0) / (steps * dt)
-        cases = _cases(ship, named_columns(ship, np.concatenate(parts)))
+        cases = penalty_cases(ship, named_columns(ship, np.concatenate(parts)))
         return DeviationPenalty(norm.kernel, cases, limits, steps, dt, norm.settings, norm.threads)
 
     def reached_by(self, model: Model) -> np.ndarray:
@@ -117,47 +113,12 @@ class DeviationPenalty:
         def run(cases: np.ndarray) -> np.ndarray:
             penalty = np.empty(len(population))
             arguments = population, len(population), self.settings, cases, len(cases), self.steps, self.limits, self.dt
-            if call(self.kernel, "deviation_penalty", *arguments, penalty):
-                raise MemoryError
+            call_allocating(self.kernel, "deviation_penalty", *arguments, penalty)
             return penalty
 
         return np.sum(
             list(in_parallel(run, np.array_split(self.cases, 1 + len(self.cases) // 400), self.threads)), axis=0
         )
-
-
-def require_affordable_grid(ship: Ship) -> None:
-    """A grid that leaves some variables open is sampled instead."""
-    count = math.prod(map(len, ship.penalty.grid.values()))
-    if ship.penalty.grid.keys() == ship.variables.keys() and count > MAX_PENALTY_CASES:
-        raise ShipgenError(
-            f"{ship.name}: penalty.grid: {count:,} cases are over the limit of {MAX_PENALTY_CASES:,}. Use fewer values."
-        )
-
-
-def _cases(ship: Ship, logged: dict[str, np.ndarray]) -> np.ndarray:
-    require_affordable_grid(ship)
-    grid = {}
-    for name in VELOCITIES:
-        low, high = (
-            (logged[name].min(), logged[name].max()) if name == "u" else np.abs(logged[name]).max() * np.array([-1, 1])
-        )
-        grid[name] = np.unique([STATE_MARGIN * min(low, 0), 0, STATE_MARGIN * max(high, 0)])
-    for channel in ship.channels:
-        low, high = channel.range or (logged[channel.name].min(), logged[channel.name].max())
-        grid[channel.name] = np.unique(
-            np.linspace(low, high, 5) if channel.role == "angle" else [low, np.clip(0, low, high), high]
-        )
-    for name, values in ship.penalty.grid.items():
-        grid[name] = np.radians(values) if ship.variables[name] or name == "r" else np.array(values)
-    count = math.prod(map(len, grid.values()))
-    if count > (MAX_PENALTY_CASES if ship.penalty.grid else DERIVED_CASES):
-        random = np.random.default_rng(0)
-        table = np.column_stack([random.choice(values, DERIVED_CASES) for values in grid.values()])
-    else:
-        table = np.stack(np.meshgrid(*grid.values(), indexing="ij"), axis=-1).reshape(count, -1)
-    motion = np.column_stack([table[:, :3], np.zeros(len(table))])  # heading north
-    return make_rows(ship, motion, np.zeros((len(table), 2)), table[:, 3:])
 
 
 def penalties(penalty: DeviationPenalty, population: np.ndarray, alpha: float, l1: float) -> np.ndarray:

@@ -9,8 +9,8 @@ import numpy as np
 
 from shipgen.fit.core.descent import Descent, descend
 from shipgen.fit.core.problem import Problem
-from shipgen.fit.core.surroundings import CALM
-from shipgen.fit.core.unknowns import Guess, Unknowns
+from shipgen.generator.priors.surroundings import NO_WEATHER
+from shipgen.generator.priors.unknowns import Guess, Unknowns
 from shipgen.generator.ship.actuator import Actuator
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.surroundings import MISSES, timing_names_of
@@ -43,7 +43,7 @@ def likeliest(problem: Problem, ship: Ship, starts: list[Guess]) -> Descent:
 
 def weather_or_calm(problem: Problem, weathered: Descent) -> tuple[Problem, Descent]:
     """Weather can stand in for flaws of the core, or for a wandering sensor. So it must clearly lower the errors."""
-    calm = replace(problem, unknowns=problem.unknowns.holding(CALM))
+    calm = replace(problem, unknowns=problem.unknowns.holding(NO_WEATHER))
     other = settle(calm, weathered.guess)
     misses = [[problem.unknowns.named(own.guess)[name] for name in ("miss_u", "miss_v")] for own in (other, weathered)]
     forecasts = np.exp(np.diff(np.log(misses).mean(axis=1))[0])

@@ -10,15 +10,14 @@ import numpy as np
 from shipgen.fit.core.evidence import DOUBT, clarity
 from shipgen.fit.core.passages import make_passages
 from shipgen.fit.core.problem import Problem
-from shipgen.fit.core.surroundings import usual_forces
-from shipgen.fit.core.unknowns import Guess
 from shipgen.fit.data.dataset import Dataset
+from shipgen.generator.common.geometry import wrap
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.priors.unknowns import Guess
 from shipgen.generator.ship.description import SensorPlace, Ship
 from shipgen.generator.terms.layouts import FILTERED
 from shipgen.generator.terms.surroundings import ANTENNA, DEVIATION, timing_names_of
-from shipgen.logs.log import Stretch
-from shipgen.model.calibration import Calibration
-from shipgen.numerics.signals import wrap
+from shipgen.logs.stretch import Stretch
 
 
 class Flow(NamedTuple):
@@ -35,7 +34,7 @@ class Weather(NamedTuple):
 
 
 def find_weather(problem: Problem, guess: Guess, data: Dataset) -> Weather:
-    weather, usual = Weather({}, {}), (0.1 * data.scales.speed, 0.2 * usual_forces(data)[1])
+    weather, usual = Weather({}, {}), (0.1 * data.scales.speed, 0.2 * data.survey.forces[1])
     if problem.unknowns.calm:
         return weather
     # The fit saw only a sample of long logs, and short ones several times. Every run has a weather, once.
@@ -70,14 +69,8 @@ def corrected(data: Dataset, found: Mapping[str, float], weather: Weather) -> Da
     tides = {index: flow.changes for index, flow in weather.currents.items()}
     data.free_tables()
     stretches = [_restamped(ship, stretch, found["clock"]) for stretch in data.split.stretches]
-    return replace(
-        data,
-        ship=ship,
-        split=replace(data.split, stretches=stretches),
-        calibration=calibration,
-        breezes=breezes,
-        tides=tides,
-    )
+    split = replace(data.split, stretches=stretches)
+    return replace(data, ship=ship, split=split, calibration=calibration, breezes=breezes, tides=tides)
 
 
 def _restamped(ship: Ship, stretch: Stretch, late: float) -> Stretch:

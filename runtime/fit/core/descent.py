@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shipgen.fit.core.problem import Linearised, Problem, Record
-from shipgen.fit.core.unknowns import Guess, Unknowns
-from shipgen.generator.terms.surroundings import LEVELS, timing_kind
+from shipgen.generator.priors.unknowns import Guess, straightened
+from shipgen.generator.terms.surroundings import LEVELS
 from shipgen.numerics.least_squares import Block, Quadratic, solve
 
 TOGETHER = 4  # steps, which the lanes of one vector try at once
@@ -77,12 +77,3 @@ def descend(
     )
     assert isinstance(logs, FilterErrors)
     return Descent(guess._replace(point=point), curve, logs.linear._replace(records=logs.records))
-
-
-def straightened(unknowns: Unknowns, moves: np.ndarray) -> np.ndarray:
-    """Forces add up, so the valleys are straight in the parameters and bent in their logarithms. Steps follow them."""
-    prior = unknowns.prior
-    adding = prior.relative & [name not in LEVELS and timing_kind(name) != "rate" for name in unknowns.free]
-    shares = moves * prior.sizes
-    straight = np.maximum(shares, -0.6)  # further down, a step would soon cross zero
-    return np.where(adding, (np.log1p(straight) + shares - straight) / prior.sizes, moves)

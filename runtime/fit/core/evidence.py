@@ -7,7 +7,7 @@ import numpy as np
 
 from shipgen.fit.core.descent import Descent
 from shipgen.fit.core.problem import Problem
-from shipgen.fit.core.unknowns import Guess
+from shipgen.generator.priors.unknowns import Guess
 from shipgen.generator.terms.surroundings import ANTENNA, DEVIATION, timing_kind
 
 # Of an unknown's usual size. No core is quite the ship, and however clean the logs are, an effect this small can stand
@@ -47,14 +47,8 @@ class Evidence:
     @property
     def effects(self) -> list[list[str]]:
         """The fitted errors of sensors, timings and hump. Each is there as a whole, or not at all."""
-        groups = [
-            ANTENNA,
-            ["misalignment"],
-            DEVIATION,
-            ["clock"],
-            ["X_hump", "X_planing"],
-            *([name] for name in self.names if timing_kind(name)),
-        ]
+        timings = [[name] for name in self.names if timing_kind(name)]
+        groups = [ANTENNA, ["misalignment"], DEVIATION, ["clock"], ["X_hump", "X_planing"], *timings]
         return [own for group in groups if (own := [name for name in group if name in self.names])]
 
     def estimate(self, name: str) -> dict[str, float]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from shipgen.fit.core.correction import Weather
 from shipgen.fit.core.evidence import DOUBT, Evidence
-from shipgen.fit.core.surroundings import stated_values
 from shipgen.fit.data.dataset import Dataset
+from shipgen.generator.priors.surroundings import stated_values
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.surroundings import DEVIATION
 

@@ -15,19 +15,19 @@ from shipgen.fit.core.descent import Descent, descend
 from shipgen.fit.core.evidence import Evidence, plainest
 from shipgen.fit.core.findings import contradictions, findings
 from shipgen.fit.core.passages import make_passages
-from shipgen.fit.core.prior import rescaled
 from shipgen.fit.core.problem import Problem
 from shipgen.fit.core.refits import draw_refits
 from shipgen.fit.core.search import search
-from shipgen.fit.core.surroundings import stated_values
-from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.options import Options
+from shipgen.generator.model.levels import LEVEL_NAMES
+from shipgen.generator.priors.core import rescaled
+from shipgen.generator.priors.surroundings import stated_values
+from shipgen.generator.priors.unknowns import Guess, Unknowns
 from shipgen.generator.terms.envelope import widened
 from shipgen.generator.terms.structure import Structure
 from shipgen.generator.terms.surroundings import timing_kind
 from shipgen.generator.toolchain.extension import load_extension
-from shipgen.model.levels import LEVEL_NAMES
 from shipgen.model.model import Model
 from shipgen.numerics.native import in_turn_or_together
 
@@ -69,7 +69,7 @@ class Pilot(NamedTuple):
 
 def fit_pilot(structure: Structure, data: Dataset, options: Options, figures: Figures | None = None) -> Pilot:
     core = structure.core_alone
-    pose, unknowns = partial(posed, load_extension("filter", core), data, options), Unknowns.of(core, data)
+    pose, unknowns = partial(posed, load_extension("filter", core), data, options), Unknowns.of(core, data.survey)
     options.progress("Searching for each actuator's sign and timing")
     starts, record = search(pose(unknowns, SEARCHED), data, options)
     sample = pose(unknowns, SETTLED)
@@ -161,9 +161,8 @@ def _unless_misled(problem: Problem, descent: Descent) -> tuple[Problem, Descent
 def _with_her_own_prior(problem: Problem, descent: Descent, core: Structure) -> Problem:
     unknowns, point, among = problem.unknowns, descent.guess.point, problem.unknowns.physical
     own, curvature = unknowns.among(core.parameter_names), unknowns.prior.curvature(point)[np.ix_(among, among)]
-    variances = np.diag(np.linalg.solve(problem.normal(descent.linear, descent.guess, among).matrix, curvature))[
-        : len(own)
-    ]
+    matrix = problem.normal(descent.linear, descent.guess, among).matrix
+    variances = np.diag(np.linalg.solve(matrix, curvature))[: len(own)]
     return replace(problem, unknowns=replace(unknowns, prior=rescaled(unknowns.prior, point, own, variances)))
 
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from shipgen.fit.data.dataset import FINAL, Dataset
+from shipgen.generator.model.calibration import first_orders
 from shipgen.generator.printers.embedded import STEP_SLACK
 from shipgen.generator.terms.envelope import kernel_settings, widened
-from shipgen.logs.log import Stretch
-from shipgen.model.calibration import first_orders
+from shipgen.logs.stretch import Stretch
 from shipgen.numerics.native import Struct
 from shipgen.numerics.signals import integrate
 
@@ -47,9 +47,8 @@ def make_passages(kernel: ModuleType, data: Dataset, responses: float = math.inf
         for piece in (piece for piece in split.pieces if piece.stretch == index):
             folds[slice(*piece.rows(len(stretch)))] = piece.fold
         if folds[0] in split.training:
-            for rows in np.array_split(
-                np.arange(len(stretch)), min(math.ceil(stretch.duration / longest), len(stretch) // 3 or 1)
-            ):
+            count = min(math.ceil(stretch.duration / longest), len(stretch) // 3 or 1)
+            for rows in np.array_split(np.arange(len(stretch)), count):
                 parts.append((index, stretch.cut(rows[0], rows[-1] + 1), folds[rows]))
     chosen = np.linspace(0, len(parts) - 1, math.ceil(len(parts) * share), dtype=int)
     repeats = min(MOST_REPEATS, math.ceil(fewest * data.scales.response / data.seconds)) or 1
@@ -84,11 +83,11 @@ def _passage(
         "length": orders.shape[1],
         "orders": orders,
         "totals": np.cumsum(orders, axis=1) - orders,
-        "start": np.concatenate([psi[:1], stretch.velocity[0], data.sizes]),
+        "start": np.concatenate([psi[:1], stretch.velocity[0], data.survey.sizes]),
         "measured": measured,
         "shown": means([np.sin(psi), np.cos(psi), np.sin(2 * psi), np.cos(2 * psi)]),
         # Only the heading's error grows with the lead.
-        "scales": data.sizes * np.where([True, False, False, False], (leads[:, None] + 1) / horizon, 1),
+        "scales": data.survey.sizes * np.where([True, False, False, False], (leads[:, None] + 1) / horizon, 1),
         "launches": (leads == 0).astype(int),
         "folds": folds[edges[:-1]],
     }
@@ -101,11 +100,5 @@ def _passage(
     exact = samples, math.ceil(dt / scales.step - STEP_SLACK)
     coarse = max(coarsest, samples), min(exact[1], max(1, round(1 / step)))
     own = stepped(*exact)
-    return Passage(
-        index,
-        shared["folds"],
-        edges[-1] * dt / scales.response,
-        own,
-        own if coarse == exact else stepped(*coarse),
-        repeats,
-    )
+    longer = own if coarse == exact else stepped(*coarse)
+    return Passage(index, shared["folds"], edges[-1] * dt / scales.response, own, longer, repeats)

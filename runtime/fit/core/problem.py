@@ -17,12 +17,12 @@ import numpy as np
 
 from shipgen.fit.core.card import FigureErrors
 from shipgen.fit.core.passages import Passage
-from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.split import FOLDS
+from shipgen.generator.priors.unknowns import Guess, Unknowns
 from shipgen.generator.terms.layouts import FILTERED
 from shipgen.generator.terms.surroundings import LEVELS, MEASURED
-from shipgen.numerics.least_squares import Block, Quadratic, total
-from shipgen.numerics.native import Struct, call, in_parallel
+from shipgen.numerics.least_squares import Believed, Block, Quadratic, total
+from shipgen.numerics.native import Struct, call_allocating, in_parallel
 
 # The weights of the filter and the forecasts are far below 1, because errors last, and so tell less than their number.
 # Logs count for at most so many response times: longer ones repeat the core's own flaws, and must not wear the prior
@@ -114,7 +114,7 @@ class Problem:
     def besides(self, turns: np.ndarray) -> list[Block]:
         """All that is known besides the logs."""
         figures = [replace(self.figures, unknowns=self.unknowns, turns=turns)] if self.figures else []
-        return [self.unknowns.prior, *figures]
+        return [Believed(self.unknowns.prior), *figures]
 
     @property
     def sensitivity(self) -> float:
@@ -170,8 +170,7 @@ class Problem:
         return 1 + bool(self.weights[:, 1].any())
 
     def _call(self, function: str, run: Struct, *arguments: object) -> None:
-        if call(self.kernel, function, run.pointer, self._parts, *arguments):
-            raise MemoryError
+        call_allocating(self.kernel, function, run.pointer, self._parts, *arguments)
 
 
 def _products(

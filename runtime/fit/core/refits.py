@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from shipgen.fit.core.descent import straightened
 from shipgen.fit.core.problem import Linearised, Problem
-from shipgen.fit.core.unknowns import Guess
 from shipgen.fit.least_squares.posterior import shortened
+from shipgen.generator.priors.unknowns import Guess, straightened
 
 REFITS = 16
 TRIED = 1000  # the most response times of the logs that a draw is tried on

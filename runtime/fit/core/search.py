@@ -10,9 +10,9 @@ import numpy as np
 
 from shipgen.fit.core.evidence import DOUBT
 from shipgen.fit.core.problem import Problem
-from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.data.dataset import Dataset
 from shipgen.fit.options import Options
+from shipgen.generator.priors.unknowns import Guess, Unknowns
 from shipgen.generator.terms.surroundings import timing_kind
 from shipgen.numerics.strategy import Strategy
 

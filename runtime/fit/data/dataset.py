@@ -10,22 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.fit.data.samples import Samples, make_samples, named_columns
+from shipgen.fit.data.samples import Samples, make_samples
 from shipgen.fit.data.split import Piece, Split
+from shipgen.generator.common.geometry import rotate
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.priors.survey import Survey
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.terms.envelope import Envelope, find_envelope
-from shipgen.generator.terms.layouts import row_layout
-from shipgen.logs.scales import Scales
-from shipgen.model.calibration import Calibration
-from shipgen.model.levels import breeze_loads
-from shipgen.numerics.signals import rotate, smooth
+from shipgen.generator.terms.layouts import named_columns, row_layout
+from shipgen.generator.terms.scales import Scales
+from shipgen.model.loops import breeze_loads
+from shipgen.numerics.signals import smooth
 
 TRACK_WEIGHT = 0.5  # a miss of two ship lengths counts as much as an error of one σ
 BATCH_WINDOWS = 32  # whole vectors at any width; fixed, so that sums are the same for any thread count
 POINTS_PER_RESPONSE = 3  # residuals in each response time; more add time and no accuracy
 SIGMA_SPAN = 15  # response times around a window, over which its σ is taken
 SIGMA_FLOOR = 0.4  # under each window's σ, as a share of σ over all data, because it is tiny on a straight run
-SOME_ROWS = 3000  # enough for a mean
 _BATCHING = threading.Lock()
 
 
@@ -112,12 +113,8 @@ class Dataset:
 
     def free_tables(self) -> None:
         """Those of long logs take more memory than the logs. Whatever is asked for again is made again."""
-        for name in ("samples", "targets", "training_rows", "logged"):
+        for name in ("samples", "targets", "training_rows", "logged", "survey"):
             vars(self).pop(name, None)
-
-    @property
-    def some_logged(self) -> dict[str, np.ndarray]:
-        return {name: values[:: max(1, len(values) // SOME_ROWS)] for name, values in self.logged.items()}
 
     @cached_property
     def envelope(self) -> Envelope:
@@ -129,10 +126,12 @@ class Dataset:
         least = 0.02 * self.scales.speed * np.array([1, 1, 2 / self.ship.hull.length])
         return np.maximum(self.targets[self.training_rows, :3].std(axis=0), least)
 
-    @property
-    def sizes(self) -> np.ndarray:
-        """Of the changes in psi, u, v and r within a response time."""
-        return np.array([self.spread[2] * self.scales.response, *self.spread])
+    @cached_property
+    def survey(self) -> Survey:
+        velocity = self.targets[self.training_rows[:: self.stride], :2]
+        usual = float(np.median(np.hypot(*np.diff(velocity, axis=0).T) / (self.stride * self.scales.step)))
+        synthetic, derived = self.split.synthetic, all(stretch.derived_yaw_rate for stretch in self.split.stretches)
+        return Survey(self.ship, self.scales, self.envelope, self.logged, self.spread, usual, synthetic, derived)
 
     def rows_of(self, piece: Piece) -> tuple[int, int]:
         first, stop = self.samples.bounds[piece.stretch : piece.stretch + 2].tolist()

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shipgen.generator.common.geometry import wrap
 from shipgen.logs.checks.overlap import CONTAINED, Overlap, find_overlaps
-from shipgen.logs.log import SERIES, Log, Stretch
-from shipgen.numerics.signals import wrap
+from shipgen.logs.log import Log
+from shipgen.logs.stretch import SERIES, Stretch
 
 REPEATED = 3e-3  # the share within which two runs' mean velocities and lengths agree
 EDGE_ROWS = 10

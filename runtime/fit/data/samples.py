@@ -7,13 +7,13 @@ from types import ModuleType
 
 import numpy as np
 
-from shipgen.generator.ship.channels import VELOCITIES
+from shipgen.generator.common.geometry import rotate
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.model.sensors import to_midship
 from shipgen.generator.ship.description import Ship
-from shipgen.generator.terms.layouts import LOAD, row_layout
-from shipgen.logs.log import Stretch
-from shipgen.model.calibration import Calibration, follow_orders
-from shipgen.model.frames import to_midship
-from shipgen.numerics.signals import rotate
+from shipgen.generator.terms.layouts import make_rows, row_layout
+from shipgen.logs.stretch import Stretch
+from shipgen.model.loops import follow_orders
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +24,6 @@ class Samples:
 
     def spans(self) -> list[tuple[int, int]]:
         return list(zip(self.bounds[:-1].tolist(), self.bounds[1:].tolist(), strict=True))
-
-
-def make_rows(ship: Ship, motion: np.ndarray, wind: np.ndarray, controls: np.ndarray) -> np.ndarray:
-    angles = controls[:, [channel.role == "angle" for channel in ship.channels]]
-    trigonometry = np.stack([np.sin(angles), np.cos(angles)], axis=-1).reshape(len(controls), -1)
-    return np.column_stack([motion, wind, controls, trigonometry, np.zeros((len(controls), len(LOAD)))])
 
 
 def make_samples(
@@ -51,7 +45,7 @@ def make_samples(
 def motion_and_wind(
     ship: Ship, stretch: Stretch, dt: float, calibration: Calibration, index: int, raw: bool = False
 ) -> np.ndarray:
-    measured = stretch.state if raw else np.column_stack([stretch.state[:, :3], stretch.velocity])
+    measured = stretch.state if raw else stretch.without_spikes
     _, _, psi, u, v, r = to_midship(measured, ship.sensor, calibration.compass).T
     current = np.array(calibration.currents.get(index, (0.0, 0.0)))
     if current.any():
@@ -89,10 +83,3 @@ def _held_mean(table: np.ndarray, at: np.ndarray, width: float) -> np.ndarray:
         return table[(at + width / 2).astype(int)]
     totals = np.concatenate([np.zeros((1, table.shape[1])), np.cumsum(table, axis=0)])
     return np.round((_interpolate(totals, at + width) - _interpolate(totals, at)) / width, 9)
-
-
-def named_columns(ship: Ship, rows: np.ndarray) -> dict[str, np.ndarray]:
-    """u, v, r, each channel, and wind_speed."""
-    motion, wind, controls = (rows[:, row_layout(ship)[group]].T for group in ("motion", "wind", "controls"))
-    values = dict(zip((*VELOCITIES, *ship.channel_names), (*motion[:3], *controls), strict=True))
-    return values | {"wind_speed": np.hypot(*wind)}

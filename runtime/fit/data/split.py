@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shipgen.fit.data.runs import Run
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.logs.log import Stretch
-from shipgen.logs.scales import WINDOW_IN_LENGTHS, Scales
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.terms.scales import WINDOW_IN_LENGTHS, Scales
+from shipgen.logs.stretch import Stretch
 
 FOLDS = 4
 
@@ -63,10 +63,8 @@ def _enough_seconds(runs: Sequence[Run], scales: Scales) -> float:
 
 
 def cross_validation(runs: Sequence[Run], scales: Scales, synthetic: bool, long_blocks: bool = True) -> Split:
-    total, groups = (
-        _enough_seconds(runs, scales),
-        [group for _, group in dict.fromkeys((run.name, run.group) for run in runs)],
-    )
+    total = _enough_seconds(runs, scales)
+    groups = [group for _, group in dict.fromkeys((run.name, run.group) for run in runs)]
     durations = [sum(run.stretch.duration for run in runs if run.group == group) for group in set(groups)]
     whole = len(durations) >= FOLDS and max(durations) < total / 2
     pieces: list[Piece] = []

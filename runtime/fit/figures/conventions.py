@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from shipgen.fit.core.card import Card
-from shipgen.fit.core.unknowns import Unknowns
-from shipgen.model.calibration import Calibration
+from shipgen.generator.maneuvers.card import Card
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.priors.unknowns import Unknowns
 from shipgen.model.model import Model
 
 

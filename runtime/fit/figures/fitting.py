@@ -5,18 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from shipgen.fit.core.card import Card, FigureErrors
-from shipgen.fit.core.descent import LONGEST_STEP, TOGETHER, straightened
+from shipgen.fit.core.card import FigureErrors
+from shipgen.fit.core.descent import LONGEST_STEP, TOGETHER
 from shipgen.fit.core.refits import REFITS
-from shipgen.fit.core.unknowns import Guess, Unknowns
 from shipgen.fit.figures.conventions import conventions
 from shipgen.fit.figures.screening import USUAL_TOLERANCE, Screening, screen
 from shipgen.fit.options import Options
-from shipgen.generator.forces.force import Belief
-from shipgen.generator.terms.figured import figured_beliefs, timing_beliefs
+from shipgen.generator.maneuvers.card import Card
+from shipgen.generator.priors.unknowns import Guess, Unknowns, figured_unknowns, straightened
 from shipgen.generator.terms.structure import Structure
-from shipgen.generator.terms.surroundings import timing_names_of
-from shipgen.numerics.least_squares import solve, total
+from shipgen.numerics.least_squares import Believed, solve, total
 from shipgen.numerics.native import in_parallel
 
 LOOSE = 0.25  # the tolerance of a first descent, under which the cost has few valleys
@@ -48,7 +46,7 @@ class FigureFit:
         """Other ships that the figures allow, in opposite pairs. The valleys bend, so each is led back into them."""
         errors, among = self.errors, np.arange(len(self.point))
         misfits, slopes = errors.linearised(self.point, among)
-        covariance = np.linalg.inv(total([errors, errors.unknowns.prior], self.point).matrix)
+        covariance = np.linalg.inv(total([errors, Believed(errors.unknowns.prior)], self.point).matrix)
         normal = np.random.default_rng([seed, 2]).standard_normal((REFITS // 2, len(among)))
         moves = np.vstack([normal, -normal]) @ np.linalg.cholesky(covariance).T
         wanted, gain = misfits + moves @ slopes.T, covariance @ slopes.T / errors.tolerances**2
@@ -63,7 +61,7 @@ class FigureFit:
 
 def fit_figures(core: Structure, options: Options) -> FigureFit:
     card, stated = Card.of(core), core.ship.trials.tolerance if core.ship.trials else None
-    unknowns, everywhere = _unknowns(card), np.ones(len(card.figures))
+    unknowns, everywhere = figured_unknowns(card.usage, card.names), np.ones(len(card.figures))
     errors = FigureErrors(card, unknowns, conventions(card, unknowns), (stated or USUAL_TOLERANCE) * everywhere)
     point, covariance = _search(errors, options), np.linalg.inv(unknowns.prior.precision)
     found: list[Screening] = []
@@ -86,7 +84,7 @@ def _descended(errors: FigureErrors, start: np.ndarray, steps: int = 15) -> tupl
 
     among = errors.unknowns.among(errors.card.names)
     point, curve, _ = solve(
-        [errors, errors.unknowns.prior], start, steps, among=among, bent=bent, together=TOGETHER, unit=1.0
+        [errors, Believed(errors.unknowns.prior)], start, steps, among=among, bent=bent, together=TOGETHER, unit=1.0
     )
     return curve[-1], point
 
@@ -97,15 +95,6 @@ def _loose(errors: FigureErrors) -> FigureErrors:
 
 def _tightened(errors: FigureErrors, start: np.ndarray) -> tuple[float, np.ndarray]:
     return _descended(errors, _descended(_loose(errors), start, 6)[1])
-
-
-def _unknowns(card: Card) -> Unknowns:
-    ship, beliefs = card.core.ship, figured_beliefs(card.usage) | timing_beliefs(card.usage) | {"centre": Belief(0.0)}
-    timings = {channel.name: timing_names_of(channel.name) for channel in ship.channels}
-    pairs = (zip(timings[one.name], timings[one.mirror], strict=True) for one in ship.orders if one.mirror < one.name)
-    twins = {name: twin for pair in pairs for name, twin in pair if beliefs[name] == beliefs[twin]}
-    unknowns = Unknowns.believed(ship, card.names, beliefs, twins)
-    return replace(unknowns, prior=replace(unknowns.prior, tails=None))
 
 
 def _search(errors: FigureErrors, options: Options) -> np.ndarray:

@@ -6,22 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.fit.core.card import Card
+from shipgen.fit.core.card import sailed_by
 from shipgen.fit.figures.fitting import FigureFit
 from shipgen.fit.options import Options
 from shipgen.fit.outcome import provenance_of
+from shipgen.generator.model.calibration import Calibration
 from shipgen.generator.ship.channels import VELOCITIES
-from shipgen.generator.ship.figures import mirrored
-from shipgen.generator.terms.envelope import Envelope, find_envelope, widened
-from shipgen.logs.scales import WINDOW_IN_LENGTHS
-from shipgen.maneuvers.behaviour import stress
-from shipgen.model.calibration import Calibration
+from shipgen.generator.terms.envelope import widened
+from shipgen.generator.terms.scales import WINDOW_IN_LENGTHS
+from shipgen.maneuvers.behaviour import behaviour_checks, likely_causes, stress
 from shipgen.model.model import Model
 from shipgen.scores.bands import LEVEL
-from shipgen.verdict.checks import behaviour_checks, likely_causes
 from shipgen.verdict.figures import figure_warnings, judge_figures, untried
 
-LEAST_DRIFT, LEAST_TURN = 0.1, 0.2  # v / U and r L / U: the sizes of a ship of which no turn is known
 LEAST_MISS = 0.05  # the least tolerance by which a figure is said to be missed
 SCATTER = 0.03  # of a velocity's size: what no refit of the core spans
 
@@ -36,7 +33,7 @@ def figured_model(fit: FigureFit) -> Model:
 def model_from_figures(fit: FigureFit, options: Options) -> Model:
     card, model = fit.errors.card, figured_model(fit)
     ship, count = model.ship, len(model.parameters)
-    envelope = widened(_range_of_trials(card, model), ship)
+    envelope = widened(card.range_of(model, sailed_by(card, model)), ship)
     window = ship.log.window or float(f"{WINDOW_IN_LENGTHS * envelope.time:.2g}")
     model = replace(model, envelope=envelope, window=window, refits=tuple(fit.refits(options.seed)[:, :count]))
     stressed, rows = stress(model, options.seed, threads=options.threads), compared(fit, model)
@@ -64,7 +61,7 @@ def model_from_figures(fit: FigureFit, options: Options) -> Model:
 def compared(fit: FigureFit, model: Model) -> list[dict[str, Any]]:
     """Each figure beside the model's, in the unit that it was given in."""
     card, (_, wrong, tolerance, _) = fit.errors.card, fit.screening
-    sailed = card.sailed_by(model)
+    sailed = sailed_by(card, model)
     astern = {trial for trial, own in zip(card.trials, sailed, strict=True) if own.figures["speed"].value < 0}
     (values, short), misfits = (readings := card.readings(sailed)), card.misfits(readings)
     names = [f"{trial.place}.{figure.key}" for trial, figure in card.figures]
@@ -81,16 +78,3 @@ def compared(fit: FigureFit, model: Model) -> list[dict[str, Any]]:
         }
         for at, (trial, figure) in enumerate(card.figures)
     ]
-
-
-def _range_of_trials(card: Card, model: Model) -> Envelope:
-    """To either side, as she is taken to be nearly symmetric."""
-    ship, speed, sailed = model.ship, card.usage.speed, card.sailed_by(model)
-    rows = [card.controls(row) for trial in card.trials for row in (trial.approach, trial.orders)]
-    controls = np.array([*rows, *(mirrored(ship, row) for row in rows), model.idle])
-    least = np.array([0, LEAST_DRIFT * speed, LEAST_TURN * speed / ship.hull.length])
-    steady = np.array([[own.figures["speed"].value, 0, 0] for own in sailed])
-    velocity = np.vstack([least, steady, *(own.states[:, 3:] for own in sailed)])
-    columns = (*np.vstack([velocity, velocity * [1, -1, -1]]).T, *controls.T, np.zeros(1))
-    values = dict(zip((*VELOCITIES, *ship.channel_names, "wind_speed"), columns, strict=True))
-    return find_envelope(values, ship.hull.length, card.envelope.time)

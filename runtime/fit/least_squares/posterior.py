@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shipgen.fit.least_squares.prior import Prior
 from shipgen.fit.least_squares.residuals import Residuals
-from shipgen.numerics.least_squares import Block, Quadratic, total
+from shipgen.generator.priors.prior import Prior
+from shipgen.numerics.least_squares import Believed, Block, Quadratic, total
 
 PLAUSIBLE = 0.05  # a refit's core, and its terms, may each raise the error on the logs by about this share
 TRIED = 6  # about the most batches of windows that a refit is tried on
@@ -28,7 +28,7 @@ class Posterior(Block):
 
     @property
     def blocks(self) -> list[Block]:
-        return [self, self.prior]
+        return [self, Believed(self.prior)]
 
     def costs(self, points: np.ndarray) -> np.ndarray:
         population = self.prior.parameters(points)

@@ -11,7 +11,7 @@ import numpy as np
 from shipgen.fit.data.dataset import WHOLE, Batch, Dataset, Horizon
 from shipgen.generator.terms.envelope import Envelope, kernel_settings
 from shipgen.numerics.least_squares import Quadratic
-from shipgen.numerics.native import call, in_parallel
+from shipgen.numerics.native import call_allocating, in_parallel
 
 SLOPES = 8  # steps between two residuals at which the motion is linearised; more only cost time
 CAUCHY_SCALE = 1.5  # in σ; larger errors count less and less
@@ -90,19 +90,10 @@ class Residuals:
     ) -> np.ndarray:
         data, width = self.simulator.data, batch.weights.shape[1]
         errors = np.empty((batch.blocks.sum(), width))
-        windows = (
-            len(batch.first),
-            batch.first,
-            batch.blocks,
-            batch.weights,
-            width,
-            data.stride,
-            min(data.stride, SLOPES),
-            data.scales.step,
-        )
-        inputs = parameters, self.settings, self.rows, self.targets, *windows, CAUCHY_SCALE, scales
-        if call(self.simulator.kernel, "window_errors", *inputs, errors, jacobian):
-            raise MemoryError
+        windows = len(batch.first), batch.first, batch.blocks, batch.weights, width
+        steps = data.stride, min(data.stride, SLOPES), data.scales.step
+        inputs = parameters, self.settings, self.rows, self.targets, *windows, *steps, CAUCHY_SCALE, scales
+        call_allocating(self.simulator.kernel, "window_errors", *inputs, errors, jacobian)
         return errors
 
     def with_jacobian(self, parameters: np.ndarray, scales: np.ndarray, batch: Batch) -> tuple[np.ndarray, np.ndarray]:

@@ -11,6 +11,7 @@ from shipgen.fit.data.dataset import CORRECTING, FINAL
 from shipgen.fit.least_squares.posterior import Posterior
 from shipgen.fit.least_squares.residuals import Simulator, typical
 from shipgen.fit.polynomial.prior import TermPrior
+from shipgen.generator.priors.polynomial import TermBeliefs
 from shipgen.generator.terms.structure import Structure
 from shipgen.numerics.least_squares import solve, total
 from shipgen.numerics.native import in_turn_or_together
@@ -41,7 +42,8 @@ class RidgePath:
 
     def __init__(self, structure: Structure, simulator: Simulator, core: CoreFit, l1: float) -> None:
         self.simulator, self.split = simulator, simulator.data.split
-        prior = TermPrior(structure, core.model, simulator.data)
+        survey = simulator.data.survey
+        prior = TermPrior(structure, core.model, TermBeliefs(structure, survey.envelope, survey.some_logged))
         self._firm = prior.firm
         horizon = CORRECTING if structure.core else FINAL
         self.whole = Posterior(simulator.residuals(horizon), prior.around(core.model.parameters), l1)

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.generator.common.text import listed
-from shipgen.generator.terms.physical import WIDE_ANGLE
+from shipgen.generator.common import listed
 from shipgen.logs.checks.cures import clipping
 from shipgen.logs.checks.diagnosis import Diagnosis
 from shipgen.logs.checks.plausibility import beyond_ranges
@@ -85,9 +84,7 @@ def _votes(run: Diagnosis) -> Iterator[tuple[str, str]]:
         if unit.series[0].formula:
             limit = float(np.abs(unit.series[0].values).max())
             yield name, f"She answers as if {name} were clipped. If so, {clipping(run.log, name, -limit, limit)}."
-    closing = any(
-        one.role == "angle" and one.range and max(map(abs, one.range)) > WIDE_ANGLE for one in run.log.ship.orders
-    )
+    closing = any(channel.swings_wide for channel in run.log.ship.orders)
     if not closing and drive.lost_their_sign(list(units)):  # rudders that close turn the race ahead
         yield SCREWS, UNSIGNED
     elif astern:

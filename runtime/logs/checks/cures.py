@@ -4,15 +4,14 @@ import json
 import math
 from collections.abc import Iterator
 
-from shipgen.generator.common import units
+from shipgen.generator.common import listed, units
 from shipgen.generator.common.syntax import operand_text
-from shipgen.generator.common.text import listed
 from shipgen.generator.ship.channels import LOG_CHANNELS
+from shipgen.generator.ship.conversion import quantities
 from shipgen.generator.ship.log_table import Column
 from shipgen.logs.judge.proposals import Mapping
 from shipgen.logs.judge.series import Guess
 from shipgen.logs.log import Log
-from shipgen.logs.mapping.columns import quantities
 
 WORDS = {"deg": "degrees", "deg/s": "degrees per second", "deg/min": "degrees per minute", "kn": "knots", "ft": "feet"}
 WORDS |= {"rad": "radians", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds", "min": "minutes"}

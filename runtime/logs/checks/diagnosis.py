@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.generator.ship.description import GRAVITY
+from shipgen.generator.ship.quadrants import QUADRANTS
 from shipgen.logs.checks.columns import channel_series, spare_series
-from shipgen.logs.checks.coverage import QUADRANTS, quadrant_seconds
+from shipgen.logs.checks.coverage import quadrant_seconds
 from shipgen.logs.checks.cures import cure_in_words
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
 from shipgen.logs.judge.kinematics import MOVING, SIDEWAYS, TURNING, Candidate, Kinematics
@@ -85,7 +85,7 @@ class Diagnosis:
         """A smoothed sensor is no mistake in the mapping, and a fit takes it out."""
         for aspect, names in ((TURNING, ("r",)), (MOVING, first_pair(self.mapping, VELOCITY_PAIRS))):
             rates = {name: own.series for name, own in self.mapping.items() if name in names}
-            for lag in LAGS * math.sqrt(self.log.ship.hull.length / GRAVITY) if aspect in self.misfits else ():
+            for lag in LAGS * self.log.ship.hull.wave_time if aspect in self.misfits else ():
                 mapping = self.mapping | {name: Guess(replace(own, t=own.t - lag)) for name, own in rates.items()}
                 if (misfits := judged(self.segments, mapping).misfits).get(aspect, 1.0) < 0.8 * self.misfits[aspect]:
                     self.mapping, self.misfits = mapping, misfits

@@ -1,6 +1,6 @@
 """Everything that is known about some logs before a fit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shipgen.generator.ship.description import Ship
@@ -8,7 +8,7 @@ from shipgen.logs.checks.agreement import agreement
 from shipgen.logs.checks.coverage import coverage_warnings, logged_values, quadrant_seconds
 from shipgen.logs.checks.mismatches import judge_set
 from shipgen.logs.checks.overlap import CONTAINED, find_overlaps
-from shipgen.logs.cleaning.spans import Span
+from shipgen.logs.cleaning.streams import Span
 from shipgen.logs.log import Log
 
 
@@ -61,3 +61,11 @@ def _described(span: Span, origin: float) -> dict[str, Any]:
         "repaired": bool(span.repaired),
         "part": int(span.part),
     }
+
+
+def comparisons(found: Mapping[str, Any]) -> list[str]:
+    """What an inspection found to agree, and what it could not compare."""
+    agree = "In most runs, these agree" if found["left_out"] else "These agree"
+    return [f"{agree}: {'; '.join(found['agreed'])}."] * bool(found["agreed"]) + [
+        f"Not compared: {line}." for line in found["not_compared"]
+    ]

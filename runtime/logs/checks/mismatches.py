@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.ship.mass import mass_mistake
 from shipgen.logs.checks.diagnosis import Diagnosis, Finding
 from shipgen.logs.checks.plausibility import implausible_inputs, implausible_motion, is_ordinary

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.generator.common.geometry import wrap
 from shipgen.logs.cleaning import motion
 from shipgen.logs.log import Log
-from shipgen.numerics.signals import wrap
 
 COMPARED = ("psi", "r", "u", "v", "sog")  # and the distance between positions, which no change of axes alters
 LAG = 8  # rows
@@ -71,10 +71,8 @@ def _changes(log: Log, lead: str) -> _Changes:
         return np.concatenate([part.get(name, np.nan * part["t"]) for part in log.parts])
 
     rows = np.isfinite(column(lead))
-    values, rounding = (
-        np.full((len(COMPARED) + 1, max(rows.sum() - LAG, 0)), np.nan, np.float32),
-        np.zeros(len(COMPARED) + 1),
-    )
+    values = np.full((len(COMPARED) + 1, max(rows.sum() - LAG, 0)), np.nan, np.float32)
+    rounding = np.zeros(len(COMPARED) + 1)
     # A copy may have another track beside the same velocities.
     track = () if log.parts[0].keys() & {"u", "sog"} else motion.first_pair(log.parts[0], motion.POSITION_PAIRS)
     for index, names in enumerate([*((name,) for name in COMPARED), track]):

@@ -1,18 +1,15 @@
 """Values that no ship has. They show a wrong unit even where a log has nothing to compare with."""
 
-import math
-
 import numpy as np
 
 from shipgen.generator.ship.channels import Channel
-from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.generator.ship.extremes import WRONG_UNIT, largest_orders
 from shipgen.logs.checks.cures import clipping
 from shipgen.logs.cleaning.resampling import samples_of
 from shipgen.logs.log import Log
 
 FASTEST = 4.0  # a Froude number
 LARGEST_DIRECTION = 13.0  # rad: two turns
-WRONG_UNIT = 2  # times the range in the ship file
 ORDINARY = (0.05, 0.5)  # shares of the limit; less says nothing on the unit, and more is nearly too much
 IN_DEGREES = '{} is too large for radians and seems to be in degrees. Set unit = "deg".'
 
@@ -23,19 +20,9 @@ def _size(log: Log, name: str, differences: bool = False) -> float:
     return float(np.quantile(np.abs(values), 0.9 if differences else 0.98)) if len(values) > 20 else 0.0
 
 
-def _limits(ship: Ship) -> dict[str, float]:
-    limits, narrow = {}, {actuator.inputs.get("angle") for actuator in ship.actuator if not actuator.force.turns_round}
-    for channel in ship.channels:
-        limit = WRONG_UNIT * max(map(abs, channel.range)) if channel.range else math.inf
-        if channel.role == "angle":
-            limit = min(limit, 2.5) if channel.name in narrow else min(max(limit, 2.1 * math.pi), 4 * math.pi)
-        limits[channel.name] = limit
-    return limits
-
-
 def is_ordinary(log: Log, name: str) -> bool:
     """Whether an actuator or a wind direction is of the size that the mapped unit would give it."""
-    return ORDINARY[0] < _size(log, name) / _limits(log.ship).get(name, LARGEST_DIRECTION) <= ORDINARY[1]
+    return ORDINARY[0] < _size(log, name) / largest_orders(log.ship).get(name, LARGEST_DIRECTION) <= ORDINARY[1]
 
 
 def _outside(log: Log, channel: Channel) -> str:
@@ -54,7 +41,7 @@ def beyond_ranges(log: Log) -> list[str]:
 
 def implausible_inputs(log: Log) -> dict[str, str]:
     """Messages by channel."""
-    messages, limits = {}, _limits(log.ship)
+    messages, limits = {}, largest_orders(log.ship)
     for channel in log.ship.channels:
         if _size(log, name := channel.name) > limits[name]:
             messages[name] = IN_DEGREES.format(name) if channel.role == "angle" else _outside(log, channel)
@@ -71,7 +58,7 @@ def implausible_motion(log: Log) -> dict[str, str]:
         return {}
     length, velocity = log.ship.hull.length, np.concatenate([stretch.velocity for stretch in log.stretches])
     speed, turn = (float(np.quantile(np.abs(x), 0.95)) for x in (np.hypot(*velocity.T[:2]), velocity[:, 2]))
-    wave_speed = math.sqrt(GRAVITY * length)
+    wave_speed = log.ship.hull.wave_speed
     if turn * length > 1.2 * wave_speed + 2 * speed:
         return {"r": 'r is too high for this ship: it or psi seems to be in degrees. Set unit = "deg/s" or "deg".'}
     if speed > FASTEST * wave_speed:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from shipgen.generator.ship.channels import LOG_CHANNELS
+from shipgen.generator.ship.channels import LOG_CHANNELS, Channels
 from shipgen.logs.cleaning.coarse_clock import mean_step
 from shipgen.logs.cleaning.resampling import take
 from shipgen.logs.mapping.clock import FEWEST_ROWS
-from shipgen.logs.mapping.columns import Channels
 from shipgen.numerics.signals import runs_of
 
 HURRIED = 0.15  # of the usual step; rows closer together belong to a burst

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shipgen.logs.mapping.columns import Channels
+from shipgen.generator.ship.channels import Channels
 
 MOST_DIGITS = 7  # significant ones; a clock with more is not cut short by its format
 ROUNDED, TRUNCATED = 0.0, 0.5  # how many ticks the true time is, on average, ahead of its stamp

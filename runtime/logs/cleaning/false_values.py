@@ -5,42 +5,30 @@ import math
 import numpy as np
 
 from shipgen.generator.common.units import DEGREE, KNOT
-from shipgen.generator.ship.channels import LOG_CHANNELS
-from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.generator.ship.channels import LOG_CHANNELS, Channels
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.extremes import possible_range
 from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS
 from shipgen.logs.cleaning.resampling import steps_of
 from shipgen.logs.formats.cells import SENTINELS
-from shipgen.logs.mapping.columns import Channels
 from shipgen.numerics.signals import runs_of
 
 FACTORS = (1.0, DEGREE, DEGREE / 60, DEGREE / 100, 1 / 60, KNOT, 1 / 3.6, 0.3048, 0.1, 0.01, 0.001)
-FASTEST, QUICKEST_TURN, STRONGEST_WIND = 5.0, 4.0, 80.0  # a Froude number; r sqrt(L/g); m/s
-FAR_OUTSIDE = 0.5  # of a declared range's size
 FAR_BEYOND = 50.0  # times an actuator's usual size, where it has no range
 # More than this outside the limits, with many different values, is a wrong unit and is left for the checks to name.
 FEW, FEW_VALUES, MINORITY = 0.01, 3, 0.4
 LEAP = 5.0  # times the largest ordinary step
 
 
-def _limits(ship: Ship, name: str, values: np.ndarray) -> tuple[float, float]:
-    length = ship.hull.length
-    if channel := next((channel for channel in ship.channels if channel.name == name), None):
-        if channel.range:
-            low, high = channel.range
-            return low - FAR_OUTSIDE * (high - low), high + FAR_OUTSIDE * (high - low)
-        sizes = np.unique(np.abs(values[values != 0]))
-        top = FAR_BEYOND * float(np.quantile(sizes, 0.75)) if len(sizes) > 2 * FEW_VALUES else math.inf
-    elif name.endswith("wind_speed"):
-        return 0.0, STRONGEST_WIND
-    else:
-        speed, rate = FASTEST * math.sqrt(GRAVITY * length), QUICKEST_TURN * math.sqrt(GRAVITY / length)
-        top = math.pi / 2 if name == "lat" else {"speed": speed, "rate": rate}.get(LOG_CHANNELS[name], math.inf)
-    return 0.0 if name == "sog" else -top, top
+def _usual_range(values: np.ndarray) -> tuple[float, float]:
+    sizes = np.unique(np.abs(values[values != 0]))
+    top = FAR_BEYOND * float(np.quantile(sizes, 0.75)) if len(sizes) > 2 * FEW_VALUES else math.inf
+    return -top, top
 
 
 def impossible(ship: Ship, name: str, values: np.ndarray) -> np.ndarray:
     """Among one channel's finite values."""
-    low, high = _limits(ship, name, values)
+    low, high = possible_range(ship, name) or _usual_range(values)
     slack = 0.5 * (low == 0 and name in LOG_CHANNELS)  # noise takes a speed of nothing a little below zero
     outside = (values < low - slack) | (values > high)
     if not 0 < outside.mean() < MINORITY or not values[~outside].any():

@@ -1,17 +1,16 @@
 """The six states and the true wind, from whichever channels a log has."""
 
-import math
 from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
 
-from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.generator.common.geometry import metres_per_radian, rotate
+from shipgen.generator.ship.channels import Channels
+from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import unmeasured
-from shipgen.logs.mapping.columns import Channels
-from shipgen.numerics.signals import differentiate, integrate, rotate, without_false_fixes, without_jumps
+from shipgen.numerics.signals import differentiate, integrate, without_false_fixes, without_jumps
 
-EARTH_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 6.69437999e-3  # WGS 84
 VELOCITY_PAIRS = (("u", "v"), ("x_dot", "y_dot"), ("sog", "cog"))
 POSITION_PAIRS = (("x", "y"), ("lat", "lon"))
 WIND_PAIRS = (("wind_speed", "wind_from"), ("apparent_wind_speed", "apparent_wind_from"))
@@ -43,10 +42,8 @@ def positions(channels: Channels) -> tuple[np.ndarray, np.ndarray] | None:
     pair = first_pair(channels, POSITION_PAIRS)
     if pair != ("lat", "lon"):
         return (channels["x"], channels["y"]) if pair else None
-    lat, lon = channels["lat"], channels["lon"]
-    flattening = 1 - ECCENTRICITY_SQUARED * np.sin(lat) ** 2
-    north = integrate(EARTH_RADIUS * (1 - ECCENTRICITY_SQUARED) / flattening**1.5, np.diff(lat))
-    return north, integrate(EARTH_RADIUS * np.cos(lat) / np.sqrt(flattening), np.diff(lon))
+    north, east = metres_per_radian(channels["lat"])
+    return integrate(north, np.diff(channels["lat"])), integrate(east, np.diff(channels["lon"]))
 
 
 def body_velocity(channels: Channels) -> tuple[np.ndarray, np.ndarray] | None:
@@ -63,8 +60,7 @@ def body_velocity(channels: Channels) -> tuple[np.ndarray, np.ndarray] | None:
 
 def rates(ship: Ship, channels: Channels, dt: float, repairs: Counter[str]) -> Channels:
     """r from any heading, and x_dot and y_dot from any positions, on a uniform grid."""
-    length = ship.hull.length
-    wave_speed = math.sqrt(GRAVITY * length)
+    length, wave_speed = ship.hull.length, ship.hull.wave_speed
     longest = 6 * length / wave_speed  # the time to cover one ship length at a brisk harbour speed
     found = {}
     if "psi" in channels:

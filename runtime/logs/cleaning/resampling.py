@@ -1,17 +1,16 @@
 """Find a run's gaps, and resample what lies between them."""
 
 import functools
-import math
 from collections.abc import Collection
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.limits import MAX_LOG_ROWS
-from shipgen.generator.ship.description import GRAVITY, Ship
-from shipgen.logs.mapping.columns import Channels
+from shipgen.generator.common import MAX_LOG_ROWS, ShipgenError
+from shipgen.generator.common.geometry import wrap
+from shipgen.generator.ship.channels import Channels
+from shipgen.generator.ship.description import Ship
 from shipgen.numerics.remembering import remembered
-from shipgen.numerics.signals import bad_headings, wrap
+from shipgen.numerics.signals import bad_headings
 
 DIRECTIONS = ("psi", "cog", "wind_from", "apparent_wind_from", "lon")
 NEIGHBOURS = 20  # samples
@@ -28,7 +27,7 @@ def longest_interval(ship: Ship, times: np.ndarray, stall: float = STALL) -> flo
     intervals = np.diff(times)
     intervals = intervals[intervals > 0]
     usual = float(np.quantile(intervals, 0.8, method="lower")) if len(intervals) else 0.0
-    return max(5 * usual, stall * math.sqrt(ship.hull.length / GRAVITY))
+    return max(5 * usual, stall * ship.hull.wave_time)
 
 
 def samples_of(part: Channels, name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -120,13 +119,10 @@ def _bulge(times: np.ndarray, own_times: np.ndarray, values: np.ndarray) -> np.n
     reach, share = np.maximum(width / 3, usual), (times[rows] - start) / width
     before = (values[at] - np.interp(start - reach, own_times, values)) / reach
     after = (np.interp(start + width + reach, own_times, values) - values[at + 1]) / reach
-    bends = (rise / width - before) / (width + reach), (after - rise / width) / (width + reach)
-    bends = (
-        np.where(start - reach < own_times[0], 0, bends[0]),
-        np.where(start + width + reach > own_times[-1], 0, bends[1]),
-    )
+    into = np.where(start - reach < own_times[0], 0, (rise / width - before) / (width + reach))
+    out_of = np.where(start + width + reach > own_times[-1], 0, (after - rise / width) / (width + reach))
     blend = (reach + share * width) / (width + 2 * reach)
-    bulge[rows] = -share * (1 - share) * width**2 * (bends[0] * (1 - blend) + bends[1] * blend)
+    bulge[rows] = -share * (1 - share) * width**2 * (into * (1 - blend) + out_of * blend)
     return bulge
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from shipgen.generator.ship.channels import Channels
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import coarse_clock
 from shipgen.logs.cleaning.bursts import without_bursts
 from shipgen.logs.cleaning.resampling import longest_interval, take
-from shipgen.logs.mapping.columns import Channels
 
 
 def in_order(ship: Ship, channels: Channels, notes: list[str]) -> list[Channels]:

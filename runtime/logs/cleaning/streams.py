@@ -1,22 +1,32 @@
 """Each channel as a stream of its own: which cells are readings, found before anything is resampled."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.generator.common.geometry import wrap
+from shipgen.generator.ship.channels import Channels
+from shipgen.generator.ship.description import Ship
 from shipgen.logs.cleaning import false_values, repeats
 from shipgen.logs.cleaning.motion import POSITION_PAIRS
 from shipgen.logs.cleaning.resampling import longest_interval, samples_of
-from shipgen.logs.cleaning.spans import Span
-from shipgen.logs.mapping.columns import Channels
-from shipgen.numerics.signals import integrate, runs_of, wrap
+from shipgen.numerics.signals import integrate, runs_of
 
 FEWEST_VALUES = 12
 LONGEST_RECKONING = 10.0  # in units of sqrt(L/g): how long the yaw rate may stand in for the heading
+
+
+class Span(NamedTuple):
+    """A time in which some channels were not taken as they stand."""
+
+    channels: tuple[str, ...]  # empty for all of them
+    start: float
+    end: float
+    reason: str  # such as "frozen"
+    repaired: bool  # bridged from the readings around it; otherwise this time is left out
+    part: int = 0
 
 
 class Streams(NamedTuple):
@@ -97,7 +107,7 @@ def _reckoned_heading(ship: Ship, channels: Channels) -> np.ndarray:
     turned = np.interp(t, rates[0], integrate(rates[1], np.diff(rates[0])))
     drift = np.interp(t, times, np.unwrap(headings - np.interp(times, t, turned)))
     edges, after = np.concatenate([t[:1], times, t[-1:]]), np.searchsorted(times, t)
-    short = np.diff(edges)[after] <= LONGEST_RECKONING * math.sqrt(ship.hull.length / GRAVITY)
+    short = np.diff(edges)[after] <= LONGEST_RECKONING * ship.hull.wave_time
     filled = np.isnan(psi) & np.isfinite(channels["r"]) & short
     last = headings[np.maximum(after[filled] - 1, 0)]
     psi[filled] = last + wrap((turned + drift)[filled] - last)

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from shipgen.generator.ship.description import GRAVITY, Ship
-from shipgen.numerics.signals import integrate, runs_of, smooth, wrap
+from shipgen.generator.common.geometry import wrap
+from shipgen.generator.ship.description import Ship
+from shipgen.numerics.signals import integrate, runs_of, smooth
 
 PIVOT = 0.3  # ship lengths ahead of midship: the point of a usual hull that does not slide in a turn
 UNDER_WAY = 0.2  # of her top speed; below it, her course says little
@@ -29,7 +30,7 @@ def usual_sway(ship: Ship, u: np.ndarray, r: np.ndarray) -> np.ndarray:
 def heading_from_gyro(ship: Ship, way: np.ndarray, r: np.ndarray, dt: float) -> np.ndarray:
     """The gyro's turn, plus the slow correction that best aligns her with her way: north plus i times east."""
     turned, speed = integrate(r, dt), np.abs(way)
-    span = min(GYRO_TIME * math.sqrt(ship.hull.length / GRAVITY) / dt, len(r) - 1)
+    span = min(GYRO_TIME * ship.hull.wave_time / dt, len(r) - 1)
     drift = np.arctan2(usual_sway(ship, speed, r), speed)
     # Doubled angles are the same ahead and astern. Short sums of them follow even a large bias.
     doubled = (way * np.exp(-1j * (turned + drift))) ** 2
@@ -51,7 +52,7 @@ def heading_from_gyro(ship: Ship, way: np.ndarray, r: np.ndarray, dt: float) -> 
 
 def heading_from_course(ship: Ship, way: np.ndarray, orders: np.ndarray, dt: float) -> np.ndarray:
     """Her course, turned round wherever the orders say that she goes astern, and bridged where she hardly moves."""
-    half = round(math.sqrt(ship.hull.length / GRAVITY) / dt)
+    half = round(ship.hull.wave_time / dt)
     way = smooth(way.real, half) + 1j * smooth(way.imag, half)
     moving = np.abs(way) >= UNDER_WAY * np.quantile(np.abs(way), 0.99)
     thrusts = orders[:, [channel.sets_thrust for channel in ship.channels]]

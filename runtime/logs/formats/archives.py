@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.limits import MAX_LOG_BYTES
+from shipgen.generator.common import MAX_LOG_BYTES, ShipgenError
 from shipgen.logs.formats.detection import HEAD_BYTES, SUFFIXES, is_binary, refuse_by_suffix
 from shipgen.logs.formats.sheet import NoRows, Sheet
 from shipgen.logs.formats.sources import BAG_INDEX, BAG_PARTS, logs_in, looks_like_log

@@ -17,7 +17,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from types import ModuleType
 
-from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common import ShipgenError, import_extra
 from shipgen.logs.formats.archives import Allowance, copy_within
 from shipgen.logs.formats.detection import ZSTD
 from shipgen.logs.formats.ros_messages import Connection, Recording

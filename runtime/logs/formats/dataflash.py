@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common import ShipgenError, import_extra
 from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.sheet import Sheet, check_row_count
 from shipgen.logs.formats.topics import TRUNCATED, Columns, Topic

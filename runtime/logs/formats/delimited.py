@@ -11,9 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.files import read_text
-from shipgen.generator.common.limits import MAX_LOG_BYTES
+from shipgen.generator.common import MAX_LOG_BYTES, ShipgenError, read_text
 from shipgen.generator.common.syntax import operands
 from shipgen.generator.ship.log_table import LogFormat
 from shipgen.logs.formats import tuples

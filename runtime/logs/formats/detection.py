@@ -4,7 +4,7 @@ import re
 import zipfile
 from pathlib import Path
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.logs.formats.sheet import NoRows
 
 HEAD_BYTES, ZSTD = 16_384, b"\x28\xb5\x2f\xfd"

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common import units
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError, units
 from shipgen.logs.formats.column_sheet import ColumnSheet
 from shipgen.logs.formats.matlab_files import OBJECTS, read_arrays
 from shipgen.logs.formats.sheet import NoRows, Sheet

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common import ShipgenError, import_extra
 from shipgen.logs.formats.archives import CHUNK_BYTES, Allowance
 
 HEADER_BYTES = 128

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from shipgen.generator.common.errors import import_extra
+from shipgen.generator.common import import_extra
 from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.topics import TRUNCATED, Recorder, on_one_clock, rises

@@ -15,11 +15,11 @@ import numpy as np
 
 from shipgen.generator.common import units
 from shipgen.generator.common.formulas import computed, yaw_of
+from shipgen.generator.common.geometry import wrap
 from shipgen.generator.common.syntax import operands, parse
 from shipgen.generator.ship.channels import LOG_CHANNELS
 from shipgen.logs.formats.sheet import NoRows, Sheet
 from shipgen.logs.formats.topics import Columns, Topic
-from shipgen.numerics.signals import wrap
 
 ACTUATORS = {"rudder": "angle", "revolutions": "rev", "thruster": "rev", "pitch": "pitch"}
 QUANTITIES = LOG_CHANNELS | ACTUATORS | {"variation": "angle", "depth": "depth", "sounding": "depth"}

@@ -10,7 +10,7 @@ from types import ModuleType
 
 import numpy as np
 
-from shipgen.generator.common.errors import import_extra
+from shipgen.generator.common import import_extra
 from shipgen.generator.common.units import UNITS
 from shipgen.logs.formats.dates import seconds_of
 from shipgen.logs.formats.meanings import sheets_of, table

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common import ShipgenError, import_extra
 from shipgen.generator.common.units import DAY
 from shipgen.logs.formats.dates import parse_moment
 from shipgen.logs.formats.meanings import sheets_of, table

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.common.units import DAY
 from shipgen.logs.formats.dates import parse_moment
 

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shipgen.generator.common.errors import import_extra
-from shipgen.generator.common.files import read_text
+from shipgen.generator.common import import_extra, read_text
 from shipgen.logs.formats.ros_frames import KINDS, Frames, ros_sheets
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.formats.topics import LONGEST_DELAY, Recorder, Topic, on_one_clock, rises

@@ -11,9 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common import units
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.limits import MAX_LOG_ROWS
+from shipgen.generator.common import MAX_LOG_ROWS, ShipgenError, units
 from shipgen.logs.formats.cells import is_value, parse_number
 
 _COMMENT = re.compile(r"\s*(#(?!N/A)|%|//|!)")
@@ -114,9 +112,8 @@ def find_layout(source: str, head: Sequence[Sequence[str]]) -> Layout:
     counts = [0 if not row or is_comment(row[0]) else sum(map(is_value, row)) for row in rows]
     data = [index for index, count in enumerate(counts) if count >= 2]
     if not data and max(map(len, rows), default=0) == 1 and 1 in counts and counts.index(1) < 2 < sum(counts):
-        return Layout(
-            rows[0] if counts.index(1) else [Path(source).stem], counts.index(1), 1
-        )  # a channel, or the times
+        first = counts.index(1)  # of a channel, or of the times
+        return Layout(rows[0] if first else [Path(source).stem], first, 1)
     if not data and counts[:1] == [0] and all(len(row) == len(rows[0]) > 1 for row in rows):  # such as a gear over time
         data = [index for index, count in enumerate(counts) if count]
     if not data:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.logs.formats.detection import SUFFIXES, refuse_by_suffix
 
 BAG_INDEX, BAG_PARTS = "metadata.yaml", (".db3", ".mcap", ".db3.zstd", ".mcap.zstd")
@@ -49,8 +49,5 @@ def _is_hidden(path: Path) -> bool:
 
 
 def looks_like_log(path: Path) -> bool:
-    return (
-        path.suffix.lower() in SUFFIXES
-        and not _is_hidden(path)
-        and not path.stem.lower().startswith(("readme", "licen", "notes"))
-    )
+    about_them = path.stem.lower().startswith(("readme", "licen", "notes"))
+    return path.suffix.lower() in SUFFIXES and not (_is_hidden(path) or about_them)

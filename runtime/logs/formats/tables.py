@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError, import_extra
-from shipgen.generator.common.files import check_size
-from shipgen.generator.common.limits import MAX_LOG_BYTES
+from shipgen.generator.common import MAX_LOG_BYTES, ShipgenError, check_size, import_extra
 from shipgen.generator.ship.log_table import LogFormat
 from shipgen.logs.formats.archives import ARCHIVES, CHUNK_BYTES, Allowance, check_zip_size, read_archive
 from shipgen.logs.formats.column_sheet import ColumnSheet

@@ -13,8 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
-from shipgen.generator.common.limits import MAX_LOG_BYTES
+from shipgen.generator.common import MAX_LOG_BYTES, ShipgenError
 from shipgen.logs.formats.column_sheet import ColumnSheet
 from shipgen.logs.formats.sheet import Sheet, check_row_count
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError, import_extra
+from shipgen.generator.common import ShipgenError, import_extra
 from shipgen.generator.common.formulas import yaw_of
 from shipgen.logs.formats.meanings import sheets_of, table
 from shipgen.logs.formats.sheet import Sheet

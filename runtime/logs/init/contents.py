@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from shipgen.generator.common.text import first_few
+from shipgen.generator.common import first_few
 from shipgen.generator.forces import KINDS
 from shipgen.logs.cleaning import motion
 from shipgen.logs.judge.series import Series

@@ -48,11 +48,9 @@ def part_of(series: Series) -> str:
     if series.states_a_unit and not any(map(series.stated_factor, ("rev", "pitch"))):
         return "rev" if words & MACHINES and not words & (RUDDER | {"pitch"}) else ""  # a power or a force
     if not words & ACTUATORS:  # a lone angle counts only beside revolutions at the same place
-        return (
-            "rev"
-            if own <= _LONE_SIDES | ORDERS and words & _LONE_SIDES
-            else "angle" * ("angle" in own and bool(place_of(series)))
-        )
+        if own <= _LONE_SIDES | ORDERS and words & _LONE_SIDES:
+            return "rev"
+        return "angle" * ("angle" in own and bool(place_of(series)))
     if not own & (ACTUATORS | _READINGS | _LONE_SIDES):
         return ""  # in a motor's own topic, most columns are about something else than its speed
     if own & BUCKET:

@@ -8,13 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common import units
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError, units
 from shipgen.generator.common.rendering import render
 from shipgen.generator.common.schema import validate
+from shipgen.generator.common.versions import SHIP_FORMAT
 from shipgen.generator.forces import KINDS
 from shipgen.generator.ship.channels import LOG_CHANNELS
-from shipgen.generator.ship.description import SHIP_FORMAT, Ship
+from shipgen.generator.ship.description import Ship
+from shipgen.generator.ship.first_file import USUAL_DENSITY, estimate_areas, ship_name
 from shipgen.logs.checks.mismatches import find_mismatches
 from shipgen.logs.init import contents
 from shipgen.logs.init.actuators import Actuator, guess_actuators
@@ -22,15 +23,12 @@ from shipgen.logs.init.entries import entry, needs_entry, one_line
 from shipgen.logs.init.joining import joined_columns
 from shipgen.logs.init.runs import read_runs
 from shipgen.logs.init.timing import guess_timing
-from shipgen.logs.init.wind import estimate_areas, guess_wind
+from shipgen.logs.init.wind import guess_wind
 from shipgen.logs.judge.kinematics import USUAL_LENGTH
 from shipgen.logs.judge.search import with_doubts
 from shipgen.logs.judge.series import Guess, Series
 from shipgen.logs.judge.vocabulary import INPUTS, SUPPLY
 from shipgen.logs.reading import read_logs
-
-LONGEST_NAME = 35
-USUAL_DENSITY = 10.0  # a hull's mass over the cube of her length, in kg/m³
 
 
 @dataclass(frozen=True)
@@ -112,21 +110,12 @@ def _tried(draft: Draft, sources: list[Path], length: float | None) -> Draft:
     return replace(draft, guesses=draft.guesses | marked, refusal=refusals[0])
 
 
-def _ship_name(name: str) -> str:
-    stem = re.sub(r"\W+", "_", name, flags=re.ASCII).strip("_")[:LONGEST_NAME]
-    return stem if stem[:1].isalpha() else f"ship_{stem}".rstrip("_")
-
-
-def blank_card(name: str, length: float | None, mass: float | None) -> str:
-    return render("first_card.toml", format=SHIP_FORMAT, name=_ship_name(name), length=length, mass=mass, kinds=KINDS)
-
-
 def ship_file(draft: Draft, name: str, length: float | None = None, mass: float | None = None) -> str:
     written = {channel: guess for channel, guess in draft.guesses.items() if needs_entry(channel, guess, draft.columns)}
     return render(
         "ship.toml",
         format=SHIP_FORMAT,
-        name=_ship_name(name),
+        name=ship_name(name),
         length=length,
         mass=mass,
         windy=draft.windy,

@@ -61,12 +61,8 @@ def _series_of(table: Table, name: str, holders: Counter[str]) -> list[Series]:
     standard = {column: channel for channel, column in sheet.standard.items()}
     found = []
     for column, values in enumerate(table.numbers.T):
-        if (clock and column == clock.column) or (
-            table.channels[column] == "t"
-            and clock
-            and clock.named
-            and np.array_equal(values, table.numbers[:, clock.column])
-        ):
+        repeats = clock and clock.named and table.channels[column] == "t"
+        if clock and (column == clock.column or (repeats and np.array_equal(values, table.numbers[:, clock.column]))):
             continue
         header = sheet.headers[column] if sheet.headers else ""
         levels: tuple[str, ...] = ()

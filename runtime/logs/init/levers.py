@@ -3,10 +3,10 @@
 import numpy as np
 
 from shipgen.generator.common import units
+from shipgen.generator.ship.conversion import PULSE_WIDTHS
 from shipgen.logs.init.drives import place_of
 from shipgen.logs.judge.series import Guess, Series
 from shipgen.logs.judge.vocabulary import REVOLUTIONS, vocabulary
-from shipgen.logs.mapping.columns import PULSE_WIDTHS
 
 USUAL_NEUTRAL, THROW = 1500.0, 400.0
 NEAR_NEUTRAL = 50.0

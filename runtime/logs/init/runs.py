@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.ship.log_table import LogFormat
 from shipgen.logs.cleaning.motion import motion_channels
 from shipgen.logs.formats.sheet import NoRows
@@ -13,12 +13,12 @@ from shipgen.logs.formats.sources import list_sources
 from shipgen.logs.formats.tables import open_sheets
 from shipgen.logs.init.tables import Table
 from shipgen.logs.judge.vocabulary import names_an_actuator
+from shipgen.logs.mapping.clock import EPOCH
 from shipgen.logs.mapping.side_by_side import nearness, with_times
 
 MOST_RUNS = 4
 MOST_FILES = 300
 MOST_IN_A_TOPIC = 4
-EPOCH = 1e8  # s; later times are dates, so that files which share them share a run
 Run = list[Table]
 
 
@@ -63,11 +63,8 @@ def _is_whole(file: list[Table]) -> bool:
     if any(table.sheet.topic or not table.sheet.headers for table in file):
         return True
     driven = any(names_an_actuator(words) for table in file for words in table.words)
-    return (
-        len({table.path for table in file}) == 1
-        and driven
-        and bool(motion_channels([name for table in file for name in table.channels]))
-    )
+    moving = motion_channels([name for table in file for name in table.channels])
+    return len({table.path for table in file}) == 1 and driven and bool(moving)
 
 
 def _split(tables: list[Table]) -> list[Run]:

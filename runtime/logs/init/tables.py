@@ -8,8 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common import units
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError, units
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.judge.vocabulary import Words, channel_named, words_of
 from shipgen.logs.mapping import clock, coordinates
@@ -71,22 +70,14 @@ class Table:
         if self.sheet.topic:
             return Clock(0, self.sheet.numbers([0])[:, 0], bare=False, named=True)
         named = [column for column, name in enumerate(self.channels) if name == "t"]
-        others = [
-            own
-            for own in range(min(self.sheet.width, CLOCK_COLUMNS))
-            if not set(COUNTERS).intersection(self.words[own])
-        ]
+        others = [own for own, words in enumerate(self.words[:CLOCK_COLUMNS]) if not set(COUNTERS) & set(words)]
         for columns, most_falls in ((named, 0.5), (others, 0.02)):
             faults = {}
             for found in filter(None, (self._read_clock(column, columns is named) for column in columns)):
                 times = found.times[np.isfinite(found.times)]
                 steps, spans = np.diff(times), np.diff(times[:: 1 + len(times) // 20])
                 if (steps < 0).sum() < most_falls * np.count_nonzero(steps):
-                    uneven = (
-                        np.mean(np.abs(spans / np.median(spans) - 1) > 0.2)
-                        if columns is others
-                        else np.mean(steps <= 0)
-                    )
+                    uneven = np.mean(np.abs(spans / np.median(spans) - 1) > 0.2 if columns is others else steps <= 0)
                     faults[found] = -round(len(times) / len(found.times), 1), round(uneven, 1), _oddness(steps)
             if faults:
                 return min(faults, key=faults.__getitem__)

@@ -1,4 +1,4 @@
-"""The wind's columns, and the areas that it acts on."""
+"""The wind's columns."""
 
 from dataclasses import replace
 
@@ -8,7 +8,6 @@ from shipgen.logs.judge.proposals import readings
 from shipgen.logs.judge.series import Guess, Series
 
 COMPONENTS = (("north", "east"), ("n", "e"), ("x", "y"), ("v", "u"))  # weather reports have u to the east
-AREAS = {"frontal_area": 0.02, "lateral_area": 0.07}  # over length squared, between a laden tanker's and a workboat's
 
 
 def guess_wind(columns: list[Series], has_heading: bool) -> dict[str, Guess]:
@@ -26,7 +25,3 @@ def guess_wind(columns: list[Series], has_heading: bool) -> dict[str, Guess]:
             formulas = zip(names, (f"hypot({x}, {y})", f"atan2(-{y}, -{x})"), strict=True)
             return {name: Guess(derived(own, parts[first], parts[second]), doubt=doubt) for name, own in formulas}
     return {}
-
-
-def estimate_areas(length: float) -> dict[str, float]:
-    return {name: float(f"{share * length * length:.2g}") for name, share in AREAS.items()}

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shipgen.generator.common.geometry import EARTH_RADIUS, wrap
+from shipgen.generator.forces.force import GRAVITY
 from shipgen.generator.ship.channels import LOG_CHANNELS
-from shipgen.generator.ship.description import GRAVITY
-from shipgen.logs.cleaning.motion import EARTH_RADIUS, POSITION_PAIRS, VELOCITY_PAIRS, first_pair
+from shipgen.logs.cleaning.motion import POSITION_PAIRS, VELOCITY_PAIRS, first_pair
 from shipgen.logs.judge.proposals import Mapping
 from shipgen.logs.judge.segments import STEPS, Segments, middles, misfits, weights
 from shipgen.logs.judge.series import Guess
 from shipgen.numerics.remembering import remembered
-from shipgen.numerics.signals import wrap
 
 TURNING, MOVING, SIDEWAYS = "turning", "moving", "sideways"
 WEIGHT, FLOOR, CHANCE = 3.0, 0.05, 0.5  # of the log of a misfit; the least that counts; what unrelated columns reach
@@ -161,10 +161,7 @@ class Kinematics:
             unaided = np.abs((earth * np.exp(-0.5j * np.angle(np.sum(earth**2)))).imag).sum() / np.abs(earth).sum()
         cost += min(WEIGHT * math.log(max(sideways, USUAL_DRIFT) / max(USUAL_DRIFT, unaided)), ABEAM)
         cost -= AHEAD * body.real.sum() / np.abs(body).sum()
-        froude = (
-            lively
-            / self.segments.steps[len(weight) // 2].sum()
-            / math.sqrt(GRAVITY * (self.segments.length or USUAL_LENGTH))
-        )
+        speed = lively / self.segments.steps[len(weight) // 2].sum()
+        froude = speed / math.sqrt(GRAVITY * (self.segments.length or USUAL_LENGTH))
         cost += WEIGHT * max(0.0, math.log(froude / FROUDE_NUMBERS[1]), math.log(FROUDE_NUMBERS[0] / froude))
         return Candidate(cost, {}, {SIDEWAYS: float(sideways)})

@@ -10,9 +10,9 @@ import numpy as np
 from shipgen.generator.common import units
 from shipgen.generator.common.formulas import computed
 from shipgen.generator.common.syntax import Operand, operand_text, parse
+from shipgen.generator.ship.conversion import without_idle_pulses
 from shipgen.logs.judge.drive import Drive, Unit, is_screw
 from shipgen.logs.judge.series import Guess, Series
-from shipgen.logs.mapping.columns import without_idle_pulses
 
 FAR_BETTER, BETTER = 0.7, 0.2  # the second is for a limit, which cannot mimic anything else
 ROUND_NUMBERS = np.outer(10.0 ** np.arange(-1, 5), (1, 2, 2.5, 4, 5)).ravel()

@@ -65,11 +65,8 @@ def in_units(series: Series, quantity: str, cost: float = 0.0) -> Iterator[Guess
     for unit, (extra, most) in options.items():
         guess = Guess(series, unit or SI[quantity] if stated else unit)
         extra = AGAINST_UNIT if stated else 0.0 if unit == smallest else extra + 0.5 * (series.size > most)
-        if (
-            quantity == "angle"
-            and cost > 0
-            and abs(np.ptp(series.values) * guess.factor(quantity) / math.tau - 1) < 0.01
-        ):
+        circles = np.ptp(series.values) * guess.factor(quantity) / math.tau if quantity == "angle" and cost > 0 else 0
+        if abs(circles - 1) < 0.01:
             extra += WRAPPED
         if not (series.parts or series.standard) and guess.factor(quantity) != stated:
             yield replace(guess, cost=cost + extra)
@@ -80,23 +77,11 @@ SI = {"angle": "rad", "rate": "rad/s", "speed": "m/s", "length": "m"}
 
 def signed(guesses: Sequence[Guess], channel: str) -> list[Guess]:
     """With the other sign too. Many loggers count y, v and r to port, and few count x or u astern."""
-    return [
-        *guesses,
-        *(
-            replace(
-                one,
-                scale=-1,
-                cost=one.cost
-                + (
-                    UNUSUAL
-                    if channel in ("y", "y_dot", "v", "r") and not one.series.all_words & COMPASS_POINTS
-                    else AGAINST_NAME
-                ),
-            )
-            for one in guesses
-            if not one.series.standard and channel != "sog"
-        ),
-    ]
+    flipped = []
+    for one in (one for one in guesses if not one.series.standard and channel != "sog"):
+        usual = channel in ("y", "y_dot", "v", "r") and not one.series.all_words & COMPASS_POINTS
+        flipped.append(replace(one, scale=-1, cost=one.cost + (UNUSUAL if usual else AGAINST_NAME)))
+    return [*guesses, *flipped]
 
 
 def frames(psi: Guess) -> Iterator[Guess]:
@@ -113,9 +98,8 @@ def places(columns: Sequence[Series]) -> Iterator[tuple[Series, Series]]:
     rest = [one for one in columns if one.moves and not (one in named or one.standard or one.converted or one.parts)]
     rest = sorted(rest, key=lambda one: one.roughness)[: MOST_PLACES * (not any(one.standard for one in named))]
     for one, other in combinations(named + rest, 2):
-        apart = {one.channel, other.channel} in ({"x", "y"}, {"lat", "lon"}) and sum(
-            own.table == one.table for own in named
-        ) < 2
+        apart = {one.channel, other.channel} in ({"x", "y"}, {"lat", "lon"})
+        apart = apart and sum(own.table == one.table for own in named) < 2
         if one.table == other.table or apart:
             yield one, other
 
@@ -130,15 +114,11 @@ def tracks(pair: tuple[Series, Series]) -> Iterator[Mapping]:
             continue
         named = {north.channel, east.channel} == {"lat", "lon"}
         if named or max(np.ptp(one.values) / one.size for one in pair) < 0.02:
-            sample = {
-                name: np.sort(one.values)[[len(one.values) // 2]] for name, one in (("lat", north), ("lon", east))
-            }
+            both = {"lat": north, "lon": east}
+            sample = {name: np.sort(one.values)[[len(one.values) // 2]] for name, one in both.items()}
             forms = coordinates.possible_forms(sample, north.stated_factor("angle") not in (None, 1))
             for form in forms[:-3:-1]:  # degrees before radians, and the usual integers first
-                yield {
-                    name: Guess(one, form=form, cost=name_cost(one, name))
-                    for name, one in (("lat", north), ("lon", east))
-                }
+                yield {name: Guess(one, form=form, cost=name_cost(one, name)) for name, one in both.items()}
         xs, ys = (list(in_units(one, "length", name_cost(one, name))) for name, one in (("x", north), ("y", east)))
         for x, y in zip(xs * (not named), ys, strict=False):
             yield from ({"x": x, "y": own} for own in signed([y], "y"))

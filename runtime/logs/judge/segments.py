@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shipgen.generator.ship.description import GRAVITY
+from shipgen.generator.common.geometry import wrap
+from shipgen.generator.forces.force import GRAVITY
 from shipgen.logs.cleaning.resampling import STALL
 from shipgen.logs.judge.series import Guess, Series
 from shipgen.logs.mapping.clock import usual_step
 from shipgen.numerics.remembering import remembered
-from shipgen.numerics.signals import wrap
 
 SEGMENTS, STEPS = 150, 32  # of a run, and of a segment
 DURATION = 15.0  # of a segment, in units of sqrt(L/g): long enough to average noise, short enough to follow a turn

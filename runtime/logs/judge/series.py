@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from shipgen.generator.common import units
+from shipgen.generator.ship.conversion import without_idle_pulses
 from shipgen.logs.judge.vocabulary import ASIDES, GENERIC, ORDERS, Words, channel_named, names_an_actuator
-from shipgen.logs.mapping.columns import without_idle_pulses
 from shipgen.logs.mapping.coordinates import in_degrees
 
 USUAL_SHARE = 0.99  # of a column's values; the rest may be marks for no reading

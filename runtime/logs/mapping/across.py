@@ -4,14 +4,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from shipgen.generator.common.errors import suggest
+from shipgen.generator.common import first_few, suggest
 from shipgen.generator.common.formulas import computed
 from shipgen.generator.common.syntax import Operand, operands
-from shipgen.generator.common.text import first_few
+from shipgen.generator.ship.channels import Channels
+from shipgen.generator.ship.conversion import converted, quantities
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.log_table import Column
 from shipgen.logs.formats.sheet import Sheet
-from shipgen.logs.mapping.columns import Channels, Match, converted, is_meant, locate, quantities
+from shipgen.logs.mapping.columns import Match, is_meant, locate
 from shipgen.logs.mapping.formulas import held, result_of
 from shipgen.numerics.signals import runs_of
 

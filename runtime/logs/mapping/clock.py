@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.common.units import DAY
 from shipgen.logs.formats.cells import is_moment
 from shipgen.logs.formats.dates import parse_iso_column, parse_moment, seconds_of
@@ -15,6 +15,7 @@ from shipgen.logs.formats.sheet import Sheet, text_of
 
 TICKS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 STEPS = (5e-4, 120.0)  # the shortest and longest time between a log's rows, in seconds
+EPOCH = 1e8  # s; later times are dates
 FEWEST_ROWS = 20  # to tell a clock's form from its steps
 # The day on which 1970 began, for each way of counting days.
 DAY_COUNTS = {"a spreadsheet's days since 1900": 25569, "MATLAB's datenum": 719529, "Julian days": 2440587.5}

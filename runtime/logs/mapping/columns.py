@@ -9,13 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from shipgen.generator.common import units
-from shipgen.generator.common.errors import ShipgenError, suggest
+from shipgen.generator.common import ShipgenError, suggest, units
 from shipgen.generator.common.syntax import operands
 from shipgen.generator.common.values import LABEL
-from shipgen.generator.ship.channels import LOG_CHANNELS, SHOWN
+from shipgen.generator.ship.channels import SHOWN, Channels
+from shipgen.generator.ship.conversion import converted, quantities, without_idle_pulses
 from shipgen.generator.ship.description import Ship
 from shipgen.generator.ship.log_table import Column
+from shipgen.generator.ship.places import channels_from_port
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping import clock, coordinates, formulas
 
@@ -26,9 +27,7 @@ _PATTERN = re.compile(r"(?i)(yyyymmdd)?hh:?mm:?ss(\.s+)?|d?ddmm(\.m+)?|utc")
 BY_NAME, BY_MESSAGE, BY_QUATERNION = 1, 2, 1000  # doubts; an entry in the ship file has none
 MOST_CAUSES = 8
 FOLDERS = 2  # above a file, in which a `file` may be found instead
-PULSE_WIDTHS = (800, 2200)  # microseconds
 SI = {"time": "s", "angle": "rad"}
-Channels = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,6 @@ class Match:
     entry: Column
     doubt: int = 0  # where the tables of one run offer the same channel, the least doubted counts
     parts: tuple[int, ...] = ()  # of a formula: a column for each operand
-
-
-def quantities(ship: Ship) -> dict[str, str]:
-    return LOG_CHANNELS | {channel.name: channel.role for channel in ship.channels}
 
 
 def match_columns(ship: Ship, sheet: Sheet, by_folder: Collection[str] = ()) -> dict[str, Match]:
@@ -104,7 +99,7 @@ def _match_topic(ship: Ship, sheet: Sheet, entries: dict[str, Column]) -> dict[s
     matches = {name: match for name, entry in entries.items() if (match := _match(sheet, entry, kinds[name]))}
     chosen = {match.column for match in matches.values()} & {*sheet.standard.values()}
     names = {key: channel.name for channel in ship.inputs if channel.role == "depth" for key in ("depth", "sounding")}
-    for role, own in _from_port(ship).items():
+    for role, own in channels_from_port(ship).items():
         # A single rudder is given as the starboard one, whatever stands for the other.
         first = 1 + (role == "rudder" and len(own) == 1 and {f"{role} 1", f"{role} 2"} <= sheet.standard.keys())
         names |= {f"{role} {number}": name for number, name in enumerate(own, first)}
@@ -116,20 +111,6 @@ def _match_topic(ship: Ship, sheet: Sheet, entries: dict[str, Column]) -> dict[s
             entry = Column(column=column + 1, scale=scale, offset=ship.hull.section[1] * (key == "sounding"))
             matches[name] = Match(column, entry, BY_NAME if chosen else BY_MESSAGE + sheet.rank)
     return {"t": Match(0, Column(column="t"))} | matches
-
-
-def _from_port(ship: Ship) -> dict[str, list[str]]:
-    """By their places, or else their names, or else their order in the ship file. Tunnels count from the bow."""
-    ordered = sorted(ship.actuator, key=lambda one: one.named_place[1] if one.y is None else one.y)
-    from_bow = sorted(ship.actuator, key=lambda one: -(one.named_place[0] if one.x is None else one.x))
-    channels: dict[str, list[str]] = {}
-    for actuator in [
-        *(one for one in ordered if not one.force.abeam_only),
-        *(one for one in from_bow if one.force.abeam_only),
-    ]:
-        for control in (control for control in actuator.force.controls if control.message):
-            channels.setdefault(control.message, []).append(actuator.inputs[control.part])
-    return {message: list(dict.fromkeys(names)) for message, names in channels.items()}
 
 
 def _uses_channel_names(ship: Ship, sheet: Sheet, entries: dict[str, Column], mapped: dict[str, Match]) -> bool:
@@ -250,27 +231,6 @@ def _in_si_units(ship: Ship, sheet: Sheet, matches: dict[str, Match], notes: lis
             numbers = {name: np.round(np.degrees(channels[name]), 5) for name in places}
             channels |= coordinates.in_radians(ship, sheet.source, channels | numbers, True, notes)
     return channels
-
-
-def without_idle_pulses(values: np.ndarray, offset: float) -> np.ndarray:
-    """A PWM output, which its offset tells, logs 0 while it is off."""
-    return np.where(values == 0, -offset, values) if PULSE_WIDTHS[0] <= -offset <= PULSE_WIDTHS[1] else values
-
-
-def converted(ship: Ship, name: str, values: np.ndarray, entry: Column, unit: str | None, place: str) -> np.ndarray:
-    quantity = quantities(ship)[name]
-    values = without_idle_pulses(values, entry.offset) if name in ship.channel_names else values
-    if any(name == channel.name and channel.positive for channel in ship.inputs):
-        values = np.where(values * entry.scale > 0, values, np.nan)  # loggers write 0 or -1 for no reading
-    values = (values + entry.offset) * entry.scale
-    factor = units.factor(unit, quantity) if unit else 1.0
-    # A throttle may be in any unit, and a scale in the ship file converts from whatever the header says.
-    if factor is None and (entry.unit or (quantity in LOG_CHANNELS.values() and entry.scale == 1)):
-        raise ShipgenError(
-            f"{place}: {unit!r} is no unit that {name} can have. {suggest(str(unit), units.UNITS[quantity])} "
-            f'Set it in [log.columns] as {name} = {{ column = ..., unit = "..." }}.'
-        )
-    return values * (factor or 1.0)
 
 
 def missing_column(

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
+from shipgen.generator.ship.channels import Channels
 from shipgen.generator.ship.description import Ship
 from shipgen.logs.formats.cells import COORDINATE, parse_number
 from shipgen.logs.formats.sheet import Sheet
 from shipgen.logs.mapping import implied_speed
-from shipgen.logs.mapping.implied_speed import Channels
 
 LETTERS = {"lat": "NS", "lon": "EW"}
 LIMITS = {"lat": 90.0, "lon": 360.0}  # degrees
@@ -144,18 +144,16 @@ def possible_forms(sample: Channels, degrees: bool) -> list[str]:
 
 def _likeliest(ship: Ship, channels: Channels, forms: list[str]) -> str | None:
     """By the logged speed, or else by what a ship of this length can do."""
-    speeds = {
-        form: implied_speed.globe_speed(
-            channels["t"], *(np.radians(in_degrees(channels[name], form)) for name in LIMITS)
-        )
-        for form in forms
-    }
+    speeds = {}
+    for form in forms:
+        lat, lon = (np.radians(in_degrees(channels[name], form)) for name in LIMITS)
+        speeds[form] = implied_speed.globe_speed(channels["t"], lat, lon)
     logged, (slowest, fastest) = implied_speed.logged_speed(channels), implied_speed.FROUDE_NUMBERS
     if agreeing := [form for form in forms if implied_speed.agree(speeds[form], logged)]:
         return min(agreeing, key=lambda form: abs(math.log(speeds[form] / logged)))
     if RADIANS in forms:
-        return DEGREES if implied_speed.froude_number(ship, speeds[RADIANS]) > fastest else RADIANS
+        return DEGREES if speeds[RADIANS] / ship.hull.wave_speed > fastest else RADIANS
     if forms[-1:] == [USUAL_SCALE]:  # too large for any coarser one, and finer ones are rare
         return USUAL_SCALE
-    possible = [form for form in forms if slowest < implied_speed.froude_number(ship, speeds[form]) < fastest]
+    possible = [form for form in forms if slowest < speeds[form] / ship.hull.wave_speed < fastest]
     return possible[0] if len(possible) == 1 else None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shipgen.generator.common.errors import ShipgenError
+from shipgen.generator.common import ShipgenError
 from shipgen.generator.common.formulas import computed
 from shipgen.generator.common.syntax import CONSTANTS, Operand, Tree
 from shipgen.logs.formats.cells import SENTINELS

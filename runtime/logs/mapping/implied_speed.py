@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from shipgen.generator.ship.description import GRAVITY, Ship
+from shipgen.generator.ship.channels import Channels
+from shipgen.generator.ship.description import Ship
 from shipgen.logs.mapping.clock import FEWEST_ROWS, usual_step
 
-Channels = dict[str, np.ndarray]
 MEAN_EARTH_RADIUS = 6.371e6
 LEGS = 50  # a log is measured over legs of this share of it, so that noise and held fixes count little
 BRISK = 0.7  # the quantile that stands for a log's speed: above its stops, and below its bad values
@@ -51,10 +51,6 @@ def _brisk(speeds: np.ndarray) -> float:
     return float(np.quantile(speeds, BRISK)) if len(speeds) >= FEWEST_ROWS / 2 else math.nan
 
 
-def froude_number(ship: Ship, speed: float) -> float:
-    return speed / math.sqrt(GRAVITY * ship.hull.length)
-
-
 def agree(one: float, other: float) -> bool:
     return other / AGREEMENT < one < other * AGREEMENT
 
@@ -79,8 +75,8 @@ def tick_of(ship: Ship, channels: Channels) -> str | None:
     if pairs:
         return next((name for name, tick in TICKS.items() if any(agree(a / tick, b) for a, b in pairs)), None)
     # With nothing to compare, rows must also be too far apart in seconds to show any manoeuvre.
-    if step < FEWEST_TICKS * math.sqrt(ship.hull.length / GRAVITY):
+    if step < FEWEST_TICKS * ship.hull.wave_time:
         return None
     slowest, fastest = FROUDE_NUMBERS
-    froude = froude_number(ship, speed)
+    froude = speed / ship.hull.wave_speed
     return next((name for name, tick in TICKS.items() if slowest / 2 < froude / tick < fastest), None)

@@ -8,7 +8,7 @@ import pytest
 from support import SHIP_TEXT, cli, hand_model, make_ship, sail
 
 import shipgen
-from shipgen.fit.cma import global_search, tether
+from shipgen.fit.cma import global_search
 from shipgen.fit.cma.checkpoint import load_checkpoint
 
 SHIP = make_ship(model={"terms": "paper", "order": 1, "submodels": "none"}, log={"window": 20})
@@ -88,7 +88,7 @@ def test_a_stopped_search_leaves_a_model_and_resumes(tmp_path, stop):
 
 def test_a_checkpoint_from_a_pycma_that_draws_other_samples_loses_only_its_last_epoch(logs, tmp_path, monkeypatch):
     monkeypatch.setattr(global_search, "EPOCH", 40)
-    monkeypatch.setattr(tether, "FIRST_PULL", 0.1)  # two epochs would end while it is still tight
+    monkeypatch.setattr(global_search, "FIRST_PULL", 0.1)  # two epochs would end while it is still tight
     options = {"method": "cma", "checkpoint": tmp_path / "state.npz"}
     shipgen.identify(SHIP, logs, **options, generations=79)
     before, drawing = load_checkpoint(tmp_path / "state.npz"), global_search.Strategy

@@ -10,13 +10,13 @@ import shipgen
 from shipgen.fit.core.descent import descend
 from shipgen.fit.core.passages import make_passages
 from shipgen.fit.core.problem import Problem
-from shipgen.fit.core.unknowns import Unknowns
+from shipgen.generator.model.calibration import Calibration
+from shipgen.generator.model.sensors import Compass, to_sensor
+from shipgen.generator.priors.unknowns import Unknowns
 from shipgen.generator.terms.envelope import widened
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.generator.terms.surroundings import MISSES, timing_names_of
 from shipgen.generator.toolchain.extension import load_extension
-from shipgen.model.calibration import Calibration
-from shipgen.model.frames import Compass, to_sensor
 from shipgen.model.model import Model
 
 SHIP = make_ship(
@@ -30,7 +30,7 @@ TIMINGS = [[0.7, 0.0, 0.25], [0.0, 6.0, 0.0], [0.3, 0.8, 0.42]]
 def posed(frame, flags=()):
     data, kernel = dataset(SHIP, shipgen.read_logs(SHIP, frame)), load_extension("filter", CORE, flags)
     data = replace(data, scales=replace(data.scales, step=0.1))
-    return Problem.over(kernel, make_passages(kernel, data), Unknowns.of(CORE, data), 1), data
+    return Problem.over(kernel, make_passages(kernel, data), Unknowns.of(CORE, data.survey), 1), data
 
 
 @pytest.fixture(scope="module")

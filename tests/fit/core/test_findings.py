@@ -12,9 +12,9 @@ from fleet_fits import fit, ship_of, true_error
 from support import STATE, cli, make_ship
 
 import shipgen
-from shipgen.model.frames import Compass, to_sensor
+from shipgen.generator.common.text import with_error
+from shipgen.generator.model.sensors import Compass, to_sensor
 from shipgen.report.findings import calibration_findings
-from shipgen.verdict.findings import with_error
 
 BOAT = fleet.Vessel("catamaran", 1)
 LOG, UNSEEN = fleet.logs(BOAT, "basin")

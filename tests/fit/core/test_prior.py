@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from support import SCREW_AND_RUDDER, SMALL_FORCES, hand_model, make_ship, prior_beliefs, sail
 
-from shipgen.fit.core.prior import rescaled
-from shipgen.fit.least_squares.prior import Prior
+from shipgen.generator.priors.core import rescaled
+from shipgen.generator.priors.prior import Prior
 from shipgen.generator.ship.actuator import Actuator
 
 SCREW, RUDDER = SCREW_AND_RUDDER

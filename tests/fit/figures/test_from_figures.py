@@ -14,13 +14,13 @@ from fleet_fits import fit, true_error
 from support import HOSTILE, cli, run, tool
 
 import shipgen
-from shipgen.fit.core.card import Card
 from shipgen.generator.common.schema import validate
+from shipgen.generator.maneuvers.card import Card
 from shipgen.generator.ship.description import find_example
 from shipgen.maneuvers import standard
 from shipgen.maneuvers.pilot import Conditions
+from shipgen.scores.bands import band_coverage
 from shipgen.scores.windows import trace_logs
-from shipgen.uncertainty import band_coverage
 
 TANKER = find_example("kvlcc2_card").read_text()
 

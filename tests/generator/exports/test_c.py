@@ -8,8 +8,8 @@ from exporting import MODEL, SHIP, Library, voyage
 from support import ROOT, SMALL_ENVELOPE, SMALL_FORCES, cli, hand_model, make_ship, run, sail, tool
 
 import shipgen
+from shipgen.generator.common.geometry import rotate
 from shipgen.generator.toolchain.extension import kernel_source
-from shipgen.numerics.signals import rotate
 
 STRICT = ["-O2", "-Wall", "-Wextra", "-pedantic", "-Werror"]
 LIBM = ("sin", "cos", "sincos", "sqrt", "atan2", "exp", "log", "hypot", "ceil", "remainder")

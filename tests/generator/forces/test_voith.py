@@ -5,7 +5,7 @@ import pytest
 from support import data_path, make_ship, sail
 
 import shipgen
-from shipgen.maneuvers.helm import Helm
+from shipgen.maneuvers.helm import helm_of
 
 UNITS = [{"name": "port", "kind": "voith", "mirror": "stbd"}, {"name": "stbd", "kind": "voith"}]
 
@@ -28,7 +28,7 @@ def test_a_tractor_tug_is_found_however_her_pitches_are_logged(scales):
     model = shipgen.identify(ship, shipgen.read_logs(ship, log))
     assert shipgen.evaluate(model, shipgen.read_logs(ship, unseen)).relative_error < 0.1
     assert model.coefficients["x_of_port"] > 0 and all(model.scores["verdict"]["checks"].values())
-    assert np.sign(Helm.of(model).ahead).tolist() == [np.sign(scales[0]), 0] * 2
+    assert np.sign(helm_of(model).ahead).tolist() == [np.sign(scales[0]), 0] * 2
 
 
 def test_cybership_is_fitted_from_her_raw_sticks():

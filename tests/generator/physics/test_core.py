@@ -11,8 +11,8 @@ from support import dataset, hand_model, make_ship, run, sail, tool
 
 import shipgen
 from shipgen.fit.cma.population import ErrorNorm
-from shipgen.fit.core.prior import logged_usage
 from shipgen.generator.forces.core import core_beliefs
+from shipgen.generator.priors.core import logged_usage
 from shipgen.generator.terms.envelope import widened
 from shipgen.generator.terms.structure import parse_structure
 from shipgen.generator.toolchain.extension import load_extension

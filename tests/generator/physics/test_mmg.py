@@ -3,7 +3,7 @@ import pytest
 from support import data_path, make_ship
 
 import shipgen
-from shipgen.maneuvers.helm import Helm
+from shipgen.maneuvers.helm import helm_of
 
 
 def test_it_matches_the_laboratorys_accelerations():
@@ -27,7 +27,7 @@ def test_it_scores_as_published():
 
 def test_the_synthetic_vectwin_behaves_as_the_paper_says():
     model = shipgen.load_model("vectwin")
-    helm = Helm.of(model)
+    helm = helm_of(model)
     assert helm.speed == pytest.approx(0.6, abs=0.03)
     assert helm.astern == pytest.approx([12.5, np.radians(105), np.radians(-105)])
     assert model.run([0, 0, 0, 0.6, 0, 0], np.tile(helm.astern, (3000, 1)))[-1, 3] < -0.05

@@ -8,11 +8,12 @@ from support import cli, make_ship
 import shipgen
 from shipgen.fit import identification
 from shipgen.fit.data.runs import without_copies
+from shipgen.generator.common.geometry import rotate, wrap
 from shipgen.generator.ship.description import Hull, find_example
 from shipgen.generator.ship.mass import mass_mistake
 from shipgen.logs.checks.mismatches import judge_set
 from shipgen.logs.checks.overlap import find_overlaps
-from shipgen.numerics.signals import integrate, rotate, wrap
+from shipgen.numerics.signals import integrate
 
 SHIP = make_ship()
 

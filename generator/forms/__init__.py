@@ -1,0 +1,1 @@
+"""Other simulators' and autopilots' forms of a model: their unknowns, and their documents and files."""

@@ -1,0 +1,1 @@
+"""What is believed of a ship before a fit, sized by what her logs show."""
