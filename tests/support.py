@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas
 import pytest
+from forked import forked_command
 
 import shipgen
 from shipgen.fit.data.dataset import Dataset
@@ -57,13 +58,20 @@ def tool(name):
 
 def run(*command, cwd=None, status=0, env=None):
     result = subprocess.run(list(map(str, command)), cwd=cwd, env=env, capture_output=True, text=True, check=False)
+    return _ended_with(status, result)
+
+
+def cli(*arguments, cwd=None, status=0, env=None):
+    """With an `env` of its own, it starts as a user's does. So do the commands in `released/` and `test_packaging`."""
+    if env:
+        return run(sys.executable, "-m", "shipgen", *arguments, cwd=cwd, status=status, env=env)
+    return _ended_with(status, forked_command(list(map(str, arguments)), cwd or Path.cwd()))
+
+
+def _ended_with(status, result):
     assert result.returncode == status, result.stdout + result.stderr
     assert "Traceback" not in result.stderr
     return result
-
-
-def cli(*arguments, **options):
-    return run(sys.executable, "-m", "shipgen", *arguments, **options)
 
 
 def make_ship(actuators=SCREW_AND_RUDDER, **tables):
@@ -121,4 +129,4 @@ def dataset(ship, logs, synthetic=False):
 
 
 def prior_beliefs(ship, frame, synthetic=False):
-    return core_beliefs(logged_usage(dataset(ship, shipgen.read_logs(ship, frame), synthetic)))
+    return core_beliefs(logged_usage(dataset(ship, shipgen.read_logs(ship, frame), synthetic).survey))

@@ -27,7 +27,9 @@ def trial_tracks(trial: Trial) -> Figure:
     circle = trial.radius * np.exp(1j * np.linspace(0, 2 * np.pi, 100))
     marks = [Mark("line", others[:, 1], others[:, 0], FAINT, "ships that she may be", 0.5), *chart.panels[0].marks]
     marks.append(Mark("dotted", circle.real, circle.imag, OTHER))
-    return plots.figure_of(chart._replace(panels=[chart.panels[0]._replace(marks=marks)]))
+    figure = plots.figure_of(chart._replace(panels=[chart.panels[0]._replace(marks=marks)]))
+    figure.axes[0].legend(frameon=False, fontsize=8, loc="upper left")
+    return figure
 
 
 def trial_orders(trial: Trial) -> Figure:
