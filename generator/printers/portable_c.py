@@ -29,6 +29,7 @@ from shipgen.generator.printers.c_printer import ScalarPrinter, bind, indexed
 from shipgen.generator.printers.controller_c import controller_context
 from shipgen.generator.printers.embedded import STEP_SLACK, Embedded
 from shipgen.generator.printers.estimator_c import breeze_code, estimator_context
+from shipgen.generator.printers.exported_step import exported_step
 from shipgen.generator.printers.schedule_kernel import lanes_context
 from shipgen.generator.program import Program, jacobian, split, symbols, variable
 from shipgen.generator.ship.channels import VELOCITIES
@@ -96,16 +97,17 @@ def _context(
     outside = indexed("state", GROUND) | indexed("env", ENVIRONMENT)
     equations = state_motion(dynamics, guarded).program
 
-    def block(program: Program, outputs: list[sympy.Expr], sources: dict[str, str]) -> str:
-        switching = [SUBMODEL] if polynomial and polynomial.conditions else []
-        before, after = split(bind(program, outputs + switching, sources), labels)
-        if not after or not polynomial:
-            return printer.statements(before)
+    switching = [SUBMODEL] if polynomial and polynomial.conditions else []
+    pointer = ""
+    if polynomial and polynomial.terms:
         offset = f" + {len(polynomial.terms)} * (int)submodel" if switching else ""
         pointer = (
             f"/* The coefficients that apply */\nconst {real} *const k = p + {polynomial.coefficients.start}{offset};"
         )
-        return "\n\n".join([printer.statements(before), pointer, printer.statements(after)])
+
+    def block(program: Program, outputs: list[sympy.Expr], sources: dict[str, str]) -> str:
+        before, after = split(bind(program, outputs + switching, sources), labels)
+        return "\n\n".join([printer.statements(before), *[pointer, printer.statements(after)] * bool(after)])
 
     def around(after: Program, outputs: list[sympy.Expr], array: str) -> dict[str, str]:
         """The change of frame before and after the call that gives the accelerations."""
@@ -149,6 +151,9 @@ def _context(
         **estimator_context(printer, FLOW, model.estimator if model else None),
         **controller_context(ship, printer, model.controller if model else None),
     }
+    if model:
+        loaded = values | outside | indexed("load", LOAD)
+        context["whole_step"] = exported_step(dynamics, equations, loaded, printer, pointer)
     if jacobians:
         program, slopes = jacobian(enter_water() + equations + rates_over_ground(), DERIVATIVE, GROUND + controls)
         context["jacobian"] = {

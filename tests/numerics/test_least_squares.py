@@ -9,7 +9,7 @@ from shipgen.generator.priors.core import joint_prior
 from shipgen.generator.terms.derive import derive
 from shipgen.maneuvers.helm import helm_of
 from shipgen.model.model import Model
-from shipgen.numerics.least_squares import Squares, solve
+from shipgen.numerics.least_squares import Believed, Squares, solve
 
 
 def valley(points):
@@ -51,6 +51,6 @@ def test_a_core_is_fitted_to_a_figure_with_no_logs(top_speed):
         models = map(usual.with_parameters, prior.parameters(points))
         return np.array([model.derivative([0, 0, 0, top_speed, 0, 0], [10, 0])[3] for model in models]) / 1e-4
 
-    found = solve([Squares(surge_at_top_speed), prior], prior.origin, 30, unit=1.0)
+    found = solve([Squares(surge_at_top_speed), Believed(prior)], prior.origin, 30, unit=1.0)
     assert helm_of(usual).speed != pytest.approx(top_speed, rel=0.2)
     assert helm_of(usual.with_parameters(prior.parameters(found.point))).speed == pytest.approx(top_speed, rel=0.01)

@@ -21,11 +21,11 @@ TAILS = 4.0
 
 
 def sailed_by(card: Card, model: Model) -> list[Sailed]:
-    return _sailed(card, model.kernel, model.vector, np.array(model.calibration.timings, float))
+    return sail_trials(card, model.kernel, model.vector, np.array(model.calibration.timings, float))
 
 
 @np.errstate(all="ignore")
-def _sailed(card: Card, kernel: ModuleType, vectors: np.ndarray, timings: np.ndarray) -> list[Sailed]:
+def sail_trials(card: Card, kernel: ModuleType, vectors: np.ndarray, timings: np.ndarray) -> list[Sailed]:
     timings, sailed = order_timings(card.core.ship, timings), []
     for trial, legs in zip(card.trials, card.courses, strict=True):
         speeds = 0.0 if trial.from_rest else math.nan, card.envelope.tops[0]
@@ -48,7 +48,7 @@ class FigureErrors(Block):
 
     def misfits(self, points: np.ndarray) -> np.ndarray:
         card, values = self.card, self.unknowns.values(points, self.turns)
-        sailed = _sailed(card, self._kernel, *card.vectors_and_timings(self.unknowns.names, values))
+        sailed = sail_trials(card, self._kernel, *card.vectors_and_timings(self.unknowns.names, values))
         return card.misfits(card.readings(sailed))
 
     def costs(self, points: np.ndarray) -> np.ndarray:

@@ -14,9 +14,11 @@ from fleet_fits import fit, true_error
 from support import HOSTILE, cli, run, tool
 
 import shipgen
+from shipgen.fit.core.card import sail_trials, sailed_by
 from shipgen.generator.common.schema import validate
 from shipgen.generator.maneuvers.card import Card
 from shipgen.generator.ship.description import find_example
+from shipgen.generator.toolchain.extension import load_extension
 from shipgen.maneuvers import standard
 from shipgen.maneuvers.pilot import Conditions
 from shipgen.scores.bands import band_coverage
@@ -71,10 +73,11 @@ def test_the_lanes_sail_as_the_simulator_does():
     model = modelled("tug")
     card, members = Card.of(model.structure), [model.parameters, *model.refits[:10]]
     timings = np.ravel(model.calibration.timings)
-    lanes = card.readings(card.sailed_by_many(card.names, np.array([[*own, *timings] for own in members])))
+    many = card.vectors_and_timings(card.names, np.array([[*own, *timings] for own in members]))
+    lanes = card.readings(sail_trials(card, load_extension("figures", card.core), *many))
     for at in (0, 10):
         assert lanes[:, at] == pytest.approx(
-            card.readings(card.sailed_by(model.with_parameters(members[at]))), rel=1e-5
+            card.readings(sailed_by(card, model.with_parameters(members[at]))), rel=1e-5
         )
 
 

@@ -12,7 +12,7 @@ from shipgen.generator.common.geometry import rotate
 from shipgen.generator.toolchain.extension import kernel_source
 
 STRICT = ["-O2", "-Wall", "-Wextra", "-pedantic", "-Werror"]
-LIBM = ("sin", "cos", "sincos", "sqrt", "atan2", "exp", "log", "hypot", "ceil", "remainder")
+LIBM = ("sin", "cos", "sincos", "sqrt", "atan2", "exp", "log", "hypot", "ceil", "remainder", "copysign")
 TOOLCHAIN = ("__stack_chk_fail", "_GLOBAL_OFFSET_TABLE_", "memcpy", "memset")  # even freestanding C needs the last two
 STATE, CONTROL, ENV = np.array([1, 2, 0.7, 0.35, 0.04, -0.02]), np.array([6, 0.2]), np.array([2, 1, 0.07, 2])
 DRIVER = """#include <stdio.h>
@@ -197,3 +197,18 @@ def test_dead_time_is_the_same_in_c_and_python(tmp_path):
     assert positions == pytest.approx(model.positions(orders, 0.1), abs=1e-9)
     assert positions[:, 0] == pytest.approx([1] * 10 + list(orders[:-10, 0]), abs=1e-9)
     assert shipgen.load_model(model.save(tmp_path / "model.json")).calibration == model.calibration
+
+
+@pytest.mark.parametrize("reach", [4, 1e3, 2e5, 1e12])
+def test_the_step_has_the_librarys_sines_and_cosines_at_any_angle(c, reach):
+    quarters = np.pi / 2 * np.arange(-8, 9)
+    for psi, wind, current in [*np.random.default_rng(0).uniform(-reach, reach, (50, 3)), *np.outer(quarters, [1] * 3)]:
+        state, env = np.array([0, 0, psi, *STATE[3:]]), [2, wind, 0.07, current]
+        assert c("step", state, CONTROL, env, 0.05)[1][0] == pytest.approx(
+            MODEL.step(state, CONTROL, env, 0.05), abs=1e-15, rel=1e-14
+        )
+
+
+def test_no_current_needs_no_direction(c):
+    stepped = c("step", STATE, CONTROL, [2, 1, 0, np.nan], 0.05)[1][0]
+    assert stepped == pytest.approx(MODEL.step(STATE, CONTROL, [2, 1, 0, 0], 0.05), abs=1e-14)

@@ -52,7 +52,7 @@ def data(logs):
 @pytest.fixture(scope="module")
 def core(data):
     """A draw from near the prior's centre, so that no parameter is zero."""
-    structure, beliefs = parse_structure(SHIP, {}, (), "").core_alone, core_beliefs(logged_usage(data))
+    structure, beliefs = parse_structure(SHIP, {}, (), "").core_alone, core_beliefs(logged_usage(data.survey))
     centre, spread, relative = np.array([beliefs[name][:3] for name in structure.parameter_names]).T
     draw = 0.2 * spread * np.random.default_rng(0).standard_normal(len(centre))
     parameters = np.where(relative, centre * np.exp(draw), centre + draw)
@@ -122,7 +122,7 @@ def test_corrections_fade_to_the_core_outside_the_data(core, corrected):
 
 
 def test_a_fixed_thruster_pushes_along_its_angle_from_its_place(core, data):
-    beliefs = core_beliefs(logged_usage(data))
+    beliefs = core_beliefs(logged_usage(data.survey))
     generic = core.with_parameters([beliefs[name].centre for name in core.coefficients])
     assert not generic.forces(np.zeros(6), np.zeros(8)).any()
     for model in (generic, shipgen.mmg_model(make_ship(ACTUATORS[-1:]))):
