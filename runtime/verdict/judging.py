@@ -107,4 +107,5 @@ def _worse_of(verdict: Verdict, other: Verdict, subject: str) -> Verdict:
     if theirs > share and grade(theirs) != grade(share):
         verdict = verdict | {"miss": other["miss"] | {"of": subject}}
     worst = max(_or_worst(verdict["worst_error"]), other["worst_error"])
-    return with_headline(verdict | {"regimes": regimes, "worst_error": worst})
+    narrow = verdict.get("hardly_used") or other["hardly_used"]
+    return with_headline(verdict | {"regimes": regimes, "worst_error": worst, "hardly_used": narrow})

@@ -84,6 +84,7 @@ def test_the_weather_does_not_hide_a_wrong_model(in_the_field, names, factor):
     assert verdict["miss"]["share"] > true_miss(wrong, unseen) / 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "layout"), [("tow", "tug"), ("draft", "coaster")])
 def test_the_errors_of_equations_that_fit_a_calm_log_poorly_are_not_called_weather(case, layout):
     """The ship file leaves out the tow or the draft."""
@@ -102,6 +103,7 @@ def test_a_wrong_sign_earns_no_praise(in_the_field):
         assert "well" not in judge_logs(model, traces)["headline"]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("orders", ["unrelated", "idle"])
 def test_orders_that_explain_nothing_earn_no_praise(orders):
     vessel = fleet.Vessel("single_screw", 1)
@@ -111,14 +113,26 @@ def test_orders_that_explain_nothing_earn_no_praise(orders):
     assert "well" not in headline and "roughly" not in headline
 
 
-def test_orders_from_a_small_part_of_their_range_test_a_regime_only_partly():
+def narrow_logs():
     frame = sail(TRUTH, 3000)
     orders = frame[["n", "delta"]].to_numpy() * [0.2, 1] + [6, 0]
     states = TRUTH.run([0, 0, 0, 0.3, 0, 0], orders, dt=0.1)
     frame[[*STATE, "n", "delta"]] = np.hstack([states, orders])
-    verdict = judge(TRUTH, trace_logs(TRUTH, shipgen.read_logs(SHIP, frame)), {})
+    return shipgen.read_logs(SHIP, frame)
+
+
+def test_orders_from_a_small_part_of_their_range_test_a_regime_only_partly():
+    verdict = judge(TRUTH, trace_logs(TRUTH, narrow_logs()), {})
     assert verdict["regimes"]["cruising"]["status"] == "partly tested"
     assert "very well in cruising" in verdict["headline"] and "half the range of n." in verdict["headline"]
+
+
+def test_a_regime_that_a_further_log_tests_only_partly_is_explained_too():
+    model = TRUTH.with_coefficients({"N[r]": 0.95 * TRUTH.coefficients["N[r]"]})
+    own = trace_logs(model, shipgen.read_logs(SHIP, sail(model, 3000)))
+    assert "half the range" not in judge_logs(model, own)["headline"]
+    verdict = judge_logs(model, own, [trace_logs(model, narrow_logs())])
+    assert verdict["regimes"]["cruising"]["status"] == "partly tested" and "half the range of n." in verdict["headline"]
 
 
 def test_the_window_that_matters_is_not_one_in_which_she_lies_still():

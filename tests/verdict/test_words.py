@@ -94,3 +94,10 @@ def test_an_evaluation_explains_each_score(traces, verdict, capsys):
 def test_the_verdict_of_an_earlier_format_keeps_its_figures():
     old = {"turning": {"status": "tested", "relative_error": 0.21, "seconds": 90.0, "windows": 6}}
     assert regime_rows({"regimes": old}) == [["Turning", "tested", "a relative error of 0.21", "90"]]
+
+
+@pytest.mark.parametrize("figures", [{"share": 0.0, "metres": 0.0}, {}])
+def test_a_miss_of_nothing_is_shown_as_a_figure(figures):
+    exact = {"status": "tested", "relative_error": 0.0, "seconds": 90.0} | figures
+    ((_, _, off, _),) = regime_rows({"regimes": {"turning": exact}})
+    assert off == ("0 m, <1%" if figures else "a relative error of 0")
