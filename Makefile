@@ -2,16 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: test pytest lint types demo bench golden
+.PHONY: test slow-tests pytest lint types demo bench golden
 
 # Side by side, as mypy uses only one core.
 test: lint
-	$(MAKE) -j 2 types pytest
+	$(MAKE) -j 2 types pytest MARKS="not slow"
+
+slow-tests:
+	$(MAKE) pytest MARKS=slow
 
 # Where Python writes no bytecode, each of the tests' hundreds of processes would compile the sources again.
 pytest: $(VENV)/.dev
 	$(BIN)/python -m compileall -q runtime generator
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "$(MARKS)"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -97,12 +97,14 @@ def test_the_controller_berths_the_ferry(fitted, tmp_path):
     assert percent <= 5 and degrees <= 3 and (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_the_same_example_berths_a_ship_with_other_actuators(tmp_path):
     pytest.importorskip("casadi")
     percent, degrees = numbers(run(sys.executable, EXAMPLES / "berth_mpc.py", "twin_jet", tmp_path / "plot.png").stdout)
     assert percent <= 5 and degrees <= 3
 
 
+@pytest.mark.slow
 def test_the_notebook_shows_progress_tables_and_plots_and_berths_her(tmp_path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     pytest.importorskip("ipykernel")

@@ -27,6 +27,7 @@ def test_help_and_a_cached_model_import_nothing_heavy(tmp_path):
         assert "typer" in loaded and not loaded & unwanted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", ["wheel", "git"])
 def test_it_works_installed_outside_the_checkout(tmp_path, way):
     source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"

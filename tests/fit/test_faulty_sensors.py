@@ -52,6 +52,7 @@ def test_a_late_gyro_is_told_from_a_late_compass(name):
     assert list(lags) == [name] and sum(lags[name]) == pytest.approx(rows * TWIN.dt, rel=0.15)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("condition", fleet.CONDITIONS)
 def test_sharp_sensors_are_left_alone(condition):
     assert not with_lags(shipgen.read_logs(ship_of(TWIN), fleet.logs(TWIN, condition)[0]))[0].lags
@@ -80,6 +81,7 @@ def test_short_stalls_neither_cut_a_run_nor_hide_a_reversed_gyro():
     assert "the sign of r seems flipped" in mismatch.message
 
 
+@pytest.mark.slow
 def test_the_verdict_says_what_could_not_be_checked():
     log = logs_of(TWIN)[0]
     scraps = log[log.index // 20 % 3 == 0]
@@ -131,6 +133,7 @@ def test_the_limits_of_that_formula_are_in_the_unit_of_the_column(header, entry)
     assert read(cure[name]).parts[0][name] == pytest.approx(log[name].clip(-limit, limit).to_numpy(), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_runs_of_a_light_and_a_laden_ship_are_said_to_disagree():
     class Laden(fleet.Vessel):
         def forces(self, u, v, r, positions):

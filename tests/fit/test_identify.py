@@ -88,6 +88,7 @@ def test_only_what_differs_at_the_switch_counts_as_a_jump():
     assert other_thrust @ jumps @ other_thrust == pytest.approx(mean_square, rel=0.2)
 
 
+@pytest.mark.slow
 def test_clean_logs_still_show_a_real_jump():
     truth = hand_model(SHIP, SMALL_FORCES, conditions=("delta >= 0",))
     truth = truth.with_parameters(truth.parameters * [1.5 if n == "X[n*abs(n)]@2" else 1 for n in truth.coefficients])
@@ -111,12 +112,14 @@ def test_a_diverging_fit_gives_way_to_a_stiffer_one_or_is_rejected(monkeypatch):
         shipgen.identify(SHIP.with_model(**FIXED), noisy_logs([0]), method="gauss-newton")
 
 
+@pytest.mark.slow
 def test_named_terms_order_and_submodels_give_exactly_that_polynomial(fitted):
     for model in (fitted("vectwin"), fitted("twin_screw")):
         assert not model.structure.core
         assert model.structure.parameter_names == derive(model.ship).parameter_names
 
 
+@pytest.mark.slow
 def test_other_file_names_and_cuts_give_the_same_model(model, tmp_path):
     frames = noisy_frames(range(5))
     parts = [frames[0][:700], frames[0][700:1500], frames[0][1500:], frames[1][:900], frames[1][900:], *frames[2:]]
@@ -127,6 +130,7 @@ def test_other_file_names_and_cuts_give_the_same_model(model, tmp_path):
     assert errors[1] == pytest.approx(errors[0], rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_model_fitted_at_half_speed_can_go_faster():
     ship = make_ship(mmg={"synthetic": True})
     truth = shipgen.mmg_model(ship)
@@ -190,6 +194,7 @@ def test_lag_rate_misalignment_and_current_are_recovered(tmp_path):
     assert max(given, estimated) < ignored / 2
 
 
+@pytest.mark.slow
 def test_a_froude_scaled_ship_gets_the_same_error(tmp_path):
     errors = []
     for length in (1.0, 300.0):
@@ -206,6 +211,7 @@ def test_a_froude_scaled_ship_gets_the_same_error(tmp_path):
     assert max(errors) < 0.2 and errors[0] == pytest.approx(errors[1], abs=0.02)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", ["vectwin", "twin_screw", "azimuth_ferry"])
 def test_example_ships_predict_other_trials_and_stay_bounded(fitted, trials, name):
     model = fitted(name)
@@ -223,6 +229,7 @@ def test_a_fitted_twin_screw_yaws_and_crabs_from_rest(fitted):
     assert rates[0, 5] > 0 and rates[1, 4] > 0
 
 
+@pytest.mark.slow
 def test_a_fit_to_synthetic_trials_is_the_same_without_the_table_that_made_them():
     table = {"hull": {"Y_v": -0.5}, "actuator": {"n": {"diameter": 0.2}}}
     frames = [frame.assign(synthetic=1) for frame in noisy_frames([0])]

@@ -28,6 +28,7 @@ def fitted(case):
     return vessel, fit(vessel, logs), unseen
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("case", LAYOUTS)
 def test_other_runs_are_predicted(case):
     vessel, model, unseen = fitted(case)
@@ -35,6 +36,7 @@ def test_other_runs_are_predicted(case):
     assert all(model.scores["verdict"]["checks"].values())
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("case", LAYOUTS)
 def test_the_exports_agree_with_simulate(tmp_path, case):
     _, model, (frame, _) = fitted(case)
@@ -130,6 +132,7 @@ def test_commands_take_an_input(tmp_path):
     assert shipgen.plan_trial(model, 40 * vessel.time, 8 * vessel.length, effort=0.05).orders.shape[1] == 3
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("case", ["wing", "draft"])
 def test_the_mmg_form_keeps_inputs_and_forces(case):
     plain = fleet.Vessel(LAYOUTS[case], 1)
@@ -145,6 +148,7 @@ def test_a_plain_polynomial_refuses_them():
         fit(vessel, logs, method="cma")
 
 
+@pytest.mark.slow
 def test_two_loadings_need_no_design_draft():
     vessel, logs, unseen = conditions.logs("draft", "catamaran", 1)
     ship = ship_of(fleet.Vessel("catamaran", 1), '[[input]]\nname = "draft"\nkind = "draft"\n')
@@ -152,6 +156,7 @@ def test_two_loadings_need_no_design_draft():
     assert true_error(vessel, model, unseen) < 0.08 and not any("disagree" in warning for warning in model.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("logs", "most"), [("fit", 0.08), ("fit/deep.csv", 0.30)])
 def test_the_tanker_in_the_shallows(logs, most):
     ship = shipgen.load_ship(data_path("shallow_tanker/ship.toml"))
@@ -161,6 +166,7 @@ def test_the_tanker_in_the_shallows(logs, most):
     assert ("Shallow water is untested" in model.scores["verdict"]["headline"]) == ("deep" in logs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["river_coaster", "wing_boat"])
 def test_the_examples_need_no_data(tmp_path, name):
     assert "very well" in cli("identify", name, cwd=tmp_path).stdout

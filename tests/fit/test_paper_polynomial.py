@@ -7,6 +7,8 @@ import shipgen
 from shipgen.maneuvers.behaviour import stress
 from shipgen.study.plan import synthetic_data
 
+pytestmark = pytest.mark.slow
+
 SHIP = shipgen.load_ship("vectwin")
 
 

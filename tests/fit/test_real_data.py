@@ -1,11 +1,14 @@
 """Bounds on the measured ships. They guard against regressions; docs/benchmarks.md has the figures."""
 
 import numpy as np
+import pytest
 from stressing import stress_peak
 from support import data_path
 
 import shipgen
 from shipgen.generator.model.phrases import grade, percent
+
+pytestmark = pytest.mark.slow
 
 
 def fit_and_check(name, pattern):

@@ -25,6 +25,7 @@ def boat(request, trials):
     return shipgen.identify(ship, shipgen.read_logs(ship, trials(ship.name, "train_random_[1-2]")))
 
 
+@pytest.mark.slow
 def test_a_planing_hull_has_its_steady_speeds_on_both_sides_of_the_hump():
     hull = craft.Planing(3)
     model = craft.fitted(hull, hull.run(1, True))
@@ -41,6 +42,7 @@ def test_a_slow_ship_has_no_hump(trials):
     assert start["X_hump"] == start["X_planing"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signs", [(1, 1), (-100, -1)], ids=["as built", "bucket in percent, and both reversed"])
 def test_a_waterjet_keeps_its_side_force_when_the_bucket_reverses_it(signs):
     jet = craft.Jet(1)
@@ -56,6 +58,7 @@ def test_a_waterjet_keeps_its_side_force_when_the_bucket_reverses_it(signs):
     assert helm.ahead[2] == signs[0] == -helm.full_astern[2] and helm.full_astern[0] > 0.9
 
 
+@pytest.mark.slow
 def test_thrust_follows_a_battery_that_has_dropouts():
     battery = craft.Battery(1)
     log = battery.run(1, True)
@@ -68,6 +71,7 @@ def test_thrust_follows_a_battery_that_has_dropouts():
     assert unset == usual and full / usual == pytest.approx((craft.FULL / 15) ** exponent, rel=0.03)
 
 
+@pytest.mark.sweep
 def test_an_example_goes_from_trials_to_c_and_casadi(boat, trials, tmp_path):
     name = boat.ship.name
     assert shipgen.evaluate(boat, shipgen.read_logs(boat.ship, trials(name, "test*"))).relative_error < 0.04
@@ -86,6 +90,7 @@ def test_an_example_goes_from_trials_to_c_and_casadi(boat, trials, tmp_path):
     assert np.array(step(expected[0], controls[:-1].T, np.zeros(4)))[:, -1] == pytest.approx(state, abs=1e-9)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("version", [2, 3])
 def test_its_fmu_has_one_helm_and_starts_at_the_usual_supply(boat, tmp_path, version):
     fmpy = pytest.importorskip("fmpy")
@@ -109,6 +114,7 @@ def test_its_fmu_has_one_helm_and_starts_at_the_usual_supply(boat, tmp_path, ver
         assert float(variables["volts"].start) == boat.idle[-1] and variables["volts"].unit == "V"
 
 
+@pytest.mark.sweep
 def test_it_manoeuvres_and_has_every_form_and_a_report(boat, trials, tmp_path):
     truth = mmg_model(boat.ship)
     conditions = Conditions(settings=dict(zip(boat.ship.channel_names, helm_of(boat).ahead, strict=True)))
@@ -122,6 +128,7 @@ def test_it_manoeuvres_and_has_every_form_and_a_report(boat, trials, tmp_path):
     assert "sag_of_port" in page or "neutral_bucket_of_port" in page
 
 
+@pytest.mark.slow
 def test_two_rudders_on_one_bar_are_found_together_when_it_counts_to_port():
     screws = [{"name": "port", "kind": "propeller", "mirror": "stbd"}, {"name": "stbd", "kind": "propeller"}]
     rudders = [{"name": "delta", "kind": "rudder", "behind": "port", "mirror": "other", "range": [-35, 35]}]

@@ -39,6 +39,7 @@ def expect_named(model, start, end, slack=0.03):
     assert f"not sailing on her orders from {model.provenance['spells'][0]['start']:.0f} to" in model.warnings[0]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     ("start", "end", "acting", "logged"),
     [
@@ -62,6 +63,7 @@ def test_a_spell_is_found_in_weather():
     assert true_error(VESSEL, model, UNSEEN) < 0.12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rough", [False, True])
 def test_where_she_is_disarmed_for_most_of_the_log_the_rest_is_kept(rough):
     model = fit(VESSEL, with_spell(0.3, 0.9, np.zeros_like, rough=rough))
@@ -69,6 +71,7 @@ def test_where_she_is_disarmed_for_most_of_the_log_the_rest_is_kept(rough):
     assert true_error(VESSEL, model, UNSEEN) < 0.12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lengths", [12, 300])
 def test_thrust_against_her_lines_is_left_out(lengths):
     """The longer time is left out by reading, and the shorter by the fit."""

@@ -38,6 +38,7 @@ def sources(draft):
     return {name: guess.series.column for name, guess in draft.guesses.items()}
 
 
+@pytest.mark.slow
 def test_init_is_right_in_nine_of_ten_disguises_and_marks_the_rest(tmp_path):
     """The benchmark has 400."""
     outcomes = [outcome(disguised(seed), tmp_path) for seed in (*range(40), *TRADED)]

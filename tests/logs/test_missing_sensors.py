@@ -29,6 +29,7 @@ def test_speed_and_heading_alone_give_a_model_whose_sway_is_not_judged():
     assert any("sway is logged, so it rests on physics only" in warning for warning in model.warnings)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("bias", [0.0, 0.002])
 def test_a_gyro_and_the_course_give_her_heading(bias):
     frame = only("r").assign(r=LOG.r + bias / VESSEL.time, sog=np.abs(WAY), cog=np.angle(WAY))
@@ -43,6 +44,7 @@ def test_a_course_that_is_called_a_heading_is_named():
     assert "psi is the course" in read(only("x", "y").assign(psi=np.angle(WAY))).all_warnings[0]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("layout", fleet.LAYOUTS)
 @pytest.mark.parametrize("condition", ["basin", "mission"])
 def test_a_true_heading_is_not_taken_for_the_course(layout, condition):

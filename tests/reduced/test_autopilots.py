@@ -52,6 +52,7 @@ def sailed(model, law, text, speed, rate):
     return asked, ship.state
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("law", [ardupilot, px4])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_feed_forward_alone_gives_the_asked_speed_and_turning_rate(layout, law):

@@ -225,6 +225,7 @@ def test_the_mmg_form_says_which_it_is(boat):
     assert "Yoshimura's low-speed" in shipgen.coefficients(shipgen.load_model(boat), "mmg").text
 
 
+@pytest.mark.slow
 def test_the_twin_screw_boats_fossen_form_comes_to_rest():
     ship = shipgen.load_ship(data_path("twin_usv/ship.toml"))
     document = shipgen.coefficients(

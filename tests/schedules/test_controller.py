@@ -37,6 +37,7 @@ def sailed(model, controller, start, plans, spoil=lambda row, seen: seen):
     return np.array(rows)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("layout", "rough", "degrees"), [("single_screw", False, 15), ("tug", True, 6)])
 def test_a_model_from_field_logs_berths_the_true_vessel(layout, rough, degrees):
     vessel = fleet.Vessel(layout, 1)
@@ -118,6 +119,7 @@ def test_orders_keep_to_a_rate_that_only_the_ship_file_states(boat):
     assert (changes / [channel.rate for channel in boat.ship.orders]).max() == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_pod_without_stops_turns_beyond_the_angles_of_her_logs():
     vessel = fleet.Vessel("ferry", 1)
     log = sail(vessel, lambda t, _: [0.7, 0.5 * math.sin(t / 3), 0.7 + 0.2 * math.sin(t), 0.5 * math.cos(t / 4)], 200)
@@ -181,6 +183,7 @@ def test_mistakes_are_named(boat, target, outline, message):
         shipgen.Controller(boat, target, outline)
 
 
+@pytest.mark.slow
 def test_the_command_berths_against_the_refits(fitted, tmp_path):
     fitted("azimuth_ferry").save(tmp_path / "model.json")
     weather = "--wind", "4,60", "--current", "0.1,200", "--quay", "-8", "--start", "-90,50,-20"

@@ -75,6 +75,7 @@ def test_she_berths_after_all(changed):
     assert log.status.iloc[-1] == 0 and log.miss.iloc[-1] < 0.05 and not log.touched.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ahead", [1.5, -1.5])
 def test_a_boat_that_cannot_push_sideways_gets_off_a_quay_that_is_too_close(ahead):
     own = hazards.Bridge(*fitted("catamaran", 11))
@@ -95,6 +96,7 @@ def built(folder, real, compiler, *flags):
     return folder / "a.out"
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("real", ["double", "float"])
 def test_the_exported_files_alone_berth_the_tug_in_little_memory(tmp_path, real):
     program = built(tmp_path, real, "gcc", "-O2", "-Wall", "-Werror")
@@ -102,6 +104,7 @@ def test_the_exported_files_alone_berth_the_tug_in_little_memory(tmp_path, real)
     assert miss < 0.03 and clearance > 0.1 and status == 0 and stack > 1000 and state + stack < 128_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("real", "seed"), [("double", "1"), ("float", "2")])
 def test_it_is_clean_under_sanitizers_with_bad_arguments_and_recovers(tmp_path, real, seed):
     checks = "-fsanitize=address,undefined,float-cast-overflow,float-divide-by-zero", "-fno-sanitize-recover=all"
@@ -110,6 +113,7 @@ def test_it_is_clean_under_sanitizers_with_bad_arguments_and_recovers(tmp_path, 
     assert miss < 0.03 and clearance > 0 and status == 0
 
 
+@pytest.mark.slow
 def test_it_builds_for_a_cortex_m7_with_a_single_precision_unit(tmp_path):
     target = "-mcpu=cortex-m7", "-mthumb", "-mfpu=fpv5-sp-d16", "-mfloat-abi=hard", "-O2"
     built(tmp_path, "float", "arm-none-eabi-gcc", *target, "--specs=nosys.specs")

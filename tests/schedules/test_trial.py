@@ -26,6 +26,7 @@ def model(logs):
     return fit(VESSEL, logs[0])
 
 
+@pytest.mark.slow
 def test_a_planned_trial_mends_a_mission_log_within_its_radius(model, logs):
     helm = planning.following(shipgen.plan_trial(model, 60 * VESSEL.time, 8 * VESSEL.length, effort=0.5))
     assert planning.reach(VESSEL, helm) <= 8

@@ -38,6 +38,7 @@ def port(model_file):
         yield ports["UDP"]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("outputs", [16, 32])
 def test_a_client_sails_a_square_and_its_imu_integrates_to_the_track(port, outputs):
     replies = Autopilot(port, 50, outputs).square(40, 8, 6)

@@ -53,6 +53,7 @@ def test_finished_cases_are_kept_and_test_logs_change_no_choice(folder, local):
     assert study.rows[0]["test loss"] != local["cases"][0]["test loss"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_a_cluster_gives_the_same_table_although_a_worker_dies(folder, local, tmp_path):
     distributed = pytest.importorskip("distributed")

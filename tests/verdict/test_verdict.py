@@ -78,6 +78,7 @@ def test_praise_is_withheld(orders, seconds, reason):
     assert verdict["doubts"] == [reason] and "well" not in verdict["headline"]
 
 
+@pytest.mark.slow
 def test_wind_logged_as_to_is_named_with_its_cure_in_the_model_and_its_header(tmp_path):
     ship = make_ship(wind={"frontal_area": 0.15, "lateral_area": 0.5})
     frame = sail(hand_model(ship, SMALL_FORCES), 5000)

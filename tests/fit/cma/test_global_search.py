@@ -35,6 +35,7 @@ def test_it_recovers_a_known_model_inside_its_box(logs):
     assert min(model.parameters[:3]) > 0 and not np.array_equal(model.parameters[:3], SHIP.hull.inertias)
 
 
+@pytest.mark.slow
 def test_it_does_not_stall_among_terms_that_overlap(logs):
     ship = SHIP.with_model(order=3)
     assert min(shipgen.identify(ship, logs, method="cma", generations=400).provenance["curves"]["training"]) < 1e-3
@@ -61,6 +62,7 @@ def test_restarts_grow_the_population_and_keep_the_best_mean(logs, tmp_path, mon
     assert all(low <= model.coefficients[name] <= high for name, (low, high) in bounds.items())
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_search_leaves_a_model_and_resumes(tmp_path, stop):
     (tmp_path / "boat.toml").write_text(SHIP_TEXT + '[model]\nterms = "paper"\norder = 1\nsubmodels = "none"')

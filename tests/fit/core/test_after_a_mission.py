@@ -7,6 +7,8 @@ from fleet.helms import by_hand
 from fleet.sailing import sail
 from fleet_fits import fit, true_error
 
+pytestmark = pytest.mark.slow
+
 
 def lively(vessel, seed):
     """As a planned trial: short steps, often to the stops."""

@@ -10,6 +10,7 @@ SHORT = 60  # ship lengths
 CASES = [(layout, SHORT, "field") for layout in fleet.LAYOUTS] + [("coaster", 250, "basin")]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("layout", "lengths", "condition"), CASES)
 def test_reversing_any_channel_leaves_the_error(layout, lengths, condition):
     vessel = fleet.Vessel(layout, 1)
@@ -21,6 +22,7 @@ def test_reversing_any_channel_leaves_the_error(layout, lengths, condition):
         assert true_error(vessel, fit(vessel, log), unseen) == pytest.approx(usual, rel=0.02), name
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("method", ["auto", "gauss-newton"])
 def test_a_pod_whose_zero_points_abeam_is_found(method):
     vessel = fleet.Vessel("ferry", 1)
@@ -29,6 +31,7 @@ def test_a_pod_whose_zero_points_abeam_is_found(method):
     assert abs(np.sin(model.coefficients["direction_of_aft"])) > 0.99 and true_error(vessel, model, unseen) < 0.1
 
 
+@pytest.mark.slow
 def test_a_pods_top_rate_is_not_taken_for_a_lag():
     vessel = fleet.Vessel("tug", 1)
     lag, rate, _ = fit(vessel, fleet.logs(vessel, "basin")[0]).calibration.timings[1]

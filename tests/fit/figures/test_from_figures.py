@@ -48,6 +48,7 @@ def left_out(model):
     return [row["name"] for row in model.scores["figures"] if row["left_out"]]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("layout", "most"), [("single_screw", 0.2), ("catamaran", 0.2), ("tug", 0.33)])
 def test_figures_alone_are_met_and_predict_other_manoeuvres(layout, most):
     """The tug is the fleet's worst: her thruster is slow, and weak one way, and no figure shows either."""
@@ -166,6 +167,7 @@ def test_one_card_holds_deep_and_shallow_figures():
     assert diameters == pytest.approx([3.34, 5.5], rel=0.05)
 
 
+@pytest.mark.slow
 def test_figures_make_up_for_what_an_autopilot_never_does():
     vessel, text, _ = sailed("tug")
     log, unseen = fleet.logs(vessel, "mission")
@@ -185,6 +187,7 @@ def test_what_needs_logs_is_refused():
         shipgen.identify("kvlcc2_card", [], method="cma")
 
 
+@pytest.mark.slow
 def test_from_a_blank_card_to_a_berth(tmp_path):
     cli("init", "--length", 120, cwd=tmp_path)
     assert "trials.units: this is required" in cli("identify", "ship.toml", cwd=tmp_path, status=2).stderr

@@ -50,6 +50,7 @@ def test_steps_reproduce_simulate(c):
     assert np.array(states) == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", ["boat", "esso_osaka", "azimuth_ferry"])
 @pytest.mark.parametrize("speed", [1, 2.6], ids=["inside", "in the guard"])
 def test_jacobians_equal_finite_differences(tmp_path, name, speed):
@@ -98,6 +99,7 @@ def test_compile_writes_c_that_takes_a_parameter_vector(tmp_path, fitted):
     assert rate == pytest.approx(model.derivative(STATE, control, ENV), abs=1e-12)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("command", ["gcc -std=c99", "clang -std=c99", "g++ -x c++", "clang++ -x c++"])
 def test_it_compiles_without_a_warning_and_prefixes_every_symbol(tmp_path, command):
     compiler, *flags = command.split()

@@ -94,6 +94,7 @@ def test_a_refused_call_is_logged_and_changes_nothing(late):
     assert ship.get(STATE) == twin.get(STATE) and not twin.messages
 
 
+@pytest.mark.slow
 def test_binaries_for_other_systems_are_built(tmp_path):
     pytest.importorskip("ziglang")
     (path,) = shipgen.export(MODEL, "fmu", tmp_path, cross=True)

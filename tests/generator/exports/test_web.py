@@ -72,6 +72,7 @@ def touch(page, name, right, up):
     return box["x"] + right * box["width"], box["y"] + (1 - up) * box["height"]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("layout", ["coaster", "catamaran", "tug"])
 def test_the_pages_track_is_the_simulators(opened, layout):
     model = modelled(layout)
@@ -96,6 +97,7 @@ def test_the_pages_track_is_the_simulators(opened, layout):
     assert shipgen.read_logs(model.ship, log)[0].synthetic
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("layout", ["coaster", "catamaran", "tug"])
 def test_the_arrow_keys_drive_her_ahead_and_to_port(opened, layout):
     with opened(layout) as page:
@@ -109,6 +111,7 @@ def test_the_arrow_keys_drive_her_ahead_and_to_port(opened, layout):
         assert not last_row(page)[[one.name for one in modelled(layout).ship.orders]].any()
 
 
+@pytest.mark.sweep
 def test_the_arrow_keys_move_buckets_and_the_revolutions_follow(opened):
     with opened("twin_jet") as page:
         for _ in range(5):

@@ -52,6 +52,7 @@ def states_and_orders(model, count=200):
     return states, random.uniform(*model.control_ranges.T, (count, len(model.ship.channels)))
 
 
+@pytest.mark.sweep
 def test_it_compiles(fitted, tmp_path):
     ship = fitted[1].ship
     (tmp_path / "ship.toml").write_text(tomli_w.dumps(ship.model_dump(mode="json", exclude_defaults=True)))
@@ -62,6 +63,7 @@ def test_it_compiles(fitted, tmp_path):
     assert all(f"X_in_{declared.name}" in source for declared in ship.force or ())
 
 
+@pytest.mark.sweep
 def test_the_fit_finds_what_it_does(fitted):
     model, true, channels = fitted
     states, orders = states_and_orders(model)
@@ -73,6 +75,7 @@ def test_the_fit_finds_what_it_does(fitted):
     assert model.scores["validation"]["relative_error"] < 0.2
 
 
+@pytest.mark.sweep
 def test_its_exports_agree(fitted, tmp_path):
     model = shipgen.load_model(fitted[0].save(tmp_path / "model.json"))
     (state, *_), (orders, *_) = states_and_orders(model)
@@ -85,6 +88,7 @@ def test_its_exports_agree(fitted, tmp_path):
     assert derivative(state, orders, np.zeros(4)).full().ravel() == pytest.approx(wanted, abs=1e-12)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("form", ["mmg", "gazebo"])
 def test_a_reduced_form_describes_it(fitted, form):
     document = shipgen.coefficients(fitted[0], form).document
@@ -94,6 +98,7 @@ def test_a_reduced_form_describes_it(fitted, form):
         assert document["usable"]
 
 
+@pytest.mark.sweep
 def test_a_planned_trial_uses_it(fitted):
     model, _, channels = fitted
     trial = shipgen.plan_trial(model, 200, 30, effort=0.1)
@@ -102,6 +107,7 @@ def test_a_planned_trial_uses_it(fitted):
     assert np.all((np.ptp(trial.orders, axis=0) > spans / 2)[channels])
 
 
+@pytest.mark.sweep
 def test_she_berths(fitted):
     assert rehearse(fitted[0], (-9, -4, 0.3), runs=1).successes == 1
 

@@ -18,6 +18,7 @@ def test_the_mirror_image_swaps_the_units_and_reverses_the_pitch_abeam():
     assert (ahead.range, abeam.range, abeam.rate) == ((-10, 10), (-6, 6), 4)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("scales", [(1, 1), (100, -100), (-10, 10)], ids=["as built", "to port", "astern"])
 def test_a_tractor_tug_is_found_however_her_pitches_are_logged(scales):
     true = shipgen.mmg_model(make_ship([unit | {"x": 0.7} for unit in UNITS]))
@@ -31,6 +32,7 @@ def test_a_tractor_tug_is_found_however_her_pitches_are_logged(scales):
     assert np.sign(helm_of(model).ahead).tolist() == [np.sign(scales[0]), 0] * 2
 
 
+@pytest.mark.slow
 def test_cybership_is_fitted_from_her_raw_sticks():
     rows = {"t": 1, "x": 2, "y": 3, "psi": 7, "port_ahead": 8, "port_abeam": 9, "stbd_ahead": 10, "stbd_abeam": 11}
     ship = make_ship(

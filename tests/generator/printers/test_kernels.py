@@ -184,6 +184,7 @@ def test_no_coefficients_can_drive_a_guarded_model_away():
     assert np.array_equal(model.run(start, controls), replace(model, envelope=None).run(start, controls))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_the_kernels_compile_without_a_warning(tmp_path, compiler):
     targets = [[], ["-mavx2", "-mfma"], ["-mavx512f"]] if platform.machine() == "x86_64" else [[]]

@@ -70,6 +70,7 @@ def test_two_cuts_that_share_only_their_ends_are_found(frame):
     assert (overlap.longer, overlap.shorter) == (0, 1) and overlap.share == pytest.approx(70 / 1870, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "path"),
     [("esso_osaka", "esso_osaka/fit"), ("gunnerus", "gunnerus/fit.csv"), ("kvlcc2_hsva", "kvlcc2_hsva/fit")],
@@ -79,6 +80,7 @@ def test_the_real_sets_raise_no_mismatch(name, path):
     assert not found["mismatches"] and len(found["overlaps"]) == (name == "esso_osaka")
 
 
+@pytest.mark.slow
 def test_both_mistakes_of_the_kvlcc2_source_are_named(tmp_path):
     text = (
         (ROOT / "ships/kvlcc2_hsva.toml")
