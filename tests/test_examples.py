@@ -67,6 +67,7 @@ def test_the_predictor_finds_a_current_and_the_track(fitted, tmp_path):
     assert [x, y] == pytest.approx(states[-1, :2], abs=0.3)
 
 
+@pytest.mark.slow
 def test_two_ships_under_cmake(fitted, tmp_path):
     for name in ("twin_screw", "azimuth_ferry"):
         shipgen.export(fitted(name), "c", tmp_path)
@@ -90,6 +91,7 @@ def test_lines_and_fenders_hold_her_against_the_quay():
     assert moved < 0.3 and swung < 1 and 10 < tension < 100 and 10 < push < 100 and drifted > 100
 
 
+@pytest.mark.slow
 def test_the_controller_berths_the_ferry(fitted, tmp_path):
     pytest.importorskip("casadi")
     model = fitted("azimuth_ferry").save(tmp_path / "model.json")

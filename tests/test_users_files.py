@@ -36,6 +36,7 @@ def files_in(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("command", CASES)
 def test_a_foreign_file_is_replaced_only_by_force_and_an_earlier_result_always(tmp_path, command):
     name, content = CASES[command]

@@ -132,7 +132,7 @@ def test_commands_take_an_input(tmp_path):
     assert shipgen.plan_trial(model, 40 * vessel.time, 8 * vessel.length, effort=0.05).orders.shape[1] == 3
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["wing", "draft"])
 def test_the_mmg_form_keeps_inputs_and_forces(case):
     plain = fleet.Vessel(LAYOUTS[case], 1)

@@ -71,7 +71,7 @@ def test_thrust_follows_a_battery_that_has_dropouts():
     assert unset == usual and full / usual == pytest.approx((craft.FULL / 15) ** exponent, rel=0.03)
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_an_example_goes_from_trials_to_c_and_casadi(boat, trials, tmp_path):
     name = boat.ship.name
     assert shipgen.evaluate(boat, shipgen.read_logs(boat.ship, trials(name, "test*"))).relative_error < 0.04

@@ -90,6 +90,7 @@ def dressed_clock(t, random):
     ][random.integers(6)]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(120))
 def test_a_faulty_log_reads_as_the_clean_motion_or_names_its_cause(tmp_path, seed):
     random = np.random.default_rng(seed)

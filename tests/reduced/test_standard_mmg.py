@@ -21,6 +21,7 @@ def in_shipmmg(form, t, start, n, delta):
     return solved.sol(t)[:3].T
 
 
+@pytest.mark.slow
 def test_shipmmg_follows_the_full_model_with_the_stated_error(fitted):
     reduction = shipgen.coefficients(fitted("twin_screw"), "mmg-standard")
     form, runs = json.loads(json.dumps(reduction.document)), reduction.runs

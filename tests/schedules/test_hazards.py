@@ -26,6 +26,7 @@ def bridge(layout="tug", base=hazards.Bridge, **changed):
     return type("Changed", (base,), changed)(*fitted(layout))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("hazard", hazards.HAZARDS)
 @pytest.mark.parametrize("layout", ["tug", "single_screw"])
 def test_each_hazard_goes_right(layout, hazard):
@@ -96,7 +97,7 @@ def built(folder, real, compiler, *flags):
     return folder / "a.out"
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("real", ["double", "float"])
 def test_the_exported_files_alone_berth_the_tug_in_little_memory(tmp_path, real):
     program = built(tmp_path, real, "gcc", "-O2", "-Wall", "-Werror")

@@ -10,7 +10,7 @@ SHORT = 60  # ship lengths
 CASES = [(layout, SHORT, "field") for layout in fleet.LAYOUTS] + [("coaster", 250, "basin")]
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize(("layout", "lengths", "condition"), CASES)
 def test_reversing_any_channel_leaves_the_error(layout, lengths, condition):
     vessel = fleet.Vessel(layout, 1)

@@ -14,6 +14,7 @@ const char *boat_fmi{0}GetVersion(void), *esso_osaka_fmi{0}GetVersion(void);
 int main(void) {{ printf("%s %s", boat_fmi{0}GetVersion(), esso_osaka_fmi{0}GetVersion()); }}"""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [2, 3])
 def test_the_sources_of_two_ships_link_into_one_program(tmp_path, version):
     for model in (MODEL, shipgen.load_model("esso_osaka")):

@@ -75,7 +75,7 @@ def exported(model, folder):
     return Library(folder, "boat")
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_random_expressions_have_sympys_values_and_slopes_everywhere(tmp_path, seed):
     random = np.random.default_rng(seed)

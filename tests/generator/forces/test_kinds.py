@@ -52,7 +52,7 @@ def states_and_orders(model, count=200):
     return states, random.uniform(*model.control_ranges.T, (count, len(model.ship.channels)))
 
 
-@pytest.mark.sweep
+@pytest.mark.slow
 def test_it_compiles(fitted, tmp_path):
     ship = fitted[1].ship
     (tmp_path / "ship.toml").write_text(tomli_w.dumps(ship.model_dump(mode="json", exclude_defaults=True)))

@@ -197,6 +197,7 @@ def test_the_kernels_compile_without_a_warning(tmp_path, compiler):
         run(tool(compiler), "-O1", "-Wall", "-Wextra", "-Werror", *flags, "-c", "kernel.c", cwd=tmp_path)
 
 
+@pytest.mark.slow
 def test_parallel_builds_share_a_cache_and_mend_a_damaged_one(tmp_path):
     (tmp_path / "boat.toml").write_text(SHIP_TEXT + '[model]\nterms = "paper"\norder = 1')
     env = os.environ | {"SHIPGEN_CACHE": str(tmp_path / "cache")}
