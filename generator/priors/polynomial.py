@@ -76,14 +76,18 @@ class TermBeliefs:
         return regressors.expected_sizes(self.structure, self.envelope, self.logged)
 
     @cached_property
+    def natural(self) -> np.ndarray:
+        return regressors.natural_forces(self.structure, self.envelope, self.logged)
+
+    @cached_property
     def axes(self) -> np.ndarray:
         return np.tile(regressors.term_axes(self.structure), self.structure.submodels)[self.free]
 
     def forces_at(self, where: States) -> np.ndarray:
         """What one unit of each coordinate adds to its force at each state, in natural forces and weighted."""
         (states, weights), structure = where, self.structure
-        natural = regressors.natural_forces(structure, self.envelope, self.logged)
-        values = regressors.term_values(structure, states) / natural[regressors.term_axes(structure)] * weights[:, None]
+        natural = self.natural[regressors.term_axes(structure)]
+        values = regressors.term_values(structure, states) / natural * weights[:, None]
         active = regressors.active_submodels(structure, states)
         blocks = np.hstack([values * (active == number)[:, None] for number in range(structure.submodels)])
         return (blocks * self.sizes)[:, self.free]
@@ -93,8 +97,7 @@ class TermBeliefs:
 
     def in_natural_forces(self, forces: np.ndarray, where: States) -> np.ndarray:
         """X, Y and N at these states, as `forces_at` has them."""
-        natural = regressors.natural_forces(self.structure, self.envelope, self.logged)
-        return (forces / natural * where.roots[:, None])[:, self.axes]
+        return (forces / self.natural * where.roots[:, None])[:, self.axes]
 
     def prior(self, everywhere: np.ndarray) -> Prior:
         """Centred on zero. `everywhere` are the products of the forces at the chosen states."""
